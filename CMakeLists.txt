@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.22)
+project(tidalbench VERSION 0.1.0 DESCRIPTION "A testbench for stellar-stream searches" LANGUAGES C CXX)
+
+option(TIDALBENCH_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(TIDALBENCH_WERROR "Treat compiler warnings as errors" OFF)
+option(TIDALBENCH_XGBOOST "Build the gradient-boosted trees" ON)
+set(TIDALBENCH_TORCH "system" CACHE STRING "libtorch: 'system', 'off', or the torch folder of a PyPI wheel")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_BUILD_RPATH $ORIGIN)  # where the libtorch module lies
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+foreach(folder catalog mock cwola detector validate studies)
+  add_subdirectory(${folder})
+endforeach()
+
+if(TIDALBENCH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

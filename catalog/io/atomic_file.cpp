@@ -1,0 +1,53 @@
+#include "catalog/io/atomic_file.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <random>
+#include <system_error>
+
+#include "catalog/error.hpp"
+
+namespace tidalbench::catalog {
+
+AtomicFile::AtomicFile(std::filesystem::path target) : target_(std::move(target)) {
+  std::error_code error;
+  const auto status = std::filesystem::status(target_, error);
+  if (target_.filename().empty() || (exists(status) && !is_regular_file(status))) {
+    throw InputError("{}: cannot write: it is a folder or a device, not a file", target_.string());
+  }
+  // A random name, since processes on different machines may share the folder.
+  temporary_ = target_.parent_path() / fmt::format(".tidalbench-{}-{:08x}.part", getpid(), std::random_device()());
+  file_ = std::fopen(temporary_.c_str(), "wbxe");
+  if (file_ != nullptr) return;
+  if (errno == ENOSPC || errno == EDQUOT) fail();
+  throw InputError("{}: cannot write: {}", target_.string(), std::generic_category().message(errno));
+}
+
+AtomicFile::~AtomicFile() {
+  if (file_ != nullptr) static_cast<void>(std::fclose(file_));
+  std::error_code ignored;
+  std::filesystem::remove(temporary_, ignored);
+}
+
+void AtomicFile::write(std::string_view bytes) {
+  if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail();
+}
+
+void AtomicFile::commit() {
+  if (std::fflush(file_) != 0 || fsync(fileno(file_)) != 0) fail();
+  if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
+  if (std::rename(temporary_.c_str(), target_.c_str()) != 0) fail();
+}
+
+void AtomicFile::fail() const {
+  throw std::system_error(errno, std::generic_category(), target_.string() + ": cannot write");
+}
+
+void write_file(const std::filesystem::path& path, std::string_view bytes) {
+  AtomicFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+}  // namespace tidalbench::catalog

@@ -1,0 +1,33 @@
+// Files that appear whole or not at all.
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <string_view>
+
+namespace tidalbench::catalog {
+
+/// A file that is written under a temporary name beside its target. Without `commit` it is removed again.
+class AtomicFile {
+ public:
+  /// Throws InputError where the target cannot be created, so making one early checks an output path.
+  explicit AtomicFile(std::filesystem::path target);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  void write(std::string_view bytes);
+  /// Flushes to the disk and renames. Throws std::system_error, for instance when the disk is full.
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;
+  std::FILE* file_ = nullptr;
+};
+
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+}  // namespace tidalbench::catalog

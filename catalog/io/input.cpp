@@ -1,0 +1,130 @@
+#include "catalog/io/input.hpp"
+
+#include <zlib.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "catalog/error.hpp"
+
+namespace tidalbench::catalog {
+namespace {
+
+constexpr std::size_t kChunkBytes = std::size_t{1} << 18U;
+
+void append_utf8(std::string& text, char32_t code) {
+  if (code < 0x80) {
+    text += static_cast<char>(code);
+    return;
+  }
+  const unsigned tail = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
+  text += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
+  for (unsigned i = tail; i-- > 0;) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
+}
+
+}  // namespace
+
+ByteReader::ByteReader(const std::filesystem::path& path) : name_(path.string()), file_(nullptr, gzclose) {
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error)) throw InputError("{}: is a folder, not a file", name_);
+  file_.reset(gzopen(path.c_str(), "rbe"));
+  if (!file_) throw InputError("{}: cannot open: {}", name_, std::generic_category().message(errno));
+  gzbuffer(file_.get(), kChunkBytes / 2);
+}
+
+std::size_t ByteReader::append_to(std::string& buffer, std::size_t count) {
+  const std::size_t before = buffer.size();
+  buffer.resize(before + count);
+  const std::size_t got = gzfread(buffer.data() + before, 1, count, file_.get());
+  buffer.resize(before + got);
+  int status = Z_OK;
+  gzerror(file_.get(), &status);
+  if (status == Z_ERRNO) throw InputError("{}: cannot read: {}", name_, std::generic_category().message(errno));
+  if (status != Z_OK) throw InputError("{}: its gzip data are damaged or cut short", name_);
+  total_ += got;
+  if (total_ > kMaxUnzippedBytes) throw InputError("{}: is past the limit of {} GiB", name_, kMaxUnzippedBytes >> 30U);
+  return got;
+}
+
+bool ByteReader::gzipped() const { return gzdirect(file_.get()) == 0; }
+
+LineReader::LineReader(const std::filesystem::path& path) : bytes_(path) {
+  std::string raw;
+  bytes_.append_to(raw, kChunkBytes);
+  const bool wide = raw.size() >= 4;
+  if (raw.starts_with("\xFF\xFE") || (wide && raw[0] != 0 && raw[1] == 0 && raw[3] == 0)) {
+    encoding_ = Encoding::kUtf16Little;
+  } else if (raw.starts_with("\xFE\xFF") || (wide && raw[0] == 0 && raw[2] == 0)) {
+    encoding_ = Encoding::kUtf16Big;
+  }
+  decode(raw);
+  if (buffer_.find('\0') != std::string::npos) {
+    throw InputError("{}: is neither UTF-8 or UTF-16 text nor a binary format that tidalbench reads", name());
+  }
+  while (buffer_.compare(start_, 3, "\xEF\xBB\xBF") == 0) start_ += 3;
+}
+
+void LineReader::decode(std::string& raw) {
+  if (encoding_ != Encoding::kUtf8) {
+    std::string text;
+    const std::size_t high = encoding_ == Encoding::kUtf16Big ? 0 : 1;
+    for (std::size_t i = 0; i + 1 < raw.size(); i += 2) {
+      const char32_t unit =
+          static_cast<unsigned char>(raw[i + high]) * 256U + static_cast<unsigned char>(raw[i + 1 - high]);
+      if (unit >= 0xD800 && unit < 0xDC00) {
+        high_surrogate_ = unit - 0xD800;
+      } else {
+        append_utf8(text, unit >= 0xDC00 && unit < 0xE000 ? 0x10000 + (high_surrogate_ << 10U) + unit - 0xDC00 : unit);
+      }
+    }
+    raw = std::move(text);
+  }
+  if (!after_return_ && raw.find('\r') == std::string::npos) {
+    buffer_ += raw;
+    return;
+  }
+  for (const char c : raw) {
+    if (c != '\n' || !after_return_) buffer_ += c == '\r' ? '\n' : c;
+    after_return_ = c == '\r';
+  }
+}
+
+bool LineReader::refill() {
+  buffer_.erase(0, std::exchange(start_, 0));
+  if (buffer_.size() > kMaxLineBytes) {
+    throw InputError("{}, line {}: is longer than the limit of {} MiB", name(), line_ + 1, kMaxLineBytes >> 20U);
+  }
+  std::string raw;
+  if (bytes_.append_to(raw, kChunkBytes) == 0) return false;
+  decode(raw);
+  return true;
+}
+
+std::optional<std::string_view> LineReader::next() {
+  std::size_t end = buffer_.find('\n', start_);
+  while (end == std::string::npos) {
+    if (!refill()) {
+      if (buffer_.empty()) return std::nullopt;
+      buffer_ += '\n';
+    }
+    end = buffer_.find('\n');
+  }
+  const std::string_view line(buffer_.data() + start_, end - start_);
+  start_ = end + 1;
+  ++line_;
+  return line;
+}
+
+std::string LineReader::place() const { return fmt::format("{}, line {}", name(), line_); }
+
+std::string read_text(const std::filesystem::path& path) {
+  LineReader lines(path);
+  std::string text;
+  while (const auto line = lines.next()) {
+    text.append(*line).push_back('\n');
+    if (text.size() > kMaxLineBytes) throw InputError("{}: is over {} MiB", lines.name(), kMaxLineBytes >> 20U);
+  }
+  return text;
+}
+
+}  // namespace tidalbench::catalog

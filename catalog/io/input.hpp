@@ -1,0 +1,64 @@
+// The one place where files are opened, unzipped and decoded.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+struct gzFile_s;
+
+namespace tidalbench::catalog {
+
+inline constexpr std::size_t kMaxLineBytes = std::size_t{16} << 20U;
+inline constexpr std::uint64_t kMaxUnzippedBytes = std::uint64_t{512} << 30U;
+
+/// The bytes of a file, unzipped if it is gzipped.
+class ByteReader {
+ public:
+  explicit ByteReader(const std::filesystem::path& path);
+
+  /// Appends up to `count` bytes and returns how many; fewer only at the end of the file.
+  std::size_t append_to(std::string& buffer, std::size_t count);
+  [[nodiscard]] bool gzipped() const;
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  std::string name_;
+  std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
+  std::uint64_t total_ = 0;
+};
+
+/// The lines of a text file as UTF-8, whatever its byte-order mark and line ends. UTF-16 is decoded.
+class LineReader {
+ public:
+  explicit LineReader(const std::filesystem::path& path);
+
+  /// The next line without its end; valid until the next call.
+  [[nodiscard]] std::optional<std::string_view> next();
+  /// "file, line N", for messages.
+  [[nodiscard]] std::string place() const;
+  [[nodiscard]] std::size_t line_number() const { return line_; }
+  [[nodiscard]] const std::string& name() const { return bytes_.name(); }
+
+ private:
+  enum class Encoding { kUtf8, kUtf16Little, kUtf16Big };
+
+  bool refill();
+  void decode(std::string& raw);
+
+  ByteReader bytes_;
+  Encoding encoding_ = Encoding::kUtf8;
+  std::string buffer_;
+  std::size_t start_ = 0;
+  std::size_t line_ = 0;
+  char32_t high_surrogate_ = 0;
+  bool after_return_ = false;
+};
+
+/// A small text file, such as settings, decoded as by LineReader.
+[[nodiscard]] std::string read_text(const std::filesystem::path& path);
+
+}  // namespace tidalbench::catalog

@@ -1,0 +1,56 @@
+// Reading and writing star tables, whatever their format.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "catalog/error.hpp"
+#include "catalog/patch.hpp"
+#include "catalog/truth.hpp"
+
+namespace tidalbench::catalog {
+
+/// The version of the star tables that this build writes. It reads this one and all before it.
+inline constexpr int kStarFormatVersion = 1;
+
+struct StarFile {
+  Patch patch;
+  /// From a `member` column.
+  std::optional<Truth> truth;
+  /// False where the file has no `source_id`, and rows were numbered from 1.
+  bool has_ids = true;
+  /// How a mock was made: its settings as TOML, and its seed.
+  std::string settings;
+  std::optional<std::int64_t> seed;
+  /// Further columns to write after the star table's own, such as `score`.
+  std::vector<std::pair<std::string, Column>> extra;
+};
+
+struct ReadOptions {
+  /// The table to read from a file that has several.
+  std::string table;
+  /// Our column names, and the file's names for them.
+  std::map<std::string, std::string> columns;
+  /// The centre of the patch frame, and of the cone if `radius_deg` is set.
+  std::optional<SkyPosition> center;
+  std::optional<double> radius_deg;
+  /// A member list needs only ids, or positions; a star table needs positions and proper motions.
+  bool member_list = false;
+  Notes notes = ignore_notes;
+};
+
+/// Tells the format from the content. Rows with missing values are kept, with NaN.
+[[nodiscard]] StarFile read_stars(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Tells the format from the extension, and leaves either the whole file or what was there before.
+void write_stars(const std::filesystem::path& path, const StarFile& stars);
+
+/// Throws what `write_stars` would for a bad name or folder, so that a command can fail before its work.
+void check_star_output(const std::filesystem::path& path);
+
+/// Keeps the given rows of every column, truth included.
+void keep(StarFile& stars, std::span<const Row> rows);
+
+}  // namespace tidalbench::catalog

@@ -1,0 +1,17 @@
+# What every target of the project shares.
+function(tidalbench_options target)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${TIDALBENCH_WERROR}>:-Werror>)
+endfunction()
+
+# One folder as the library tidalbench::NAME. It links only the folders that it may include.
+function(tidalbench_library name)
+  add_library(tidalbench_${name} STATIC ${ARGN})
+  add_library(tidalbench::${name} ALIAS tidalbench_${name})
+  target_include_directories(tidalbench_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_compile_features(tidalbench_${name} PUBLIC cxx_std_20)
+  target_link_libraries(tidalbench_${name} PUBLIC OpenMP::OpenMP_CXX)
+  # A folder's sources compile as one unit, which reads the large headers once.
+  set_target_properties(tidalbench_${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  tidalbench_options(tidalbench_${name})
+endfunction()
