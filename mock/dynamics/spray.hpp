@@ -1,0 +1,41 @@
+// A stream by particle spray: stars leave the cluster at a steady rate, and orbit on their own until today.
+#pragma once
+
+#include "mock/dynamics/particles.hpp"
+#include "mock/dynamics/release.hpp"
+
+namespace tidalbench::mock {
+
+struct SpraySettings {
+  Release recipe = Release::kFardal;
+  /// Stripping began this long ago, and ended `stopped_myr` ago.
+  double age_myr = 3000;
+  double stopped_myr = 0;
+  /// The share of its mass that the cluster has lost by today.
+  double mass_loss = 0;
+  /// Whether released stars feel the cluster, as a Plummer sphere. Chen's recipe needs it.
+  bool self_gravity = false;
+  double plummer_pc = 4;
+  double tolerance_kpc = kDefaultToleranceKpc;
+};
+
+class Spray {
+ public:
+  /// `heating_kms` is the σ of an extra kick on each axis across the motion, which widens the stream.
+  Spray(const Potential& host, const Galactocentric& today, double mass_msun, const SpraySettings& settings,
+        double heating_kms = 0);
+
+  /// The stream's stars of these numbers as they leave. Even numbers trail and odd ones lead.
+  [[nodiscard]] std::vector<Particle> release(catalog::Seed seed, std::span<const std::uint64_t> numbers) const;
+  /// The same stars today.
+  [[nodiscard]] std::vector<Particle> today(catalog::Seed seed, std::span<const std::uint64_t> numbers) const;
+  [[nodiscard]] const Cluster& cluster() const { return cluster_; }
+
+ private:
+  Potential host_;
+  SpraySettings settings_;
+  double heating_kms_;
+  Cluster cluster_;
+};
+
+}  // namespace tidalbench::mock

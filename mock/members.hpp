@@ -1,0 +1,13 @@
+// The stream's stars as the telescope sees them.
+#pragma once
+
+#include "mock/progenitor.hpp"
+
+namespace tidalbench::mock {
+
+/// Sprays stars, gives each a mass and its magnitudes at its own distance, and observes it. With a fixed count it
+/// goes on until the patch holds that many; throws InputError if next to none of the stream can be seen.
+[[nodiscard]] std::vector<Observation> observe_members(const MockSettings& settings, const Progenitor& progenitor,
+                                                       const Telescope& telescope, catalog::Seed seed);
+
+}  // namespace tidalbench::mock

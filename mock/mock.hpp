@@ -1,0 +1,26 @@
+// A whole mock patch: a stream injected into a field.
+#pragma once
+
+#include "catalog/truth.hpp"
+#include "mock/progenitor.hpp"
+
+namespace tidalbench::mock {
+
+struct Mock {
+  /// In random order and numbered from 1, so that neither a row nor its id tells a member.
+  catalog::Patch patch;
+  catalog::Truth truth;
+  Progenitor progenitor;
+};
+
+/// With a `background`, its stars are the field: members follow its footprint, depth and errors, and have only the
+/// columns that it has. It must have a centre, and finite positions and proper motions.
+[[nodiscard]] Mock make_mock(const MockSettings& settings, catalog::Seed seed,
+                             const catalog::Patch* background = nullptr);
+
+/// As `make_mock`, but the "members" are `count` field stars that take the members' path into the patch. A classifier
+/// that can find them has found a leak. From a background they are real stars, which keep their measured values.
+[[nodiscard]] Mock make_impostor_mock(const MockSettings& settings, catalog::Seed seed, std::size_t count,
+                                      const catalog::Patch* background = nullptr);
+
+}  // namespace tidalbench::mock

@@ -1,0 +1,22 @@
+// Gaia's sky-averaged errors, as in PyGaia and ESA's science-performance pages.
+#pragma once
+
+#include "mock/stars/isochrone.hpp"
+
+namespace tidalbench::mock {
+
+enum class DataRelease { kNone, kDr2, kDr3, kDr4, kDr5 };
+
+/// One standard deviation, in mas, mas/yr and mag.
+struct Errors {
+  double parallax = 0, pmra = 0, pmdec = 0;
+  /// Of the errors in pmra and pmdec.
+  double correlation = 0;
+  double g = 0, color = 0;
+};
+
+/// σ_ϖ = T √(40 + 800 z + 30 z²) µas with z = 10^(0.4 (max(G, 13) − 15)); proper motions in proportion.
+/// Photometric errors follow Riello et al. (2021), each band at its own magnitude.
+[[nodiscard]] Errors typical_errors(DataRelease release, const Magnitudes& apparent);
+
+}  // namespace tidalbench::mock

@@ -1,0 +1,41 @@
+// An isochrone peopled by an initial mass function.
+#pragma once
+
+#include <vector>
+
+#include "catalog/random.hpp"
+#include "mock/stars/isochrone.hpp"
+
+namespace tidalbench::mock {
+
+/// dN/dm ∝ m^−low_mass_slope from 0.08 to 0.5 M☉, and ∝ m^−2.3 from there to 100 M☉ (Kroupa 2001).
+class Population {
+ public:
+  explicit Population(const Isochrone& isochrone, double low_mass_slope = 1.3);
+
+  /// Living stars brighter than an absolute G, for each solar mass that was formed.
+  [[nodiscard]] double stars_per_msun(double faintest_g) const;
+  /// One of those stars, or the very brightest kind if there is none.
+  [[nodiscard]] Isochrone::Knot draw(double faintest_g, catalog::Random& random) const;
+
+ private:
+  struct Piece {
+    Isochrone::Knot from, to;
+  };
+  [[nodiscard]] std::size_t pieces_brighter(double faintest_g) const;
+
+  /// Short pieces of the isochrone, brightest first, with their brightest G and the running count of their stars.
+  std::vector<Piece> pieces_;
+  std::vector<double> brightest_;
+  std::vector<double> cumulative_;
+};
+
+/// Magnitudes at a distance, behind a reddening of E(B−V). The coefficients are those of a Sun-like star.
+[[nodiscard]] inline Magnitudes apparent(const Magnitudes& absolute, double distance_modulus, double reddening) {
+  return {absolute.g + distance_modulus + 2.7 * reddening, absolute.bp + distance_modulus + 3.35 * reddening,
+          absolute.rp + distance_modulus + 2.0 * reddening};
+}
+
+[[nodiscard]] inline double distance_modulus(double distance_kpc) { return 10 + 5 * std::log10(distance_kpc); }
+
+}  // namespace tidalbench::mock
