@@ -1,0 +1,71 @@
+// What is trained, and for how long.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace tidalbench::cwola {
+
+struct TreeRecipe {
+  int rounds = 200;
+  int depth = 6;
+  double learning_rate = 0.1;
+};
+
+/// The defaults are the protocol of Pettee et al. (2023).
+struct Recipe {
+  /// Widths of the ReLU layers, each followed by dropout. One sigmoid unit comes last.
+  std::vector<int> hidden{256, 256, 256};
+  double dropout = 0.2;
+  int batch = 10000;
+  /// Of Adam, whose other constants are those of Keras.
+  double learning_rate = 1e-3;
+  int folds = 5;
+
+  /// With no steps, training stops early: for a test fold, each other fold validates in turn, the best of `restarts`
+  /// is kept at its best epoch, and their scores are averaged.
+  int epochs = 100;
+  int patience = 30;
+  int restarts = 3;
+
+  /// With steps, `ensemble` networks train on all other folds for that many whole batches, with warm-up and decay.
+  int steps = 0;
+  int ensemble = 1;
+
+  /// Stretches the fine features, so that the first layer starts with sharp edges in them.
+  double fine_gain = 1;
+  /// First-layer biases start uniform within this many times their unit's weight norm, which spreads those edges.
+  double bias_spread = 0;
+  /// Samples with label 1 are repeated until they are about this share of the training set.
+  double least_positive_share = 0;
+
+  TreeRecipe trees;
+
+  [[nodiscard]] bool stops_early() const { return steps == 0; }
+  /// The learning rate of a step, counted from 0, with Adam's correction for its moments' start at zero.
+  [[nodiscard]] double adam_rate(long step) const;
+};
+
+inline constexpr float kAdamBeta1 = 0.9F;
+inline constexpr float kAdamBeta2 = 0.999F;
+inline constexpr float kAdamEpsilon = 1e-7F;
+
+/// A small network whose budget follows the number of samples.
+[[nodiscard]] Recipe fast_recipe(std::size_t samples);
+
+enum class Profile { kFast, kPaper };
+
+/// A profile, and what a user has changed in it.
+struct RecipeChoice {
+  Profile profile = Profile::kFast;
+  /// Multiplies the steps of the fast profile, and its rounds of trees.
+  double effort = 1;
+  std::optional<std::vector<int>> hidden;
+  std::optional<int> batch, folds, epochs, patience, restarts, steps, ensemble, tree_rounds, tree_depth;
+  std::optional<double> dropout, learning_rate, fine_gain, bias_spread;
+
+  [[nodiscard]] Recipe recipe_for(std::size_t samples) const;
+};
+
+}  // namespace tidalbench::cwola
