@@ -1,0 +1,31 @@
+// Which stars and which columns a classifier is given.
+#pragma once
+
+#include "catalog/error.hpp"
+#include "cwola/samples.hpp"
+#include "detector/settings.hpp"
+
+namespace tidalbench::detector {
+
+using Features = std::vector<const catalog::ColumnSpec*>;
+
+/// A patch made ready for any number of passes along one axis.
+struct Prepared {
+  /// Throws InputError for a patch without a centre, and for a feature or a cut that it has no column for.
+  Prepared(const Patch& stars, const DetectSettings& settings, Axis axis, const Notes& notes = ignore_notes);
+
+  const Patch& patch;
+  Features features;
+  /// The stars to train on: those with a value in every column in use, and after the cuts if those come first.
+  Rows rows;
+  /// For each star of the patch: whether it has those values and passes the cuts, and so may be selected.
+  std::vector<bool> eligible;
+};
+
+/// The positions are marked as fine features.
+[[nodiscard]] cwola::Samples samples_of(const Patch& patch, const Features& features, const Rows& rows,
+                                        std::vector<std::uint8_t> labels);
+
+[[nodiscard]] bool passes_fiducial_cuts(const Patch& patch, Row row);
+
+}  // namespace tidalbench::detector

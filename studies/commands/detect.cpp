@@ -1,0 +1,135 @@
+// tidalbench detect
+#include "detector/detect.hpp"
+
+#include "studies/commands/command.hpp"
+#include "studies/inputs.hpp"
+#include "studies/progress.hpp"
+#include "studies/summary.hpp"
+#include "validate/members.hpp"
+
+namespace tidalbench::studies {
+namespace {
+
+catalog::StarFile read_detect_input(const Arguments& arguments, const Settings& settings) {
+  catalog::ReadOptions options = arguments.read_options(settings);
+  if (options.center) options.radius_deg = settings.mock.patch.radius_deg;
+  catalog::StarFile stars = read_patch(arguments.text("FILE"), options, settings.mock.patch.max_parallax_mas);
+  if (!arguments.has("--members")) return stars;
+  const std::string list = arguments.text("--members");
+  stars.truth =
+      validate::match_members(stars, catalog::read_stars(list, {.member_list = true, .notes = options.notes}));
+  options.notes(fmt::format("{}: {} members are in the patch", list, stars.truth->count()));
+  return stars;
+}
+
+detector::Window window_of(const Arguments& arguments, const catalog::StarFile& stars, detector::Axis axis) {
+  if (arguments.text("--window") == "truth") {
+    if (!stars.truth) throw InputError("--window truth needs a member column, or --members FILE");
+    return validate::window_from_truth(stars.patch, *stars.truth, axis);
+  }
+  const std::vector<double> given = arguments.numbers("--window", 2, 1e4);
+  if (given[1] <= 0) throw InputError("--window has a sigma of {}; it must be positive", given[1]);
+  return {given[0], given[1], axis};
+}
+
+void add_recovery(Output& output, const validate::Recovery& recovery) {
+  const validate::Estimate purity = recovery.purity();
+  const validate::Estimate completeness = recovery.completeness();
+  output.json.update({{"members", recovery.members},
+                      {"found", recovery.found},
+                      {"purity", purity.value},
+                      {"purity_interval", interval_of(purity)},
+                      {"completeness", completeness.value},
+                      {"completeness_interval", interval_of(completeness)},
+                      {"chance_purity", recovery.chance_purity}});
+  output.text += fmt::format("purity        {:.3f} (95%: {:.3f}-{:.3f}); chance is {:.3f}\n", purity.value, purity.low,
+                             purity.high, recovery.chance_purity);
+  output.text += fmt::format("completeness  {:.3f} (95%: {:.3f}-{:.3f}): {} of {} members\n", completeness.value,
+                             completeness.low, completeness.high, recovery.found, recovery.members);
+}
+
+Output detect_in(catalog::StarFile stars, const Arguments& arguments, const Settings& settings,
+                 const cwola::Trainer& trainer) {
+  const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, arguments.notes());
+  const detector::Window window = window_of(arguments, stars, settings.axis);
+  const bool from_truth = arguments.text("--window") == "truth";
+  ProgressBar bar("training", arguments.quiet());
+  const Stopwatch clock;
+  const detector::Pass pass = detector::detect(
+      prepared, window, settings.detect, {trainer, training_key({settings.seed}), [&](double done) { bar.show(done); }},
+      arguments.notes());
+  if (pass.ranking.rows.size() <= settings.detect.top) {
+    arguments.notes()(fmt::format("too few stars to choose from: all {} that were ranked are in the top {}",
+                                  pass.ranking.rows.size(), settings.detect.top));
+  }
+  Output output{{{"output", arguments.text("--output")},
+                 {"mode", settings.values()["detect.mode"]},
+                 {"trainer", trainer.name()},
+                 {"stars", stars.patch.size()},
+                 {"window",
+                  {{"center", window.center},
+                   {"sigma", window.sigma},
+                   {"axis", detector::name_of(window.axis)},
+                   {"sr", pass.widths.sr},
+                   {"sb", pass.widths.sb},
+                   {"from_truth", from_truth}}},
+                 {"ranked", pass.ranking.rows.size()},
+                 {"selected", pass.selected.size()},
+                 {"loss", pass.loss},
+                 {"seconds", clock.seconds()}}};
+  output.text = fmt::format(
+      "window        {} = {:.3f}, sigma {:.3f} mas/yr{}; sr {}, sb {}\nselected      {} of {} ranked stars, in {}\n",
+      detector::name_of(window.axis), window.center, window.sigma, from_truth ? ", from truth" : "", pass.widths.sr,
+      pass.widths.sb, pass.selected.size(), pass.ranking.rows.size(), arguments.text("--output"));
+  if (stars.truth) add_recovery(output, validate::measure(prepared, pass, *stars.truth));
+  catalog::keep(stars, pass.selected_rows());
+  const std::vector<float> scores = catalog::take(pass.ranking.scores, pass.selected);
+  stars.extra = {{"score", {scores.begin(), scores.end()}}};
+  catalog::write_stars(arguments.text("--output"), stars);
+  return output;
+}
+
+Output run_detect(const Arguments& arguments) {
+  const Settings settings = arguments.settings();
+  const std::string path = arguments.text("--output");
+  catalog::check_star_output(path);
+  for (const char* input : {"FILE", "--members"}) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(arguments.text(input), path, absent))
+      throw InputError("{}: is an input too; choose another output", path);
+  }
+  const std::unique_ptr<cwola::Trainer> trainer = cwola::make_trainer(settings.trainer);
+  catalog::StarFile stars = read_detect_input(arguments, settings);
+  try {
+    return detect_in(std::move(stars), arguments, settings, *trainer);
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", arguments.text("FILE"), error.what());
+  }
+}
+
+}  // namespace
+
+Command detect_command() {
+  using enum Option::Use;
+  return {
+      "detect", "Search one patch for a stream at a given proper motion",
+      "tidalbench detect gaia.fits --center 148.6,36 --window -12.37,0.54 -o candidates.csv",
+      with_shared({{"FILE", "FILE", "A star table. With --center it is cut to 15 degrees", "", kRequired},
+                   {"--output", "FILE", "The selected stars with their scores, best first", "", kRequired},
+                   {"--window", "MU,SIGMA|truth", "Centre and sigma in mas/yr, or those of the members", "", kRequired},
+                   {"--members", "FILE", "Known members, to measure purity and completeness"},
+                   {"--mode", "one-pass|two-pass", "(two-pass)", "detect.mode"},
+                   {"--axis", "mu_lambda|mu_phi", "The proper motion that the window is in (mu_lambda)", "window.axis"},
+                   {"--sr", "X", "Half-width of the signal region, in sigma (1)", "window.sr"},
+                   {"--sb", "X", "Outer edge of the sidebands, in sigma (3)", "window.sb"},
+                   {"--top", "N", "How many stars to select (250)", "detect.top"},
+                   {"--rank", "all|signal-region", "Which stars may be selected (all)", "detect.rank"},
+                   {"--cuts", "none|fiducial", "The paper's cuts, after training (none)", "detect.cuts"},
+                   {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch},
+                   {"--features", "A,B", "Columns to train on (the published five)", "detect.features"}},
+                  {"--center", "--radius", "--table", "--column", "--profile", "--classifier", "--backend", "--device",
+                   "--seed", "--config", "--set"}),
+      run_detect};
+}
+
+}  // namespace tidalbench::studies

@@ -1,0 +1,261 @@
+#include "studies/config/keys.hpp"
+
+#include "studies/config/codecs.hpp"
+
+namespace tidalbench::studies {
+namespace {
+
+using codec::Choice;
+using codec::Flag;
+using codec::List;
+using codec::Number;
+using codec::Numbers;
+using codec::OrAuto;
+using Count = codec::Whole<std::size_t>;
+using Integer = codec::Whole<int>;
+
+/// One number, or [low, high].
+struct Span {
+  Number limits;
+
+  [[nodiscard]] mock::Range read(const Json& value) const {
+    if (!value.is_array()) return {limits.read(value), limits.read(value)};
+    if (value.size() != 2 || limits.read(value[0]) > limits.read(value[1]))
+      throw InputError("it must be a number, or [low, high]");
+    return {value[0], value[1]};
+  }
+  [[nodiscard]] static Json write(mock::Range range) {
+    return range.low == range.high ? Json(range.low) : Json::array({range.low, range.high});
+  }
+};
+
+/// Kept absolute, so that stored settings work from any folder.
+struct Path : codec::Text {
+  [[nodiscard]] static std::string read(const Json& value) {
+    const std::string path = Text::read(value);
+    return path.empty() ? path : std::filesystem::absolute(path).lexically_normal().string();
+  }
+};
+
+struct PotentialName : codec::Text {
+  [[nodiscard]] static std::string read(const Json& value) {
+    static_cast<void>(mock::Potential::named(Text::read(value)));
+    return value;
+  }
+};
+
+struct Components {
+  [[nodiscard]] static Json read(const Json& value) {
+    static_cast<void>(potential_of(value));
+    return value;
+  }
+  [[nodiscard]] static Json write(const Json& value) { return value; }
+};
+
+Choice<StudyMode> mode_names() { return {{"narrow", "wide", "two-pass", "two-pass-oracle", "supervised"}}; }
+
+constexpr Number kRa{-360, 360};
+constexpr Number kDec{-90, 90};
+constexpr Number kKpc{-1000, 1000};
+constexpr Number kKms{-5000, 5000};
+
+Numbers<catalog::SkyPosition> sky_position() {
+  return {
+      {{"ra", kRa, [](auto& p) -> double& { return p.ra; }}, {"dec", kDec, [](auto& p) -> double& { return p.dec; }}}};
+}
+
+Numbers<Eigen::Vector3d> velocity() {
+  return {{{"vx", kKms, [](auto& v) -> double& { return v.x(); }},
+           {"vy", kKms, [](auto& v) -> double& { return v.y(); }},
+           {"vz", kKms, [](auto& v) -> double& { return v.z(); }}}};
+}
+
+Numbers<catalog::Heliocentric> heliocentric() {
+  return {{{"ra", kRa, [](auto& p) -> double& { return p.sky.ra; }},
+           {"dec", kDec, [](auto& p) -> double& { return p.sky.dec; }},
+           {"distance (kpc, not pc)", {0.1, 500}, [](auto& p) -> double& { return p.distance_kpc; }},
+           {"pmra", {-1000, 1000}, [](auto& p) -> double& { return p.sky.pmra; }},
+           {"pmdec", {-1000, 1000}, [](auto& p) -> double& { return p.sky.pmdec; }},
+           {"radial velocity", kKms, [](auto& p) -> double& { return p.radial_velocity_kms; }}}};
+}
+
+Numbers<catalog::Galactocentric> galactocentric() {
+  return {{{"x (kpc, not pc)", kKpc, [](auto& p) -> double& { return p.position.x(); }},
+           {"y (kpc, not pc)", kKpc, [](auto& p) -> double& { return p.position.y(); }},
+           {"z (kpc, not pc)", kKpc, [](auto& p) -> double& { return p.position.z(); }},
+           {"vx", kKms, [](auto& p) -> double& { return p.velocity.x(); }},
+           {"vy", kKms, [](auto& p) -> double& { return p.velocity.y(); }},
+           {"vz", kKms, [](auto& p) -> double& { return p.velocity.z(); }}}};
+}
+
+struct KeyTable {
+  std::vector<Key> keys;
+
+  template <class T, class Codec>
+  void operator()(const char* name, T& setting, Codec codec, const char* description,
+                  Key::Kind kind = Key::Kind::kValue) {
+    keys.push_back({name, description, [&setting, codec](const Json& value) { setting = codec.read(value); },
+                    [&setting, codec] { return codec.write(setting); }, kind});
+  }
+};
+
+void add_galaxy_keys(KeyTable& add, Settings& s) {
+  add("potential.name", s.potential, PotentialName{}, "mw-v1, mw-v2 or mw2014");
+  add("potential.components", s.components, Components{},
+      "tables with a type and its parameters; they replace the name");
+  add("sun.distance_kpc", s.mock.sun.distance_kpc, Number{5, 12}, "to the Galactic centre");
+  add("sun.height_kpc", s.mock.sun.height_kpc, Number{-0.5, 0.5}, "above the plane");
+  add("sun.velocity_kms", s.mock.sun.velocity_kms, velocity(), "Galactocentric");
+  mock::PatchSettings& patch = s.mock.patch;
+  add("patch.center", patch.center, OrAuto{sky_position()}, "[ra, dec]; auto is near the progenitor");
+  add("patch.radius_deg", patch.radius_deg, Number{0.01, 60}, "of the circle on the sky");
+  add("patch.offset_deg", patch.offset_deg, Number{0, 60}, "the progenitor is at most this far from the centre");
+  add("patch.max_parallax_mas", patch.max_parallax_mas, Number{0, 1000}, "cut on the observed parallax");
+  add("patch.reddening", patch.reddening, Number{0, 3}, "E(B-V), the same for every star");
+}
+
+void add_stream_keys(KeyTable& add, Settings& s) {
+  mock::ProgenitorSettings& p = s.mock.progenitor;
+  add("progenitor.kind", p.kind, Choice<mock::ProgenitorKind>{{"random", "gd1", "pal5", "sky", "galactocentric"}},
+      "random, gd1, pal5, sky or galactocentric");
+  add("progenitor.sky", p.sky, OrAuto{heliocentric()}, "[ra, dec, kpc, pmra, pmdec, km/s] today");
+  add("progenitor.galactocentric", p.galactocentric, OrAuto{galactocentric()},
+      "[x, y, z, vx, vy, vz] today, in kpc and km/s");
+  add("progenitor.mass_msun", p.mass_msun, OrAuto{Span{{1, 1e9}}},
+      "log-uniform; auto is [1e4, 1e5], or that of GD-1 or Pal 5");
+  add("progenitor.min_latitude_deg", p.min_latitude_deg, Number{0, 90}, "least |b| of a random progenitor");
+  add("progenitor.distance_kpc", p.distance_kpc, Span{{0.1, 500}}, "uniform");
+  add("progenitor.velocity_sigma_kms", p.velocity_sigma_kms, Number{1, 1000}, "Gaussian, on each axis");
+  add("progenitor.orbit_kpc", p.orbit_kpc, Span{{0, 1000}},
+      "the velocity is redrawn until the orbit stays within this");
+  mock::StreamSettings& stream = s.mock.stream;
+  add("stream.members", stream.members, OrAuto{Span{{0, 1e7}}},
+      "observed in the patch, log-uniform; auto follows from the mass");
+  add("stream.recipe", stream.spray.recipe, Choice<mock::Release>{{"fardal", "fardal-gala", "chen"}},
+      "fardal, fardal-gala or chen");
+  add("stream.age_myr", stream.spray.age_myr, Number{1, 14000}, "when stripping began");
+  add("stream.stopped_myr", stream.spray.stopped_myr, Number{0, 14000}, "how long ago it ended");
+  add("stream.mass_loss", stream.spray.mass_loss, Number{0, 1}, "share of the mass lost by today, at a steady rate");
+  add("stream.self_gravity", s.self_gravity, OrAuto{Flag{}},
+      "a Plummer sphere pulls on the stars; auto is on for chen");
+  add("stream.plummer_pc", stream.spray.plummer_pc, Number{0.1, 5000}, "its radius");
+  add("stream.heating_deg", stream.heating_deg, Span{{0, 5}}, "width that heating adds, as a sigma");
+  add("stream.imf_slope", stream.imf_slope, Number{-2, 3}, "of the mass function below 0.5 solar masses");
+  add("stream.tolerance_kpc", stream.spray.tolerance_kpc, Number{1e-11, 1e-3}, "error of one integration step");
+  add("isochrone.file", stream.isochrone.file, Path{}, "a MIST or PARSEC table; empty for the built-in ones",
+      Key::Kind::kPath);
+  add("isochrone.feh", stream.isochrone.feh, Number{-5, 1}, "[Fe/H]");
+  add("isochrone.age_gyr", stream.isochrone.age_gyr, Number{1e-3, 20}, "of the stream's stars");
+  add("isochrone.bands", stream.isochrone.bands, List{codec::Text{}, 0},
+      "the file's columns for G, BP and RP; empty for its newest");
+}
+
+void add_field_keys(KeyTable& add, Settings& s) {
+  mock::FieldSettings& field = s.mock.field;
+  add("field.stars", field.stars, OrAuto{Count{0, 200'000'000}}, "auto is the natural count for the direction");
+  add("field.background", s.background, Path{}, "a star table to inject into, in place of a mock field",
+      Key::Kind::kPath);
+  add("field.thin_density", field.galaxy.thin_density, Number{1e-4, 1}, "solar masses formed per cubic pc at the Sun");
+  add("field.thick_fraction", field.galaxy.thick_fraction, Number{0, 1}, "local density, relative to the thin disc");
+  add("field.halo_fraction", field.galaxy.halo_fraction, Number{0, 1}, "likewise");
+  add("field.thick_height_kpc", field.galaxy.thick_height_kpc, Number{0.1, 5}, "exponential scale height");
+  add("field.lag_kms_per_kpc", field.galaxy.lag_kms_per_kpc, Number{0, 60}, "fall of the discs' rotation with height");
+  add("field.halo_slope", field.galaxy.halo_slope, Number{1, 5}, "power of radius, within 25 kpc");
+  add("field.imf_slope", field.galaxy.imf_slope, Number{-2, 3}, "of the mass function below 0.5 solar masses");
+  add("field.quasars", field.quasars, Number{0, 1000}, "per square degree, to G = 20.5");
+  mock::GaiaSettings& gaia = s.mock.gaia;
+  add("errors.release", gaia.release, Choice<mock::DataRelease>{{"none", "dr2", "dr3", "dr4", "dr5"}},
+      "dr2, dr3, dr4, dr5 or none");
+  add("errors.scatter", gaia.scatter, Number{0, 1}, "star-to-star sigma of ln(error)");
+  add("errors.correlation", gaia.correlation, Number{0, 1}, "sigma of the correlation of pmra and pmdec");
+  add("errors.limit_g", gaia.limit_g, Number{10, 25}, "G at which half of the stars are seen");
+  add("errors.softness", gaia.softness, Number{1e-3, 1}, "width of that edge, in magnitudes");
+  add("errors.streaks", gaia.streaks, Number{0, 1}, "scanning streaks: sigma of ln(visits); 0.3 is strong");
+  mock::ImitationSettings& imitation = s.mock.imitation;
+  add("imitation.core_sigma", imitation.core_sigma, Number{0, 10},
+      "rescales the members' proper motions to this sigma");
+  add("imitation.outlier_fraction", imitation.outlier_fraction, Number{0, 1}, "share of members thrown far out");
+  add("imitation.outlier_sigma", imitation.outlier_sigma, Number{0, 1000}, "how far, in mas/yr");
+  add("imitation.exact_field_photometry", imitation.exact_field_photometry, Flag{},
+      "LEAKY: only members get photometric errors");
+}
+
+void add_detector_keys(KeyTable& add, Settings& s) {
+  detector::DetectSettings& d = s.detect;
+  constexpr Number kWidth{1e-3, 1000};
+  add("window.axis", s.axis, Choice<detector::Axis>{{"mu_lambda", "mu_phi"}}, "the proper motion that is scanned");
+  add("window.sr", d.wide.sr, kWidth, "half-width of the signal region, in sigma, for one pass and the wide pass");
+  add("window.sb", d.wide.sb, kWidth, "outer edge of its sidebands");
+  add("window.narrow_sr", d.narrow.sr, kWidth, "the same for the narrow pass");
+  add("window.narrow_sb", d.narrow.sb, kWidth, "outer edge of its sidebands");
+  add("detect.mode", d.mode, Choice<detector::Mode>{{"one-pass", "two-pass"}},
+      "of the detect command: one-pass or two-pass");
+  add("detect.features", d.features, List{codec::Text{}, 0}, "column names; empty for the published five");
+  add("detect.cuts", d.cuts, Choice<detector::Cuts>{{"none", "fiducial"}}, "none or fiducial");
+  add("detect.cut_before_training", d.cut_before_training, Flag{}, "the paper cuts afterwards");
+  add("detect.rank", d.rank, Choice<detector::Rank>{{"all", "signal-region"}}, "all or signal-region");
+  add("detect.top", d.top, Count{1, 1'000'000'000}, "stars selected");
+  add("detect.kmeans", d.kmeans, Flag{}, "keep the larger of two clusters in proper motion");
+}
+
+void add_training_keys(KeyTable& add, Settings& s) {
+  cwola::RecipeChoice& t = s.detect.training;
+  add("training.profile", t.profile, Choice<cwola::Profile>{{"fast", "paper"}}, "fast or paper; auto below follows it");
+  add("training.classifier", s.trainer.classifier, Choice<cwola::Classifier>{{"network", "trees"}}, "network or trees");
+  add("training.backend", s.trainer.backend, Choice<cwola::Backend>{{"auto", "cpu", "torch"}},
+      "cpu (fused) or torch; auto is torch on a GPU");
+  add("training.device", s.trainer.device, Choice<cwola::Device>{{"auto", "cpu", "cuda"}},
+      "cpu or cuda; auto is cuda where there is one");
+  add("training.precision", s.trainer.precision, Choice<cwola::Precision>{{"auto", "fp32", "bf16"}}, "fp32 or bf16");
+  add("training.instructions", s.trainer.instructions,
+      Choice<cwola::Instructions>{{"auto", "avx512", "avx2", "portable"}}, "avx512, avx2 or portable");
+  add("training.effort", t.effort, Number{1e-3, 1000}, "multiplies the fast profile's steps and rounds");
+  add("training.hidden", t.hidden, OrAuto{List{Integer{1, 8192}, 1}}, "widths of the hidden layers");
+  add("training.dropout", t.dropout, OrAuto{Number{0, 0.95}}, "after each of them");
+  add("training.batch", t.batch, OrAuto{Integer{1, 10'000'000}}, "stars a step");
+  add("training.learning_rate", t.learning_rate, OrAuto{Number{1e-7, 1}}, "of Adam");
+  add("training.folds", t.folds, OrAuto{Integer{2, 30}}, "stratified");
+  add("training.steps", t.steps, OrAuto{Integer{0, 2'000'000'000}}, "a fixed budget; 0 for early stopping");
+  add("training.ensemble", t.ensemble, OrAuto{Integer{1, 1000}}, "networks a fold, with a fixed budget");
+  add("training.epochs", t.epochs, OrAuto{Integer{1, 100'000}}, "at most, with early stopping");
+  add("training.patience", t.patience, OrAuto{Integer{1, 100'000}}, "epochs without a better validation loss");
+  add("training.restarts", t.restarts, OrAuto{Integer{1, 100}}, "of which the best is kept");
+  add("training.position_gain", t.fine_gain, OrAuto{Number{0.01, 100}}, "stretch of the standardised positions");
+  add("training.bias_spread", t.bias_spread, OrAuto{Number{0, 100}}, "of the first layer's starting biases");
+  add("training.tree_rounds", t.tree_rounds, OrAuto{Integer{1, 100'000}}, "of boosting");
+  add("training.tree_depth", t.tree_depth, OrAuto{Integer{1, 20}}, "of a tree");
+}
+
+}  // namespace
+
+std::string name_of(StudyMode mode) { return mode_names().write(mode); }
+
+std::vector<Key> keys_of(Settings& settings) {
+  KeyTable add;
+  add("study.name", settings.name, codec::Text{}, "shown above the table", Key::Kind::kText);
+  add("study.streams", settings.streams, Count{1, 10'000'000}, "how many");
+  add("study.seed", settings.seed, codec::Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock and all training");
+  add("study.modes", settings.modes, List{mode_names(), 1}, "rows of the table");
+  add_galaxy_keys(add, settings);
+  add_stream_keys(add, settings);
+  add_field_keys(add, settings);
+  add_detector_keys(add, settings);
+  add_training_keys(add, settings);
+  return std::move(add.keys);
+}
+
+mock::Potential potential_of(const Json& components) {
+  if (!components.is_array()) throw InputError("it must be a list of tables, such as [[potential.components]]");
+  std::vector<mock::Component> parts;
+  for (const Json& table : components) {
+    if (!table.contains("type")) throw InputError("component {} must be a table with a type", parts.size() + 1);
+    std::map<std::string, double> parameters;
+    for (const auto& [name, value] : table.items()) {
+      if (name != "type") parameters[name] = value.is_number() ? value.get<double>() : NAN;
+    }
+    parts.push_back(mock::make_component(codec::Text::read(table["type"]), parameters));
+  }
+  return mock::Potential(std::move(parts));
+}
+
+}  // namespace tidalbench::studies

@@ -1,0 +1,58 @@
+// Every setting of a study, and the ways to change one: a preset, a TOML file, a key and its value.
+#pragma once
+
+#include <filesystem>
+
+#include "cwola/trainer.hpp"
+#include "detector/settings.hpp"
+#include "mock/settings.hpp"
+#include "studies/json.hpp"
+
+namespace tidalbench::studies {
+
+/// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
+inline constexpr int kStudyFormatVersion = 1;
+
+enum class StudyMode { kNarrow, kWide, kTwoPass, kTwoPassOracle, kSupervised };
+
+[[nodiscard]] std::string name_of(StudyMode mode);
+
+struct Settings {
+  std::string name = "study";
+  std::size_t streams = 100;
+  std::uint64_t seed = 1000;
+  std::vector<StudyMode> modes{StudyMode::kNarrow, StudyMode::kWide, StudyMode::kTwoPass, StudyMode::kTwoPassOracle,
+                               StudyMode::kSupervised};
+
+  /// `finish` fills its potential and its self-gravity from the three values below.
+  mock::MockSettings mock;
+  std::string potential = "mw-v1";
+  /// If there are any, they replace the named potential.
+  Json components = Json::array();
+  /// Without a value: on for Chen's recipe, which needs it, and off for the others.
+  std::optional<bool> self_gravity;
+  /// A star table to inject into, in place of a mock field.
+  std::string background;
+
+  detector::Axis axis = detector::Axis::kMuLambda;
+  detector::DetectSettings detect;
+  cwola::TrainerChoice trainer;
+
+  /// Each throws InputError, which starts with `place`, for an unknown key or a wrong value.
+  void set(const std::string& key, const Json& value, const std::string& place);
+  /// From the command line: a TOML value, but words need no quotes and lists no brackets.
+  void set_text(const std::string& key, const std::string& text, const std::string& place);
+  /// A preset's name or a TOML file. Paths in a file start from its folder.
+  void load(const std::string& preset_or_file);
+  /// Checks the settings against each other, and derives what follows from them.
+  void finish();
+
+  /// Every key and its value.
+  [[nodiscard]] Json values() const;
+  /// The same as a file that `load` reads, each key with its description if asked.
+  [[nodiscard]] std::string to_toml(bool described = false) const;
+};
+
+[[nodiscard]] std::vector<std::string> preset_names();
+
+}  // namespace tidalbench::studies

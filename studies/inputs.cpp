@@ -1,0 +1,40 @@
+#include "studies/inputs.hpp"
+
+#include <cmath>
+
+namespace tidalbench::studies {
+
+catalog::StarFile read_patch(const std::filesystem::path& path, const catalog::ReadOptions& options,
+                             double max_parallax_mas) {
+  catalog::StarFile stars = catalog::read_stars(path, options);
+  catalog::Patch& patch = stars.patch;
+  catalog::Rows rows = catalog::all_rows(patch.size());
+  const auto drop = [&](const std::string& why, auto unfit) {
+    if (const std::size_t count = std::erase_if(rows, unfit); count > 0) {
+      options.notes(fmt::format("{}: {} of {} stars {}, and are left out", path.string(), count, patch.size(), why));
+    }
+  };
+  drop("lack a position or a proper motion", [&](catalog::Row row) {
+    return !std::isfinite(patch.ra[row] + patch.dec[row] + patch.pmra[row] + patch.pmdec[row]);
+  });
+  drop(fmt::format("have a parallax of {} mas or more", max_parallax_mas),
+       [&](catalog::Row row) { return !patch.parallax.empty() && patch.parallax[row] >= max_parallax_mas; });
+  if (rows.empty()) throw InputError("{}: too few stars: none is in the patch", path.string());
+  if (rows.size() < patch.size()) catalog::keep(stars, rows);
+  if (!patch.center) {
+    const catalog::SkyPosition center = catalog::enclosing_center(patch.ra, patch.dec);
+    options.notes(fmt::format("{}: the patch is centred on its stars, at ({:.3f}, {:.3f})", path.string(), center.ra,
+                              center.dec));
+    catalog::set_center(patch, center);
+  }
+  return stars;
+}
+
+catalog::Patch read_background(const std::filesystem::path& path, const mock::PatchSettings& patch,
+                               const Notes& notes) {
+  catalog::ReadOptions options{.center = patch.center, .notes = notes};
+  if (patch.center) options.radius_deg = patch.radius_deg;
+  return read_patch(path, options, patch.max_parallax_mas).patch;
+}
+
+}  // namespace tidalbench::studies

@@ -1,0 +1,21 @@
+// 95% confidence intervals that assume no shape of distribution.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace tidalbench::validate {
+
+struct Estimate {
+  double value = 0;
+  double low = 0;
+  double high = 0;
+};
+
+/// Clopper & Pearson's exact interval. Of no trials, the share is 0 and the interval [0, 1].
+[[nodiscard]] Estimate proportion(std::size_t successes, std::size_t trials);
+
+/// The median of fractions, between the two order statistics that hold it. Fewer than six values give [0, 1].
+[[nodiscard]] Estimate median_fraction(std::vector<double> values);
+
+}  // namespace tidalbench::validate
