@@ -33,26 +33,22 @@ struct Seed {
   std::uint64_t stream = 0;
 };
 
-/// The sequence of one item (a star, a particle) at one stage: Philox4x64-10 (Salmon et al. 2011).
+/// The sequence of one item (a star, a particle) at one stage: Philox4x64 with the 7 rounds that pass BigCrush
+/// (Salmon et al. 2011).
 class Random {
  public:
-  Random(Seed seed, Stage stage, std::uint64_t item = 0)
-      : key_{{seed.value, seed.stream}}, counter_{{0, static_cast<std::uint64_t>(stage), item, 0}} {}
+  Random(Seed seed, Stage stage, std::uint64_t item = 0) : seed_(seed), stage_(stage), item_(item) {}
 
   std::uint64_t bits() {
-    if (used_ == 4) {
-      block_ = r123::Philox4x64()(counter_, key_);
-      ++counter_[0];
-      used_ = 0;
-    }
-    return block_[used_++];
+    const std::uint64_t high = word();
+    return high << 32U | word();
   }
 
-  /// Uniform on the open interval (0, 1).
-  double uniform() { return (static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52; }
+  /// Uniform on the open interval (0, 1), in steps of 2^−32.
+  double uniform() { return (word() + 0.5) * 0x1p-32; }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
   /// Uniform on 0 … count − 1.
-  std::size_t below(std::size_t count) { return static_cast<std::size_t>(uniform() * static_cast<double>(count)); }
+  std::size_t below(std::size_t count) { return bits() % count; }
 
   /// A standard normal draw, by Marsaglia's polar method.
   double normal() {
@@ -76,10 +72,22 @@ class Random {
   }
 
  private:
-  r123::Philox4x64::key_type key_;
-  r123::Philox4x64::ctr_type counter_;
+  std::uint32_t word() {
+    if (used_ % 8 == 0) refill();
+    const std::uint64_t place = used_++;
+    return static_cast<std::uint32_t>(block_[place / 2 % 4] >> (place % 2 * 32));
+  }
+
+  [[gnu::noinline, gnu::flatten]] void refill() {
+    block_ = r123::Philox4x64_R<7>()({{used_ / 8, static_cast<std::uint64_t>(stage_), item_, 0}},
+                                     {{seed_.value, seed_.stream}});
+  }
+
+  Seed seed_;
+  Stage stage_;
+  std::uint64_t item_;
   r123::Philox4x64::ctr_type block_{};
-  unsigned used_ = 4;
+  std::uint64_t used_ = 0;
   double spare_ = 0;
   bool has_spare_ = false;
 };

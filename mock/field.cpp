@@ -41,6 +41,7 @@ FieldSampler::FieldSampler(const MockSettings& settings, catalog::SkyPosition ce
     }
   }
   const double solid_angle = spacing_ * spacing_;
+  std::vector<double> counts;
   for (const Eigen::Vector2d& node : nodes_) {
     const Eigen::Vector3d direction = direction_at(node);
     for (const FieldComponent& component : galaxy_.components()) {
@@ -48,12 +49,13 @@ FieldSampler::FieldSampler(const MockSettings& settings, catalog::SkyPosition ce
         const double modulus = kFirstModulus + kModulusStep * static_cast<double>(k);
         const double d = kpc_at(modulus);
         const double volume = solid_angle * d * d * d * std::numbers::ln10 / 5 * kModulusStep;
-        cumulative_.push_back(volume * galaxy_.density(component, sun_.point_along(direction, d)) *
-                              component.population.stars_per_msun(reach_g_ - modulus));
+        counts.push_back(volume * galaxy_.density(component, sun_.point_along(direction, d)) *
+                         component.population.stars_per_msun(reach_g_ - modulus));
       }
     }
   }
-  std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
+  std::partial_sum(counts.begin(), counts.end(), counts.begin());
+  cumulative_ = SortedTable(std::move(counts));
   const double square_degrees = static_cast<double>(nodes_.size()) * solid_angle / std::pow(catalog::kRadPerDeg, 2);
   quasars_ = settings.field.quasars * square_degrees * std::pow(10.0, kQuasarSlope * (reach_g_ - 20.5));
 }
@@ -79,7 +81,7 @@ std::optional<Observation> FieldSampler::observe(catalog::Random& source, catalo
     const auto at_rest = [&] { return catalog::to_icrs({quasar.direction, Eigen::Vector3d::Zero()}); };
     return telescope_.observe(quasar, at_rest, noise, photometric_noise);
   }
-  const auto cell = static_cast<std::size_t>(std::ranges::upper_bound(cumulative_, place) - cumulative_.begin());
+  const std::size_t cell = cumulative_.count_to(place);
   const std::size_t kinds = galaxy_.components().size();
   const FieldComponent& component = galaxy_.components()[cell / kModuli % kinds];
   const Eigen::Vector3d direction = draw_direction(cell / kModuli / kinds, source);

@@ -32,7 +32,7 @@ class FieldSampler {
   double reach_g_;
   double spacing_;
   std::vector<Eigen::Vector2d> nodes_;
-  std::vector<double> cumulative_;
+  SortedTable cumulative_;
   double quasars_ = 0;
 };
 

@@ -29,6 +29,7 @@ Mock inject(catalog::Patch field, const std::vector<Observation>& members, const
     const bool rounded = field_stars > 0 && single_precision(column);
     catalog::Column mixed(total);
     for (std::size_t i = 0; i < total; ++i) {
+      if (i + 32 < total && order[i + 32] < field_stars) __builtin_prefetch(&column[order[i + 32]]);
       const double value =
           order[i] < field_stars ? column[order[i]] : column_values(members[order[i] - field_stars])[c];
       mixed[i] = rounded ? static_cast<float>(value) : value;

@@ -24,17 +24,23 @@ constexpr std::array<ReleaseScale, 5> kReleases{{
     {0.527, 0.29, 0.25, 0.402, 0.378},
 }};
 
-/// Errors in mmag at magnitudes 13, 14, … 21.
 using ErrorCurve = std::array<double, 9>;
-constexpr ErrorCurve kGCurve{0.30, 0.27, 0.363, 0.58, 0.98, 1.71, 3.14, 5.98, 12.0};
-constexpr ErrorCurve kBpCurve{0.87, 1.10, 1.79, 3.28, 6.4, 13.4, 29.6, 62.8, 132};
-constexpr ErrorCurve kRpCurve{0.74, 1.16, 2.20, 4.44, 9.8, 20.9, 44.8, 101.6, 156};
+
+/// From errors in mmag at magnitudes 13, 14, … 21.
+ErrorCurve logarithms(ErrorCurve curve) {
+  for (double& error : curve) error = std::log(1e-3 * error);
+  return curve;
+}
+
+const ErrorCurve kGCurve = logarithms({0.30, 0.27, 0.363, 0.58, 0.98, 1.71, 3.14, 5.98, 12.0});
+const ErrorCurve kBpCurve = logarithms({0.87, 1.10, 1.79, 3.28, 6.4, 13.4, 29.6, 62.8, 132});
+const ErrorCurve kRpCurve = logarithms({0.74, 1.16, 2.20, 4.44, 9.8, 20.9, 44.8, 101.6, 156});
 
 /// Geometric interpolation: level on the bright side, and continued for a magnitude on the faint side.
 double error_at(const ErrorCurve& curve, double magnitude) {
   const double place = std::clamp(magnitude - 13, 0.0, 9.0);
   const auto i = std::min(static_cast<std::size_t>(place), curve.size() - 2);
-  return 1e-3 * curve[i] * std::pow(curve[i + 1] / curve[i], place - static_cast<double>(i));
+  return std::exp(curve[i] + (curve[i + 1] - curve[i]) * (place - static_cast<double>(i)));
 }
 
 }  // namespace

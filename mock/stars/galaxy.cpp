@@ -7,6 +7,7 @@ namespace tidalbench::mock {
 namespace {
 
 constexpr double kSolarRadiusKpc = 8.122;
+constexpr double kCircularKms = 233;
 constexpr double kHaloFlattening = 0.7;
 constexpr double kHaloBreakKpc = 25;
 
@@ -55,8 +56,11 @@ Eigen::Vector3d Galaxy::draw_velocity(const FieldComponent& component, const Eig
   }
   // Discs are hotter, and turn more slowly, above the plane; they are also hotter towards the centre.
   const double height = std::min(std::abs(position.z()), 5.0);
-  peculiar *= (1 + 0.1 * height) * std::exp((kSolarRadiusKpc - position.head<2>().norm()) / 15);
-  const double rotation = component.rotation_kms - settings_.lag_kms_per_kpc * height;
+  const double heat = std::exp((kSolarRadiusKpc - position.head<2>().norm()) / 15);
+  peculiar *= (1 + 0.1 * height) * heat;
+  // The lag behind the circular speed goes as the square of the dispersion (Strömberg's asymmetric drift).
+  const double lag = (kCircularKms - component.rotation_kms + settings_.lag_kms_per_kpc * height) * heat * heat;
+  const double rotation = std::max(kCircularKms - lag, 0.0);
   return peculiar.x() * outward + (rotation + peculiar.y()) * forward + peculiar.z() * Eigen::Vector3d::UnitZ();
 }
 

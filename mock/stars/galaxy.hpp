@@ -8,20 +8,20 @@
 
 namespace tidalbench::mock {
 
-/// The free parameters. tests/peers/field.py fits them to Gaia DR3.
+/// The free parameters. The first sets only the count; tests/peers/field.py fits the others to Gaia DR3.
 struct GalaxySettings {
   /// Stellar mass formed in the thin disc at the Sun, in M☉/pc³.
-  double thin_density = 0.05;
+  double thin_density = 0.07;
   /// Densities at the Sun, relative to the thin disc's.
-  double thick_fraction = 0.06;
-  double halo_fraction = 0.002;
-  double thick_height_kpc = 0.9;
+  double thick_fraction = 0.076;
+  double halo_fraction = 0.0018;
+  double thick_height_kpc = 0.84;
   /// How much more slowly the discs turn for each kpc of height.
-  double lag_kms_per_kpc = 22;
+  double lag_kms_per_kpc = 14;
   /// The halo's density falls as this power of radius, out to 25 kpc.
-  double halo_slope = 2.7;
+  double halo_slope = 3.2;
   /// The slope of the mass function below 0.5 M☉.
-  double imf_slope = 1.0;
+  double imf_slope = 1.3;
 };
 
 enum class Structure { kThinDisc, kThickDisc, kHalo };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tidalbench::mock {
 namespace {
@@ -39,27 +40,25 @@ Population::Population(const Isochrone& isochrone, double low_mass_slope) {
   const auto brightest = [](const Piece& piece) { return std::min(piece.from.absolute.g, piece.to.absolute.g); };
   std::ranges::stable_sort(pieces_, {}, brightest);
   const double formed = imf_integral(0.08, 100, low_mass_slope, 1);
-  double count = 0;
+  std::vector<double> magnitudes;
+  std::vector<double> counts;
   for (const Piece& piece : pieces_) {
-    count += imf_integral(piece.from.mass_msun, piece.to.mass_msun, low_mass_slope, 0) / formed;
-    brightest_.push_back(brightest(piece));
-    cumulative_.push_back(count);
+    magnitudes.push_back(brightest(piece));
+    counts.push_back(imf_integral(piece.from.mass_msun, piece.to.mass_msun, low_mass_slope, 0) / formed);
   }
-}
-
-std::size_t Population::pieces_brighter(double faintest_g) const {
-  return static_cast<std::size_t>(std::ranges::upper_bound(brightest_, faintest_g) - brightest_.begin());
+  std::partial_sum(counts.begin(), counts.end(), counts.begin());
+  brightest_ = SortedTable(std::move(magnitudes));
+  cumulative_ = SortedTable(std::move(counts));
 }
 
 double Population::stars_per_msun(double faintest_g) const {
-  const std::size_t count = pieces_brighter(faintest_g);
+  const std::size_t count = brightest_.count_to(faintest_g);
   return count == 0 ? 0 : cumulative_[count - 1];
 }
 
 Isochrone::Knot Population::draw(double faintest_g, catalog::Random& random) const {
-  const double place = random.uniform() * stars_per_msun(faintest_g);
   const Piece& piece =
-      pieces_[static_cast<std::size_t>(std::ranges::lower_bound(cumulative_, place) - cumulative_.begin())];
+      pieces_[std::min(cumulative_.count_to(random.uniform() * stars_per_msun(faintest_g)), pieces_.size() - 1)];
   return between(piece.from, piece.to, random.uniform());
 }
 

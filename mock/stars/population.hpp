@@ -5,6 +5,7 @@
 
 #include "catalog/random.hpp"
 #include "mock/stars/isochrone.hpp"
+#include "mock/stars/sorted_table.hpp"
 
 namespace tidalbench::mock {
 
@@ -22,12 +23,11 @@ class Population {
   struct Piece {
     Isochrone::Knot from, to;
   };
-  [[nodiscard]] std::size_t pieces_brighter(double faintest_g) const;
 
   /// Short pieces of the isochrone, brightest first, with their brightest G and the running count of their stars.
   std::vector<Piece> pieces_;
-  std::vector<double> brightest_;
-  std::vector<double> cumulative_;
+  SortedTable brightest_;
+  SortedTable cumulative_;
 };
 
 /// Magnitudes at a distance, behind a reddening of E(B−V). The coefficients are those of a Sun-like star.

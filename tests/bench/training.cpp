@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <omp.h>
 
-#include <numeric>
+#include <cmath>
 
 #include "cwola/crossfit.hpp"
 #include "cwola/fused/dispatch.hpp"
@@ -63,8 +63,8 @@ void add(const std::string& name, Arguments... arguments) {
 void add_trainer(const TrainerChoice& choice, double effort) {
   try {
     const std::shared_ptr<Trainer> trainer = make_trainer(choice);
-    add("published/" + trainer->name(), train, trainer, Recipe{.steps = static_cast<int>(40 * effort)});
-    RecipeChoice fast{.effort = effort};
+    add("published/" + trainer->name(), train, trainer, Recipe{.steps = static_cast<int>(std::ceil(12 * effort))});
+    RecipeChoice fast{.effort = effort / 3};
     add("fast/" + trainer->name(), train, trainer, fast.recipe_for(kWindowStars));
   } catch (const TrainingError&) {  // not in this build, or not on this processor
   }

@@ -1,0 +1,95 @@
+// Lets the peer scripts call the library: one JSON request on standard input, one JSON answer on standard output.
+#include <ctime>
+#include <iostream>
+#include <numeric>
+
+#include "mock/mock.hpp"
+#include "studies/config/settings.hpp"
+#include "studies/progress.hpp"
+
+namespace {
+
+using namespace tidalbench;
+using studies::Json;
+using Table = std::vector<std::vector<double>>;
+
+std::vector<double> row_of(const catalog::Galactocentric& state) {
+  std::vector<double> row(state.position.begin(), state.position.end());
+  row.insert(row.end(), state.velocity.begin(), state.velocity.end());
+  return row;
+}
+
+/// Rows of (ra, dec, distance, pmra, pmdec, radial velocity), in each frame.
+Json frames(const mock::MockSettings& settings, const Table& stars) {
+  const catalog::Sun sun(settings.sun);
+  const std::map<std::string, catalog::SkyFrame> rotations{
+      {"patch", catalog::SkyFrame::patch(settings.patch.center.value_or(catalog::SkyPosition{}))},
+      {"galactic", catalog::SkyFrame::galactic()},
+      {"gd1", catalog::SkyFrame::gd1()}};
+  Json answer;
+  for (const std::vector<double>& s : stars) {
+    const catalog::Heliocentric star{{s[0], s[1], s[3], s[4]}, s[2], s[5]};
+    answer["galactocentric"].push_back(row_of(sun.locate(star)));
+    for (const auto& [name, frame] : rotations) {
+      const catalog::Rotated seen = frame.from_icrs(star.sky);
+      answer[name].push_back({seen.phi, seen.lambda, seen.mu_phi, seen.mu_lambda});
+    }
+  }
+  return answer;
+}
+
+/// Φ and its gradient at each point.
+Json potential(const mock::Potential& host, const Table& points) {
+  Table rows;
+  for (const std::vector<double>& point : points) {
+    const Eigen::Vector3d x(point.data());
+    const Eigen::Vector3d gradient = host.gradient(x);
+    rows.push_back({host.value(x), gradient.x(), gradient.y(), gradient.z()});
+  }
+  return rows;
+}
+
+/// `count` stars today, and the CPU time from the progenitor to them; the first `checked` also by the tight reference.
+Json spray(const studies::Settings& settings, std::size_t count, std::size_t checked) {
+  const catalog::Seed seed{settings.seed};
+  const mock::Progenitor progenitor = mock::draw_progenitor(settings.mock, seed);
+  std::vector<std::uint64_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  const std::clock_t start = std::clock();
+  const mock::Spray stream = mock::make_spray(settings.mock, progenitor);
+  const std::vector<mock::Particle> today = stream.today(seed, numbers);
+  const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+  Table stars;
+  Table reference;
+  for (const mock::Particle& particle : today) stars.push_back(row_of(particle.state));
+  for (const mock::Particle& particle : stream.release(seed, std::span(numbers).first(checked))) {
+    reference.push_back(row_of(mock::evolve_reference(settings.mock.potential, stream.cluster(), particle).state));
+  }
+  return {
+      {"progenitor", row_of(progenitor.today)}, {"stars", stars}, {"reference", reference}, {"cpu_seconds", seconds}};
+}
+
+Json answer_to(const Json& request) {
+  studies::Settings settings;
+  for (const auto& [key, value] : request.at("settings").items()) settings.set(key, value, "request");
+  settings.finish();
+  const std::string ask = request.at("ask");
+  if (ask == "frames") return frames(settings.mock, request.at("rows"));
+  if (ask == "potential") return potential(settings.mock.potential, request.at("rows"));
+  if (ask == "spray") return spray(settings, request.at("count"), request.value("checked", 0U));
+  if (ask != "mock_seconds") throw std::invalid_argument("unknown request " + ask);
+  const studies::Stopwatch clock;
+  static_cast<void>(mock::make_mock(settings.mock, {settings.seed}));
+  return clock.seconds();
+}
+
+}  // namespace
+
+int main() {
+  try {
+    std::cout << answer_to(Json::parse(std::cin));
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}
