@@ -38,7 +38,8 @@ Scores out_of_fold_scores(const Samples& samples, const Recipe& recipe, const Tr
 Scores out_of_fold_scores(const Samples& samples, const Folds& folds, const Recipe& recipe, const Trainer& trainer,
                           std::uint64_t key, const Progress& progress) {
   if (recipe.folds < (recipe.stops_early() ? 3 : 2)) throw TrainingError("training needs 2 folds, and 3 to stop early");
-  Task task{samples, folds, recipe, plan_jobs(recipe, key)};
+  const Samples reshaped = recipe.gaussianize ? gaussianized(samples) : Samples{};
+  Task task{recipe.gaussianize ? reshaped : samples, folds, recipe, plan_jobs(recipe, key)};
   if (progress) task.progress = progress;
   const std::vector<Fit> fits = trainer.train(task);
 

@@ -26,6 +26,6 @@ inline void shuffle(std::span<std::uint32_t> items, std::uint64_t key) {
 }
 
 /// What a network's key is used for.
-enum Purpose : std::uint64_t { kForWeights, kForOrder, kForDropout };
+enum Purpose : std::uint64_t { kForWeights, kForOrder, kForDropout, kForWaves };
 
 }  // namespace tidalbench::cwola

@@ -35,12 +35,6 @@ Weights initial_weights(std::size_t features, const Recipe& recipe, std::uint64_
     for (std::size_t i = 0; i < inputs * outputs; ++i) layer.values[i] = limit * draw_signed(key, counter++);
     weights.push_back(std::move(layer));
   }
-  DenseLayer& first = weights.front();
-  for (std::size_t o = 0; o < first.outputs; ++o) {
-    float norm = 0;
-    for (std::size_t i = 0; i < features; ++i) norm = std::hypot(norm, first.at(i, o));
-    first.at(features, o) = static_cast<float>(recipe.bias_spread) * norm * draw_signed(key, counter++);
-  }
   return weights;
 }
 

@@ -22,7 +22,7 @@ struct DenseLayer {
 /// The hidden layers, then the output unit.
 using Weights = std::vector<DenseLayer>;
 
-/// Glorot's uniform weights and zero biases, as in Keras, unless the recipe spreads the first biases.
+/// Glorot's uniform weights and zero biases, as in Keras.
 [[nodiscard]] Weights initial_weights(std::size_t features, const Recipe& recipe, std::uint64_t key);
 
 /// The mean binary cross-entropy of a batch, and its derivative with each weight.

@@ -15,14 +15,19 @@ double Recipe::adam_rate(long step) const {
 
 Recipe fast_recipe(std::size_t samples) {
   const auto count = static_cast<double>(samples);
-  Recipe recipe;
-  recipe.hidden = {64, 64, 64};
-  recipe.dropout = 0;
-  recipe.batch = samples < 20000 ? 256 : 512;
-  recipe.learning_rate = 3e-3;
-  recipe.steps = std::max(300, static_cast<int>(20 * count / recipe.batch));
-  recipe.ensemble = samples < 20000 ? 5 : 1;
-  return recipe;
+  // Few samples are soon learnt by heart, so they get 50 epochs and an ensemble. Many need ever fewer epochs.
+  const double budget = std::clamp(8e6 * std::pow(count / 5e5, 0.6), 10 * count, 50 * count);
+  constexpr int kBatch = 192;
+  return {.hidden = {32, 32, 32},
+          .dropout = 0,
+          .batch = kBatch,
+          .learning_rate = 4e-3,
+          .steps = std::max(300, static_cast<int>(budget / kBatch)),
+          .ensemble = static_cast<int>(std::clamp(2e6 / budget, 1.0, 8.0)),
+          .waves = samples < 10000 ? 0 : 16,
+          .gaussianize = true,
+          .trees = {.rounds = static_cast<int>(std::clamp(std::sqrt(count) / 2, 30.0, 200.0)),
+                    .depth = samples < 10000 ? 4 : 8}};
 }
 
 Recipe RecipeChoice::recipe_for(std::size_t samples) const {
@@ -41,8 +46,9 @@ Recipe RecipeChoice::recipe_for(std::size_t samples) const {
   change(recipe.ensemble, ensemble);
   change(recipe.dropout, dropout);
   change(recipe.learning_rate, learning_rate);
-  change(recipe.fine_gain, fine_gain);
-  change(recipe.bias_spread, bias_spread);
+  change(recipe.waves, waves);
+  change(recipe.wave_frequency, wave_frequency);
+  change(recipe.gaussianize, gaussianize);
   return recipe;
 }
 

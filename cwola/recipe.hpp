@@ -33,10 +33,11 @@ struct Recipe {
   int steps = 0;
   int ensemble = 1;
 
-  /// Stretches the fine features, so that the first layer starts with sharp edges in them.
-  double fine_gain = 1;
-  /// First-layer biases start uniform within this many times their unit's weight norm, which spreads those edges.
-  double bias_spread = 0;
+  /// Periodic inputs across the fine features, and their highest frequency in cycles per standard deviation.
+  int waves = 0;
+  double wave_frequency = 1;
+  /// Whether the other features are first made Gaussian by rank.
+  bool gaussianize = false;
   /// Samples with label 1 are repeated until they are about this share of the training set.
   double least_positive_share = 0;
 
@@ -62,8 +63,9 @@ struct RecipeChoice {
   /// Multiplies the steps of the fast profile, and its rounds of trees.
   double effort = 1;
   std::optional<std::vector<int>> hidden;
-  std::optional<int> batch, folds, epochs, patience, restarts, steps, ensemble, tree_rounds, tree_depth;
-  std::optional<double> dropout, learning_rate, fine_gain, bias_spread;
+  std::optional<int> batch, folds, epochs, patience, restarts, steps, ensemble, waves, tree_rounds, tree_depth;
+  std::optional<double> dropout, learning_rate, wave_frequency;
+  std::optional<bool> gaussianize;
 
   [[nodiscard]] Recipe recipe_for(std::size_t samples) const;
 };

@@ -1,6 +1,9 @@
 #include "cwola/samples.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "cwola/hash.hpp"
@@ -21,25 +24,31 @@ Folds stratified_folds(std::span<const std::uint8_t> labels, int count, std::uin
   return folds;
 }
 
-Scaling standardize(const Samples& samples, std::span<const std::uint32_t> rows, double fine_gain) {
-  Scaling scaling;
-  const auto count = static_cast<double>(rows.size());
+Samples gaussianized(Samples samples) {
+  constexpr std::size_t kSorted = 20000;
+  constexpr std::size_t kKnots = 65;
   for (std::size_t f = 0; f < samples.features; ++f) {
-    // Sums about the first value keep their digits, and give exactly zero for a constant feature.
-    const double first = samples.row(rows.front())[f];
-    double sum = 0;
-    double squares = 0;
-    for (const std::uint32_t row : rows) {
-      const double offset = samples.row(row)[f] - first;
-      sum += offset;
-      squares += offset * offset;
+    if (std::ranges::count(samples.fine, f) > 0) continue;
+    std::vector<float> sorted;
+    for (std::size_t row = 0; row < samples.size(); row += 1 + samples.size() / kSorted)
+      sorted.push_back(samples.row(row)[f]);
+    std::ranges::sort(sorted);
+    // The values at even steps from −3.2σ to 3.2σ, with straight lines between them.
+    std::array<float, kKnots> knots{};
+    for (std::size_t k = 0; k < kKnots; ++k) {
+      const double below = std::erfc((3.2 - 0.1 * static_cast<double>(k)) / std::numbers::sqrt2) / 2;
+      knots[k] = sorted[static_cast<std::size_t>(below * static_cast<double>(sorted.size()))];
     }
-    const double variance = (squares - sum * sum / count) / count;
-    const double gain = f < samples.fine.size() && samples.fine[f] ? fine_gain : 1;
-    scaling.mean.push_back(static_cast<float>(first + sum / count));
-    scaling.factor.push_back(variance > 1e-60 ? static_cast<float>(gain / std::sqrt(variance)) : 0);
+    for (std::size_t i = f; i < samples.values.size(); i += samples.features) {
+      float& value = samples.values[i];
+      std::size_t k = 0;
+      for (const float knot : knots) k += knot <= value ? 1 : 0;
+      value = static_cast<float>(k) + (k == 0        ? 1
+                                       : k == kKnots ? 0
+                                                     : (value - knots[k - 1]) / (knots[k] - knots[k - 1]));
+    }
   }
-  return scaling;
+  return samples;
 }
 
 }  // namespace tidalbench::cwola

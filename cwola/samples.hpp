@@ -13,8 +13,8 @@ struct Samples {
   std::vector<float> values;
   /// 0 or 1.
   std::vector<std::uint8_t> labels;
-  /// Marks the features in which the signal is much narrower than the data. May be empty.
-  std::vector<bool> fine;
+  /// Up to two features in which the signal is much narrower than the data.
+  std::vector<std::size_t> fine;
 
   [[nodiscard]] std::size_t size() const { return labels.size(); }
   [[nodiscard]] const float* row(std::size_t index) const { return &values[index * features]; }
@@ -26,12 +26,8 @@ using Folds = std::vector<std::uint8_t>;
 /// Deals each label's samples out at random, so that the folds' counts of either label differ by at most one.
 [[nodiscard]] Folds stratified_folds(std::span<const std::uint8_t> labels, int count, std::uint64_t key);
 
-/// A network's input is (value − mean) · factor.
-struct Scaling {
-  std::vector<float> mean, factor;
-};
-
-/// Gives the `rows` a mean of 0 and a standard deviation of 1, or of `fine_gain` in the fine features.
-[[nodiscard]] Scaling standardize(const Samples& samples, std::span<const std::uint32_t> rows, double fine_gain = 1);
+/// Replaces each feature but the fine ones by a nearly Gaussian function of its rank. That spreads out a narrow core
+/// and pulls in long tails, and uses no label.
+[[nodiscard]] Samples gaussianized(Samples samples);
 
 }  // namespace tidalbench::cwola

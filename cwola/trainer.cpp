@@ -12,7 +12,7 @@ Split::Split(const Task& task, const Job& job) {
     rows.push_back(row);
     if (&rows == &training) positives += task.samples.labels[row];
   }
-  scaling = standardize(task.samples, training, task.recipe.fine_gain);
+  encoding = Encoding(task.samples, training, task.recipe, job.key);
   const auto repeats =
       static_cast<std::size_t>(task.recipe.least_positive_share * static_cast<double>(training.size())) /
       std::max<std::size_t>(positives, 1);

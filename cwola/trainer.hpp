@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "cwola/encoding.hpp"
 #include "cwola/network.hpp"
 
 namespace tidalbench::cwola {
@@ -35,12 +36,12 @@ struct Task {
   Progress progress = [](double /*done*/) {};
 };
 
-/// A job's rows, each list in rising order, and the scaling that its training rows give.
+/// A job's rows, each list in rising order, and the encoding that its training rows give.
 struct Split {
   Split(const Task& task, const Job& job);
 
   std::vector<std::uint32_t> training, validation, test;
-  Scaling scaling;
+  Encoding encoding{0};
 };
 
 struct Fit {

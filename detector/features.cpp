@@ -74,7 +74,7 @@ cwola::Samples samples_of(const Patch& patch, const Features& features, const Ro
   cwola::Samples samples{features.size(), std::vector<float>(rows.size() * features.size()), std::move(labels)};
   for (std::size_t f = 0; f < features.size(); ++f) {
     const catalog::Column& column = patch.*features[f]->values;
-    samples.fine.push_back(&column == &patch.phi || &column == &patch.lambda);
+    if (&column == &patch.phi || &column == &patch.lambda) samples.fine.push_back(f);
     for (std::size_t i = 0; i < rows.size(); ++i)
       samples.values[i * features.size() + f] = static_cast<float>(column[rows[i]]);
   }

@@ -9,13 +9,13 @@ detector::Pass supervised_pass(const detector::Prepared& stars, const catalog::T
   std::erase_if(rows, [&](catalog::Row row) { return !stars.eligible[row]; });
   detector::Features features = stars.features;
   features.push_back(catalog::find_column(detector::name_of(window.axis)));
-  const cwola::Recipe recipe{.hidden = {64, 64},
+  const cwola::Recipe recipe{.hidden = {32, 32, 32},
                              .dropout = 0,
-                             .batch = 256,
-                             .learning_rate = 1e-2,
-                             .steps = 4000,
-                             .fine_gain = 3,
-                             .bias_spread = 2,
+                             .batch = 192,
+                             .learning_rate = 6e-3,
+                             .steps = 6000,
+                             .waves = 16,
+                             .gaussianize = true,
                              .least_positive_share = 0.05};
   const cwola::Scores scores =
       cwola::out_of_fold_scores(detector::samples_of(stars.patch, features, rows, catalog::take(truth.member, rows)),

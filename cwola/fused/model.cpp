@@ -15,8 +15,8 @@ std::ptrdiff_t stride_for(int columns) { return columns % 128 == 0 ? columns + k
 
 }  // namespace
 
-Model::Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Scaling scaling)
-    : kernel_(kernel), samples_(samples), scaling_(std::move(scaling)), widths_{samples.features} {
+Model::Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Encoding encoding)
+    : kernel_(kernel), samples_(samples), encoding_(std::move(encoding)), widths_{encoding_.inputs()} {
   for (const DenseLayer& layer : weights) widths_.push_back(layer.outputs);
   for (std::size_t l = 0; l + 1 < weights.size(); ++l) {
     layers_.push_back({round_up(widths_[l], l == 0 ? 2 : kWidthStep), round_up(widths_[l + 1], kWidthStep),
@@ -96,8 +96,6 @@ template <class Visit>
 void Model::for_each_tile(RowList rows, Dropout dropout, Visit visit) {
   constexpr std::size_t kAhead = 24;
   const std::size_t features = samples_.features;
-  const float* mean = scaling_.mean.data();
-  const float* factor = scaling_.factor.data();
   for (std::size_t first = 0; first < rows.size(); first += kTile) {
     const RowList tile = rows.subspan(first, std::min<std::size_t>(kTile, rows.size() - first));
     float* input = work_.input.data;
@@ -106,8 +104,7 @@ void Model::for_each_tile(RowList rows, Dropout dropout, Visit visit) {
       __builtin_prefetch(soon);
       __builtin_prefetch(soon + features - 1);
       __builtin_prefetch(&samples_.labels[tile[i]]);
-      const float* values = samples_.row(tile[i]);
-      for (std::size_t f = 0; f < features; ++f) input[f] = (values[f] - mean[f]) * factor[f];
+      encoding_.apply(samples_.row(tile[i]), input);
     }
     // The row after an odd count keeps an earlier sample, whose result is not used.
     const int even = round_up(tile.size(), 2);

@@ -1,6 +1,7 @@
 // One network in the kernels' layout. It allocates once, when it is made.
 #pragma once
 
+#include "cwola/encoding.hpp"
 #include "cwola/fused/kernel.hpp"
 #include "cwola/network.hpp"
 
@@ -11,7 +12,7 @@ class Model {
   using RowList = std::span<const std::uint32_t>;
 
   /// `samples` must outlive this.
-  Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Scaling scaling);
+  Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Encoding encoding);
   Model(const Model&) = delete;
   Model& operator=(const Model&) = delete;
 
@@ -42,7 +43,7 @@ class Model {
 
   const Kernel& kernel_;
   const Samples& samples_;
-  Scaling scaling_;
+  Encoding encoding_;
   /// The true widths: the features, the hidden layers, and 1.
   std::vector<std::size_t> widths_;
   std::vector<Layer> layers_;

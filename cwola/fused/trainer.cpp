@@ -33,7 +33,7 @@ class Run {
       : recipe_(task.recipe),
         key_(job.key),
         split_(task, job),
-        model_(kernel, initial_weights(task.samples.features, recipe_, key_), task.samples, split_.scaling),
+        model_(kernel, initial_weights(split_.encoding.inputs(), recipe_, key_), task.samples, split_.encoding),
         batch_(std::min<std::size_t>(recipe_.batch, split_.training.size())) {}
 
   /// Trains for some tens of milliseconds, and returns the share that is done.
@@ -116,7 +116,7 @@ class FusedTrainer final : public NetworkTrainer {
   }
 
   [[nodiscard]] LossGradient gradient(const Weights& weights, const Samples& batch) const override {
-    fused::Model model(kernel_, weights, batch, {std::vector(batch.features, 0.0F), std::vector(batch.features, 1.0F)});
+    fused::Model model(kernel_, weights, batch, Encoding(batch.features));
     std::vector<std::uint32_t> rows(batch.size());
     std::iota(rows.begin(), rows.end(), 0U);
     model.accumulate(rows, 0, 0);

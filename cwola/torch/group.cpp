@@ -25,11 +25,33 @@ struct RowTable {
   }
 };
 
-at::Tensor stacked(const std::vector<Split>& splits, std::vector<float> Scaling::*part, at::Device device) {
+at::Tensor stacked(const std::vector<Split>& splits, std::vector<float> Encoding::*part, at::Device device) {
   std::vector<at::Tensor> rows;
-  for (const Split& split : splits) rows.push_back(to_device(split.scaling.*part, device));
+  for (const Split& split : splits) rows.push_back(to_device(split.encoding.*part, device));
   return at::stack(rows).unsqueeze(1);
 }
+
+/// Each network's Encoding, on the device.
+struct Encodings {
+  at::Tensor mean, factor, along_x, along_y, shift;
+  std::int64_t x, y;
+
+  Encodings(const std::vector<Split>& splits, at::Device device)
+      : mean(stacked(splits, &Encoding::mean, device)),
+        factor(stacked(splits, &Encoding::factor, device)),
+        along_x(stacked(splits, &Encoding::along_x, device)),
+        along_y(stacked(splits, &Encoding::along_y, device)),
+        shift(stacked(splits, &Encoding::shift, device)),
+        x(static_cast<std::int64_t>(splits.front().encoding.x)),
+        y(static_cast<std::int64_t>(splits.front().encoding.y)) {}
+
+  [[nodiscard]] at::Tensor apply(const at::Tensor& values) const {
+    at::Tensor standard = (values - mean) * factor;
+    if (shift.size(2) == 0) return standard;
+    const at::Tensor phase = along_x * standard.narrow(2, x, 1) + along_y * standard.narrow(2, y, 1) + shift;
+    return at::cat({standard, (phase - phase.round()).abs_().mul_(4).sub_(1)}, 2);
+  }
+};
 
 at::Generator generator_for(at::Device device, std::uint64_t key) {
   at::Generator random = at::globalContext().defaultGenerator(device).clone();
@@ -45,8 +67,7 @@ class Group {
         random_(generator_for(device, key)),
         values_(to_device(task.samples.values, device).reshape({std::ssize(task.samples.labels), -1})),
         labels_(to_device(task.samples.labels, device).to(at::kFloat)),
-        mean_(stacked(splits, &Scaling::mean, device)),
-        factor_(stacked(splits, &Scaling::factor, device)),
+        encodings_(splits, device),
         training_(splits, &Split::training, device),
         validation_(splits, &Split::validation, device),
         test_(splits, &Split::test, device),
@@ -82,7 +103,7 @@ class Group {
   [[nodiscard]] at::Tensor active() const { return waited_.lt(recipe_.patience); }
 
   [[nodiscard]] at::Tensor inputs(const at::Tensor& rows) const {
-    return (at::embedding(values_, rows) - mean_) * factor_;
+    return encodings_.apply(at::embedding(values_, rows));
   }
 
   void run_epoch() {
@@ -123,7 +144,8 @@ class Group {
   const Recipe& recipe_;
   Ensemble networks_;
   at::Generator random_;
-  at::Tensor values_, labels_, mean_, factor_;
+  at::Tensor values_, labels_;
+  Encodings encodings_;
   RowTable training_, validation_, test_;
   at::Tensor best_loss_, waited_, seen_;
   long step_ = 0;
@@ -137,7 +159,7 @@ std::vector<Fit> train_group(const Task& task, std::span<const Job> jobs, c10::D
   std::vector<Weights> weights;
   for (const Job& job : jobs) {
     splits.emplace_back(task, job);
-    weights.push_back(initial_weights(task.samples.features, task.recipe, job.key));
+    weights.push_back(initial_weights(splits.back().encoding.inputs(), task.recipe, job.key));
   }
   Group group(task, splits, Ensemble(weights, device, bf16), device, jobs.front().key);
   group.train(progress);

@@ -8,7 +8,7 @@
 namespace tidalbench::mock {
 
 /// Gives a median error of a few tenths of a parsec after 3 Gyr.
-inline constexpr double kDefaultToleranceKpc = 1e-7;
+inline constexpr double kDefaultToleranceKpc = 5e-9;
 
 /// Carries every particle to today with Odeint's Fehlberg 7(8) stepper, a particle in each vector lane. Every lane
 /// chooses its own steps, so no result depends on the other particles or on the threads. `tolerance_kpc` bounds the

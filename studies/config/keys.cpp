@@ -220,8 +220,10 @@ void add_training_keys(KeyTable& add, Settings& s) {
   add("training.epochs", t.epochs, OrAuto{Integer{1, 100'000}}, "at most, with early stopping");
   add("training.patience", t.patience, OrAuto{Integer{1, 100'000}}, "epochs without a better validation loss");
   add("training.restarts", t.restarts, OrAuto{Integer{1, 100}}, "of which the best is kept");
-  add("training.position_gain", t.fine_gain, OrAuto{Number{0.01, 100}}, "stretch of the standardised positions");
-  add("training.bias_spread", t.bias_spread, OrAuto{Number{0, 100}}, "of the first layer's starting biases");
+  add("training.gaussianize", t.gaussianize, OrAuto{Flag{}}, "make the features but the positions Gaussian by rank");
+  add("training.waves", t.waves, OrAuto{Integer{0, 4096}}, "periodic inputs made from the positions");
+  add("training.wave_frequency", t.wave_frequency, OrAuto{Number{0.01, 100}},
+      "their highest, in cycles per standard deviation");
   add("training.tree_rounds", t.tree_rounds, OrAuto{Integer{1, 100'000}}, "of boosting");
   add("training.tree_depth", t.tree_depth, OrAuto{Integer{1, 20}}, "of a tree");
 }
