@@ -25,8 +25,11 @@ void make_folder(const std::filesystem::path& path) {
 
 StudyFolder::StudyFolder(std::filesystem::path path, const Settings& settings)
     : path_(std::move(path)), config_(settings.to_toml()) {
+  // A folder that cannot be written is refused now, and not after the first stream.
+  const bool was_there = std::filesystem::exists(path_);
   make_folder(path_);
-  const catalog::AtomicFile probe(path_ / "config.toml");
+  static_cast<void>(catalog::AtomicFile(path_ / "config.toml"));
+  if (!was_there) std::filesystem::remove(path_);
   if (!std::filesystem::exists(path_ / "config.toml")) return;
   Settings stored;
   stored.load((path_ / "config.toml").string());

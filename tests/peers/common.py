@@ -28,17 +28,29 @@ def arguments_for(settings: Settings) -> list[str]:
     return [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
 
 
+def measured(*arguments: object, settings: Settings | None = None) -> tuple[float, float, Any]:
+    """Runs a command, and returns its seconds, its peak memory in GB and what it prints with --json."""
+    command = [str(BUILD / "tidalbench"), *map(str, arguments), *arguments_for(settings or {}), "--json", "--quiet"]
+    # GNU time is small, so no memory of this process is counted as the command's.
+    done = subprocess.run(["time", "-f", "%e %M", *command], capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise RuntimeError(done.stderr)
+    seconds, kibibytes = map(float, done.stderr.split()[-2:])
+    return seconds, kibibytes * 1024 / 1e9, json.loads(done.stdout)
+
+
 def tidalbench(*arguments: object, settings: Settings | None = None) -> Any:
     """Runs a command, and returns what it prints with --json."""
-    command = [str(BUILD / "tidalbench"), *map(str, arguments), *arguments_for(settings or {}), "--json", "--quiet"]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return measured(*arguments, settings=settings)[2]
 
 
 def probe(ask: str, settings: Settings, threads: int = 1, **request: Any) -> Any:
     """Calls the library through tests/peers/probe.cpp."""
     text = json.dumps({"ask": ask, "settings": settings, **request})
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
-    done = subprocess.run([BUILD / "tidalbench_probe"], input=text.encode(), check=True, stdout=subprocess.PIPE, env=environment)
+    done = subprocess.run(
+        [BUILD / "tidalbench_probe"], input=text.encode(), check=True, stdout=subprocess.PIPE, env=environment
+    )
     return json.loads(done.stdout)
 
 
@@ -65,7 +77,11 @@ def real_table(name: str) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         table = Table.read(real_file(name))
-        return table[[column for column in table.colnames if table[column].ndim == 1]].to_pandas().rename(columns=str.lower)
+        return (
+            table[[column for column in table.colnames if table[column].ndim == 1]]
+            .to_pandas()
+            .rename(columns=str.lower)
+        )
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

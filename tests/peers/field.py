@@ -44,7 +44,9 @@ def directions() -> list[Direction]:
     for edge, part in stars.groupby(BIN_DEG * np.floor(phi1 / BIN_DEG)):
         if len(part) >= 300:
             center = [float(part.ra.median()), float(part.dec.median())]
-            found.append(Direction(f"φ1 {edge:.0f}° to {edge + BIN_DEG:.0f}°", center, part, fitted=len(found) % 2 == 0))
+            found.append(
+                Direction(f"φ1 {edge:.0f}° to {edge + BIN_DEG:.0f}°", center, part, fitted=len(found) % 2 == 0)
+            )
     cone = real_table("field/dr3_cone_ra45_dec0.csv").dropna(subset=COLUMNS)
     return [*found, Direction("cone at (45, 0)", [45, 0], cone[cone.parallax < 1], corridor=False)]
 
@@ -83,7 +85,9 @@ def main() -> None:
     print_table(["direction", "use", "real stars", "pmra", "pmdec", "G", "BP−RP"], rows)
     cone = places[-1]
     natural = len(cone.model({**settings, "field.stars": "auto"}, 2)) / 16
-    print(f"Stars in the cone: {natural:.0f} in the model, {len(cone.stars)} in DR3; ratio {natural / len(cone.stars):.2f}")
+    print(f"Stars in the cone: {natural:.0f} in the model, {len(cone.stars)} in DR3")
+    redder = cone.model({**settings, "field.stars": 50000, "patch.reddening": 0.08}, 3)
+    print(f"Its BP−RP distance with E(B−V) = 0.08: {ks_2samp(cone.stars.bp_rp, redder.bp_rp).statistic:.3f}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,43 @@
+// Small problems for the classifiers' tests.
+#pragma once
+
+#include "cwola/crossfit.hpp"
+#include "cwola/hash.hpp"
+#include "tests/support.hpp"
+
+namespace tidalbench::cwola {
+
+/// Uniform features. Label 1 has a chance of 0.9 where the first is positive, and of 0.1 elsewhere.
+inline Samples toy_samples(std::size_t count, std::size_t features = 5) {
+  Samples samples{features};
+  for (std::size_t i = 0; i < count * features; ++i) samples.values.push_back(draw_signed(1, i));
+  for (std::size_t i = 0; i < count; ++i)
+    samples.labels.push_back((samples.row(i)[0] > 0) == (draw(2, i) % 10 != 0) ? 1 : 0);
+  return samples;
+}
+
+/// Weights whose biases are not zero, so that a lost bias shows.
+inline Weights toy_weights(std::size_t features, std::vector<int> hidden) {
+  Weights weights = initial_weights(features, {.hidden = std::move(hidden)}, 3);
+  for (DenseLayer& layer : weights) {
+    for (std::size_t o = 0; o < layer.outputs; ++o) layer.at(layer.inputs, o) = 0.1F + 0.1F * draw_signed(4, o);
+  }
+  return weights;
+}
+
+/// The largest, over the layers, of |a − b| / |b|.
+inline double relative_difference(const Weights& a, const Weights& b) {
+  double worst = 0;
+  for (std::size_t l = 0; l < b.size(); ++l) {
+    double difference = 0;
+    double size = 0;
+    for (std::size_t i = 0; i < b[l].values.size(); ++i) {
+      difference = std::hypot(difference, a.at(l).values.at(i) - b[l].values[i]);
+      size = std::hypot(size, b[l].values[i]);
+    }
+    worst = std::isnan(difference) ? INFINITY : std::max(worst, difference / size);
+  }
+  return worst;
+}
+
+}  // namespace tidalbench::cwola
