@@ -30,6 +30,7 @@ const catalog::ColumnSpec* named_feature(const Patch& patch, const std::string& 
   const catalog::ColumnSpec* column = catalog::find_column(name);
   if (column == nullptr) {
     std::vector<std::string> names;
+    names.reserve(catalog::kColumns.size());
     for (const catalog::ColumnSpec& spec : catalog::kColumns) names.emplace_back(spec.name);
     throw InputError("unknown feature '{}'; did you mean {}?", catalog::excerpt(name),
                      catalog::nearest_word(name, names));

@@ -42,6 +42,7 @@ void imitate_motions(std::vector<Observation>& members, const ImitationSettings&
   if (members.size() < 3 || (imitation.core_sigma == 0 && imitation.outlier_fraction == 0)) return;
   const auto frame = catalog::SkyFrame::patch(center);
   std::vector<catalog::Rotated> stars;
+  stars.reserve(members.size());
   for (const Observation& member : members) stars.push_back(frame.from_icrs(member.sky));
   if (imitation.core_sigma > 0) {
     for (double catalog::Rotated::*motion : {&catalog::Rotated::mu_phi, &catalog::Rotated::mu_lambda}) {

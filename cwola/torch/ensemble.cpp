@@ -1,5 +1,12 @@
 #include "cwola/torch/ensemble.hpp"
 
+#include <ATen/core/grad_mode.h>
+#include <ATen/ops/baddbmm.h>
+#include <ATen/ops/empty.h>
+#include <ATen/ops/softplus.h>
+#include <ATen/ops/where.h>
+#include <ATen/ops/zeros_like.h>
+
 namespace tidalbench::cwola {
 
 Ensemble::Ensemble(const std::vector<Weights>& networks, at::Device device, bool bf16)

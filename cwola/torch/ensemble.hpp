@@ -1,7 +1,11 @@
 // Networks of one shape, stacked so that a layer of all of them is one batched matrix product.
 #pragma once
 
-#include <ATen/ATen.h>
+// Single headers, since clang cannot parse the whole of libtorch 1.13 as C++20.
+#include <ATen/TensorOperators.h>
+#include <ATen/core/Generator.h>
+#include <ATen/core/Tensor.h>
+#include <ATen/ops/tensor.h>
 
 #include "cwola/network.hpp"
 

@@ -1,5 +1,8 @@
 #include "cwola/torch/module.hpp"
 
+#include <ATen/Context.h>
+#include <ATen/ops/ones_like.h>
+
 #include <mutex>
 #include <numeric>
 

@@ -20,7 +20,7 @@ constexpr double kTightTolerance = 1e-13;
 
 /// Integrates in `gradient(x, t)` until `end_myr`, or until `proceed(x)` is false after a step.
 template <class Gradient, class Proceed>
-Particle follow(Particle point, double end_myr, double tolerance, Gradient gradient, Proceed proceed) {
+Particle follow(const Particle& point, double end_myr, double tolerance, Gradient gradient, Proceed proceed) {
   using State = std::array<double, 6>;
   using Stepper = odeint::runge_kutta_fehlberg78<State, double, State, double, odeint::range_algebra>;
   using Checker = odeint::default_error_checker<double, odeint::range_algebra, odeint::default_operations>;

@@ -68,8 +68,7 @@ void Settings::load(const std::string& preset_or_file) {
   }
   std::vector<TomlEntry> entries =
       parse_toml(builtin ? preset->second : catalog::read_text(preset_or_file), preset_or_file);
-  std::ranges::stable_partition(
-      entries, [](const TomlEntry& entry) { return entry.key == "format_version" || entry.key == "preset"; });
+  std::stable_partition(entries.begin(), entries.end(), [](const TomlEntry& entry) { return entry.key == "format_version" || entry.key == "preset"; });
   for (TomlEntry& entry : entries) {
     if (entry.key == "format_version") {
       if (entry.value.is_number_integer() && entry.value >= 1 && entry.value <= kStudyFormatVersion) continue;
@@ -83,7 +82,7 @@ void Settings::load(const std::string& preset_or_file) {
       continue;
     }
     if (find_key(*this, entry.key, entry.place).kind == Key::Kind::kPath && entry.value.is_string() &&
-        entry.value != "") {
+        !entry.value.get<std::string>().empty()) {
       entry.value = (std::filesystem::path(preset_or_file).parent_path() / entry.value.get<std::string>()).string();
     }
     set(entry.key, entry.value, entry.place);

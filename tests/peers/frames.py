@@ -70,7 +70,7 @@ def galpy_end(host: Any, start: Array) -> Array:
     orbit = galpy_orbit(start)
     times = np.linspace(0, (2 * u.Gyr / (8 * u.kpc / (220 * KMS))).to_value(u.one), 2001)
     orbit.integrate(times, host, method="dop853_c")
-    return 8 * np.array([orbit.x(times[-1]), orbit.y(times[-1]), orbit.z(times[-1])])
+    return np.array([8 * axis(times[-1]) for axis in (orbit.x, orbit.y, orbit.z)])
 
 
 def orbits() -> Iterator[Check]:

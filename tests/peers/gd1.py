@@ -38,7 +38,8 @@ def main() -> None:
     ours = in_stream_frame(SkyCoord(Galactocentric(**parts)))
     table = real_table("members/track.GD-1.ibata2021.ecsv")
     track = on_sky(table.ra, table.dec, table.pm_ra_cosdec, table.pm_dec, table.distance)
-    members = on_sky(*np.load(real_file("members/gd1_stars_cwola.npy")).T, 8.0)
+    ra, dec, pmra, pmdec = np.load(real_file("members/gd1_stars_cwola.npy")).T
+    members = on_sky(ra, dec, pmra, pmdec, 8.0)
 
     rows = []
     for name, real, columns in [

@@ -55,8 +55,8 @@ def by_galpy(setting: tuple[str, float]) -> Array:
     released.integrate(
         np.linspace(-ages, 0, 2).T, host, method=method, rtol=tolerance, atol=tolerance, progressbar=False, numcores=1
     )
-    end = released.getOrbit()[:, -1]
-    return 8 * np.column_stack([end[:, 0] * np.cos(end[:, 5]), end[:, 0] * np.sin(end[:, 5]), end[:, 3]])
+    radius, _, _, z, _, phi = released.getOrbit()[:, -1].T
+    return np.column_stack([8 * radius * np.cos(phi), 8 * radius * np.sin(phi), 8 * z])
 
 
 def spray_rows() -> Iterator[list[str]]:
