@@ -1,7 +1,7 @@
 // Networks of one shape, stacked so that a layer of all of them is one batched matrix product.
 #pragma once
 
-// Single headers, since clang cannot parse the whole of libtorch 1.13 as C++20.
+// Single headers compile in half the time of <ATen/ATen.h>.
 #include <ATen/TensorOperators.h>
 #include <ATen/core/Generator.h>
 #include <ATen/core/Tensor.h>

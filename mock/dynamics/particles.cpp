@@ -21,12 +21,12 @@ namespace tidalbench::mock::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr std::size_t kLanes = 16;
+constexpr std::size_t kLanes = 32;
 constexpr hn::CappedTag<double, kLanes> kTag;
 using Vector = hn::Vec<decltype(kTag)>;
 using Lanes = std::array<double, kLanes>;
 /// x, y, z, v_x, v_y and v_z, each for all lanes.
-using State = std::array<double, 6 * kLanes>;
+struct alignas(64) State : std::array<double, 6 * kLanes> {};
 
 HWY_INLINE Vector all(double value) { return hn::Set(kTag, value); }
 
@@ -43,46 +43,86 @@ HWY_INLINE Vector inverse_root(Vector x) {
   return hn::MulAdd(y * all(0.5), hn::NegMulAdd(x * y, y, all(1)), y);
 }
 
+HWY_INLINE Vector get(const Lanes& lanes, std::size_t i) { return hn::Load(kTag, &lanes[i]); }
+HWY_INLINE Vector get(const State& state, std::size_t part, std::size_t i) {
+  return hn::LoadU(kTag, &state[part * kLanes + i]);
+}
+HWY_INLINE void put(Vector value, Lanes& lanes, std::size_t i) { hn::Store(value, kTag, &lanes[i]); }
+
 /// ∇Φ = (planar · x, planar · y, vertical · z).
 struct Pull {
-  Vector planar, vertical;
+  HWY_ALIGN Lanes planar, vertical;
 };
 
-HWY_INLINE Pull host_pull(const ForceTable& forces, Vector x, Vector y, Vector z) {
-  const Vector cylinder = hn::MulAdd(x, x, y * y);
-  const Vector r2 = hn::MulAdd(z, z, cylinder);
-  const Vector per_r = inverse_root(r2);
-  const Vector r = r2 * per_r;
-  Vector radial = all(0);  // dΦ/dr of the spheres
-  for (const Hernquist& h : forces.bulges) {
-    const Vector w = inverse(r + all(h.c));
-    radial = hn::MulAdd(all(h.mass) * w, w, radial);
+// A force is a long chain of steps that wait for each other. So each short piece is done for all lanes before the
+// next, which gives the processor several vectors to work on at once.
+#define TIDALBENCH_EACH_VECTOR(i) for (std::size_t i = 0; (i) < kLanes; (i) += hn::Lanes(kTag))
+
+/// Fills the pull with that of the spherical components.
+HWY_INLINE void pull_of_spheres(const ForceTable& forces, const State& state, const Lanes& cylinder, Pull& pull) {
+  HWY_ALIGN Lanes r;
+  HWY_ALIGN Lanes per_r;
+  HWY_ALIGN Lanes scratch;
+  Lanes& radial = pull.planar;  // dΦ/dr, until the end
+  TIDALBENCH_EACH_VECTOR (i) {
+    const Vector r2 = hn::MulAdd(get(state, 2, i), get(state, 2, i), get(cylinder, i));
+    put(inverse_root(r2), per_r, i);
+    put(r2 * get(per_r, i), r, i);
+    put(all(0), radial, i);
   }
   for (const Nfw& n : forces.halos) {
-    const Vector logarithm = hn::Log(kTag, hn::MulAdd(r, all(1 / n.r_s), all(1)));
-    radial = hn::MulAdd(all(n.mass) * per_r, hn::MulSub(logarithm, per_r, inverse(r + all(n.r_s))), radial);
+    const Vector per_scale = all(1 / n.r_s);
+    TIDALBENCH_EACH_VECTOR (i) put(hn::Log(kTag, hn::MulAdd(get(r, i), per_scale, all(1))), scratch, i);
+    TIDALBENCH_EACH_VECTOR (i) {
+      const Vector shape = hn::MulSub(get(scratch, i), get(per_r, i), inverse(get(r, i) + all(n.r_s)));
+      put(hn::MulAdd(all(n.mass) * get(per_r, i), shape, get(radial, i)), radial, i);
+    }
+  }
+  for (const Hernquist& h : forces.bulges) {
+    TIDALBENCH_EACH_VECTOR (i) {
+      const Vector w = inverse(get(r, i) + all(h.c));
+      put(hn::MulAdd(all(h.mass) * w, w, get(radial, i)), radial, i);
+    }
   }
   for (const MassProfile& profile : forces.profiles) {
-    HWY_ALIGN Lanes mass;
-    hn::Store(hn::Log(kTag, r), kTag, mass.data());
-    for (std::size_t i = 0; i < hn::Lanes(kTag); ++i) mass[i] = profile.within(mass[i]);
-    radial = hn::MulAdd(hn::Load(kTag, mass.data()) * per_r, per_r, radial);
+    TIDALBENCH_EACH_VECTOR (i) put(hn::Log(kTag, get(r, i)), scratch, i);
+    for (double& value : scratch) value = profile.within(value);
+    TIDALBENCH_EACH_VECTOR (i)
+      put(hn::MulAdd(get(scratch, i) * get(per_r, i), get(per_r, i), get(radial, i)), radial, i);
   }
-  Pull pull{radial * per_r, radial * per_r};
+  TIDALBENCH_EACH_VECTOR (i) {
+    put(get(radial, i) * get(per_r, i), pull.vertical, i);
+    put(get(pull.vertical, i), pull.planar, i);
+  }
+}
+
+HWY_INLINE void host_pull(const ForceTable& forces, const State& state, Pull& pull) {
+  HWY_ALIGN Lanes cylinder;
+  HWY_ALIGN Lanes per_s;
+  TIDALBENCH_EACH_VECTOR (i)
+    put(hn::MulAdd(get(state, 0, i), get(state, 0, i), get(state, 1, i) * get(state, 1, i)), cylinder, i);
+  pull_of_spheres(forces, state, cylinder, pull);
   for (const MiyamotoNagai& m : forces.discs) {
-    const Vector s2 = hn::MulAdd(z, z, all(m.b * m.b));
-    const Vector per_s = inverse_root(s2);
-    const Vector height = hn::MulAdd(s2, per_s, all(m.a));
-    const Vector per_d = inverse_root(hn::MulAdd(height, height, cylinder));
-    const Vector strength = (all(m.mass) * per_d) * (per_d * per_d);
-    pull = {pull.planar + strength, hn::MulAdd(strength, height * per_s, pull.vertical)};
+    const Vector b2 = all(m.b * m.b);
+    TIDALBENCH_EACH_VECTOR (i) put(inverse_root(hn::MulAdd(get(state, 2, i), get(state, 2, i), b2)), per_s, i);
+    TIDALBENCH_EACH_VECTOR (i) {
+      const Vector height = hn::MulAdd(hn::MulAdd(get(state, 2, i), get(state, 2, i), b2), get(per_s, i), all(m.a));
+      const Vector per_d = inverse_root(hn::MulAdd(height, height, get(cylinder, i)));
+      const Vector strength = (all(m.mass) * per_d) * (per_d * per_d);
+      put(get(pull.planar, i) + strength, pull.planar, i);
+      put(hn::MulAdd(strength, height * get(per_s, i), get(pull.vertical, i)), pull.vertical, i);
+    }
   }
   for (const Logarithmic& l : forces.logarithmic) {
     const Vector stretch = all(1 / (l.q * l.q));
-    const Vector strength = all(l.v_c * l.v_c) * inverse(hn::MulAdd(z * z, stretch, cylinder + all(l.r_h * l.r_h)));
-    pull = {pull.planar + strength, hn::MulAdd(strength, stretch, pull.vertical)};
+    TIDALBENCH_EACH_VECTOR (i) {
+      const Vector z2 = get(state, 2, i) * get(state, 2, i);
+      const Vector strength =
+          all(l.v_c * l.v_c) * inverse(hn::MulAdd(z2, stretch, get(cylinder, i) + all(l.r_h * l.r_h)));
+      put(get(pull.planar, i) + strength, pull.planar, i);
+      put(hn::MulAdd(strength, stretch, get(pull.vertical, i)), pull.vertical, i);
+    }
   }
-  return pull;
 }
 
 /// The particles in flight. Odeint takes one step of length 1, and each lane scales its rates by its own step.
@@ -101,7 +141,7 @@ class Flight {
     stepper_.do_step(std::ref(*this), state_, 0.0, trial_, 1.0, error_);
     HWY_ALIGN Lanes excess;
     HWY_ALIGN Lanes growth;
-    for (std::size_t i = 0; i < kLanes; i += hn::Lanes(kTag)) {
+    TIDALBENCH_EACH_VECTOR (i) {
       Vector sum = all(1e-20 * tolerance * tolerance);
       for (std::size_t k = 0; k < 6; ++k) {
         const Vector error = hn::LoadU(kTag, &error_[k * kLanes + i]) * all(k < 3 ? 1 : 0.01);
@@ -127,18 +167,15 @@ class Flight {
 
   /// The rates of change, at `fraction` of each lane's step.
   HWY_NOINLINE void operator()(const State& state, State& rate, double fraction) const {
-    for (std::size_t i = 0; i < kLanes; i += hn::Lanes(kTag)) {
-      const Vector h = hn::LoadU(kTag, &step_[i]) * all(1 / catalog::kMyrPerKpcKms);
-      const Vector x = hn::LoadU(kTag, &state[i]);
-      const Vector y = hn::LoadU(kTag, &state[kLanes + i]);
-      const Vector z = hn::LoadU(kTag, &state[2 * kLanes + i]);
-      const Pull pull = host_pull(forces_, x, y, z);
+    Pull pull;
+    host_pull(forces_, state, pull);
+    TIDALBENCH_EACH_VECTOR (i) {
+      const Vector h = get(step_, i) * all(1 / catalog::kMyrPerKpcKms);
       for (std::size_t k = 0; k < 3; ++k) {
-        hn::StoreU(h * hn::LoadU(kTag, &state[(3 + k) * kLanes + i]), kTag, &rate[k * kLanes + i]);
+        hn::StoreU(h * get(state, 3 + k, i), kTag, &rate[k * kLanes + i]);
+        hn::StoreU(hn::Neg(h * get(state, k, i)) * get(k < 2 ? pull.planar : pull.vertical, i), kTag,
+                   &rate[(3 + k) * kLanes + i]);
       }
-      hn::StoreU(hn::Neg(h * x) * pull.planar, kTag, &rate[3 * kLanes + i]);
-      hn::StoreU(hn::Neg(h * y) * pull.planar, kTag, &rate[4 * kLanes + i]);
-      hn::StoreU(hn::Neg(h * z) * pull.vertical, kTag, &rate[5 * kLanes + i]);
     }
     if (cluster_.plummer_kpc > 0) add_self_gravity(state, rate, fraction);
   }
@@ -183,12 +220,13 @@ class Flight {
     board(lane);
   }
 
-  HWY_ALIGN State state_{};
-  HWY_ALIGN State trial_{};
-  HWY_ALIGN State error_{};
+  State state_{};
+  State trial_{};
+  State error_{};
   HWY_ALIGN Lanes time_{};
   HWY_ALIGN Lanes step_{};
-  HWY_ALIGN boost::numeric::odeint::runge_kutta_fehlberg78<State> stepper_;
+  boost::numeric::odeint::runge_kutta_fehlberg78<State, double, State, double, boost::numeric::odeint::array_algebra>
+      stepper_;
   std::array<Particle*, kLanes> aboard_{};
   std::array<long, kLanes> steps_taken_{};
   const ForceTable& forces_;
@@ -217,7 +255,7 @@ namespace tidalbench::mock {
 HWY_EXPORT(evolve_queue);
 
 void evolve(const Potential& host, const Cluster& cluster, std::span<Particle> particles, double tolerance_kpc) {
-  constexpr std::size_t kQueue = 512;
+  constexpr std::size_t kQueue = 1024;
   const ForceTable forces(host);
   bool finished = true;
 #pragma omp parallel for schedule(dynamic) reduction(&& : finished)

@@ -14,7 +14,8 @@ from galpy.df import fardal15spraydf
 from models import AGE_MYR, MASS_MSUN, ORBITS, gala_spray, galpy_mw_v1, galpy_orbit, spray_settings
 
 START = ORBITS["GD-1"]
-STARS = 3000
+STARS = 6000
+RELEASES = {"releases": 500, "n_particles": STARS // 1000}
 
 
 def median_error_pc(stars: Array, reference: Array) -> float:
@@ -39,8 +40,8 @@ def cheapest(spray: Callable[[Any], Array], tight: Any, candidates: Sequence[Any
 def by_gala(setting: tuple[str, float]) -> Array:
     method, value = setting
     if method == "leapfrog, Myr":
-        return gala_spray(START, "fardal", STARS // 2, value, Integrator=gi.LeapfrogIntegrator)
-    return gala_spray(START, "fardal", STARS // 2, Integrator_kwargs={"atol": value, "rtol": value})
+        return gala_spray(START, "fardal", step_myr=value, Integrator=gi.LeapfrogIntegrator, **RELEASES)
+    return gala_spray(START, "fardal", Integrator_kwargs={"atol": value, "rtol": value}, **RELEASES)
 
 
 def by_galpy(setting: tuple[str, float]) -> Array:
@@ -64,17 +65,11 @@ def spray_rows() -> Iterator[list[str]]:
     ours = min(run["cpu_seconds"] for run in runs)
     error = median_error_pc(np.array(runs[0]["stars"]), np.array(runs[0]["reference"]))
     yield ["tidalbench", "its default", f"{error:.2f}", f"{ours:.2f}", "1"]
-    gala_settings = [
-        ("DOP853", 1e-10),
-        ("DOP853", 1e-9),
-        ("DOP853", 1e-8),
-        ("leapfrog, Myr", 1),
-        ("leapfrog, Myr", 0.5),
-    ]
-    galpy_settings = [("dop853_c", tolerance) for tolerance in (1e-5, 1e-6, 3e-7, 1e-7, 1e-8)]
+    gala_settings = [("DOP853", 1e-9), ("DOP853", 1e-8), *(("leapfrog, Myr", step) for step in (2, 3, 6))]
+    galpy_settings = [("dop853_c", tolerance) for tolerance in (3e-6, 1e-6)]
     for name, spray, tight, candidates in [
-        ("gala", by_gala, ("DOP853", 1e-13), gala_settings),
-        ("galpy", by_galpy, ("dop853_c", 1e-12), galpy_settings),
+        ("gala", by_gala, ("DOP853", 1e-11), gala_settings),
+        ("galpy", by_galpy, ("dop853_c", 1e-10), galpy_settings),
     ]:
         (method, value), seconds, error = cheapest(spray, tight, candidates)
         yield [name, f"{method} {value:g}", f"{error:.2f}", f"{seconds:.2f}", f"{seconds / ours:.1f}"]

@@ -72,7 +72,8 @@ def torch_step(options: set[str], network: str, threads: int) -> Step:
         with torch.autocast("cpu", torch.bfloat16, enabled="bf16" in options):
             return torch.nn.functional.binary_cross_entropy_with_logits(model(x), y)
 
-    run = torch.compile(loss, options={"cpp_wrapper": True}) if "compile" in options else loss
+    # PyTorch draws dropout masks faster with its own generator than with the one that the compiler writes.
+    run = torch.compile(loss, options={"cpp_wrapper": True, "fallback_random": True}) if "compile" in options else loss
 
     def step() -> int:
         optimizer.zero_grad()
