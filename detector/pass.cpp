@@ -19,7 +19,9 @@ Training Training::part(std::uint64_t index, double from, double to) const {
 }
 
 Rows select_top(const Patch& patch, const Ranking& ranking, const DetectSettings& settings) {
-  const auto top = std::span(ranking.rows).first(std::min(settings.top, ranking.rows.size()));
+  const auto enough =
+      std::ranges::partition_point(ranking.scores, [&](float score) { return score >= settings.min_score; });
+  const auto top = std::span(ranking.rows).first(std::min<std::size_t>(settings.top, enough - ranking.scores.begin()));
   if (!settings.kmeans) return catalog::all_rows(top.size());
   return larger_cluster(catalog::take(patch.mu_phi, top), catalog::take(patch.mu_lambda, top));
 }

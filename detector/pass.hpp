@@ -3,6 +3,7 @@
 
 #include "cwola/crossfit.hpp"
 #include "detector/features.hpp"
+#include "detector/track.hpp"
 
 namespace tidalbench::detector {
 
@@ -30,8 +31,9 @@ struct Pass {
   /// The selected stars, as places in the ranking.
   Rows selected;
   Widths widths;
-  /// The out-of-fold cross-entropy of SR against SB.
+  /// The out-of-fold cross-entropy of SR against SB, or NaN where no classifier was trained.
   double loss = 0;
+  std::optional<Track> track;
 
   [[nodiscard]] Rows selected_rows() const { return catalog::take(ranking.rows, selected); }
 };

@@ -8,13 +8,13 @@
 
 namespace tidalbench::detector {
 
-enum class Mode { kOnePass, kTwoPass };
+enum class Mode { kOnePass, kTwoPass, kGuided };
 enum class Rank { kAll, kSignalRegion };
 /// kFiducial: G < 20.2, either proper motion beyond ±2 mas/yr, and 0.5 ≤ BP−RP ≤ 1.
 enum class Cuts { kNone, kFiducial };
 
 struct DetectSettings {
-  Mode mode = Mode::kTwoPass;
+  Mode mode = Mode::kGuided;
   /// One pass uses `wide`.
   Widths narrow{0.25, 0.5};
   Widths wide{1, 3};
@@ -24,9 +24,15 @@ struct DetectSettings {
   bool cut_before_training = false;
   Rank rank = Rank::kAll;
   std::size_t top = 250;
+  /// Of those, only the ones that score at least this. In the guided mode a score is a membership probability.
+  double min_score = 0;
   /// Splits the top stars in two by proper motion, and keeps the larger part.
   bool kmeans = false;
   cwola::RecipeChoice training;
+  /// How many arcs are followed up, at most.
+  std::size_t arcs = 4;
+  /// A scan reports the streams whose p-value is below this.
+  double max_p = 0.05;
 };
 
 }  // namespace tidalbench::detector

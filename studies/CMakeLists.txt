@@ -12,8 +12,8 @@ file(CONFIGURE OUTPUT presets.inc CONTENT "@preset_entries@" @ONLY)
 tidalbench_library(studies
   folder.cpp inputs.cpp progress.cpp stream.cpp study.cpp summary.cpp
   config/keys.cpp config/settings.cpp config/toml.cpp
-  commands/command.cpp commands/convert.cpp commands/detect.cpp commands/leakage.cpp commands/mock.cpp
-  commands/orbit.cpp commands/settings.cpp commands/study.cpp)
+  commands/candidates.cpp commands/command.cpp commands/convert.cpp commands/detect.cpp commands/leakage.cpp
+  commands/mock.cpp commands/orbit.cpp commands/scan.cpp commands/settings.cpp commands/study.cpp)
 target_link_libraries(tidalbench_studies
   PUBLIC tidalbench::mock tidalbench::validate nlohmann_json::nlohmann_json
   PRIVATE tomlplusplus::tomlplusplus)

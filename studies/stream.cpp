@@ -1,5 +1,7 @@
 #include "studies/stream.hpp"
 
+#include "detector/guided.hpp"
+#include "detector/scan.hpp"
 #include "detector/two_pass.hpp"
 #include "studies/progress.hpp"
 #include "validate/members.hpp"
@@ -35,7 +37,7 @@ class ModeRunner {
     const Stopwatch clock;
     Run result;
     try {
-      result.pass = pass_of(mode);
+      result.pass = mode == StudyMode::kBlind ? blind_pass(result.outcome) : pass_of(mode);
       result.outcome.recovery = validate::measure(stars_, result.pass, truth_);
     } catch (const InputError& error) {
       result.outcome.error = error.what();
@@ -43,10 +45,19 @@ class ModeRunner {
       result.outcome.error = error.what();
     }
     result.outcome.seconds = clock.seconds();
+    if (!result.outcome.error.empty()) result.outcome.recovery.members = truth_.count();
     return result;
   }
 
+  /// The most significant detection; with none, nothing is selected.
+  detector::Pass blind_pass(Outcome& outcome) {
+    detector::Scan found = detector::scan(stars_, detect_, step(3, 0).key);
+    outcome.p_value = found.p_value;
+    return found.passes.empty() ? detector::Pass{} : std::move(found.passes.front());
+  }
+
   detector::Pass pass_of(StudyMode mode) {
+    if (mode == StudyMode::kGuided) return detector::guided_pass(stars_, window_, detect_);
     if (mode == StudyMode::kWide) return detector::run_pass(stars_, window_, detect_.wide, detect_, step(0, 0.65));
     if (mode == StudyMode::kNarrow) return detector::run_pass(stars_, window_, detect_.narrow, detect_, step(1, 0.2));
     return validate::supervised_pass(stars_, truth_, window_, detect_, step(2, 0.15));
@@ -98,22 +109,39 @@ Json describe(const mock::Mock& mock) {
 
 std::uint64_t training_key(catalog::Seed seed) { return catalog::Random(seed, catalog::Stage::kTraining).bits(); }
 
-StreamResult run_stream(const Settings& settings, std::size_t stream, const catalog::Patch* background,
-                        const cwola::Trainer& trainer, const cwola::Progress& progress) {
-  const catalog::Seed seed{settings.seed, stream};
-  StreamResult result{stream};
+std::vector<StudyMode> missing_modes(const Settings& settings, const StreamResult& result) {
+  std::vector<StudyMode> modes = result.empty ? std::vector{StudyMode::kBlind} : settings.modes;
+  std::erase_if(modes, [&](StudyMode mode) {
+    const auto stored = result.modes.find(name_of(mode));
+    return stored != result.modes.end() && stored->second.error.empty();
+  });
+  return modes;
+}
+
+void run_stream(const Settings& settings, StreamResult& result, const catalog::Patch* background,
+                const cwola::Trainer& trainer, const cwola::Progress& progress) {
+  constexpr std::uint64_t kFirstEmpty = std::uint64_t{1} << 32U;  // so that no stream has the same field
+  const catalog::Seed seed{settings.seed, result.stream + (result.empty ? kFirstEmpty : 0)};
+  const std::vector<StudyMode> modes = missing_modes(settings, result);
+  mock::MockSettings sky = settings.mock;
+  if (result.empty) sky.stream.members = mock::Range{};
+  if (result.empty && result.stream % 2 == 1)
+    sky.gaia.streaks = std::max(sky.gaia.streaks, settings.empty_patch_streaks);
   try {
-    const mock::Mock mock = mock::make_mock(settings.mock, seed, background);
+    const mock::Mock mock = mock::make_mock(sky, seed, background);
     result.properties = describe(mock);
-    const detector::Window window = validate::window_from_truth(mock.patch, mock.truth, settings.axis);
-    result.properties["truth_window_center"] = window.center;
-    result.properties["truth_window_sigma"] = window.sigma;
+    detector::Window window{.axis = settings.axis};
+    if (result.empty) {
+      result.properties["streaks"] = sky.gaia.streaks;
+    } else {
+      window = validate::window_from_truth(mock.patch, mock.truth, settings.axis);
+      result.properties.update({{"truth_window_center", window.center}, {"truth_window_sigma", window.sigma}});
+    }
     ModeRunner runner(settings, mock, window, {trainer, training_key(seed), progress});
-    for (const StudyMode mode : settings.modes) result.modes[name_of(mode)] = runner.run(mode).outcome;
+    for (const StudyMode mode : modes) result.modes[name_of(mode)] = runner.run(mode).outcome;
   } catch (const InputError& error) {
-    for (const StudyMode mode : settings.modes) result.modes[name_of(mode)].error = error.what();
+    for (const StudyMode mode : modes) result.modes[name_of(mode)] = {.error = error.what()};
   }
-  return result;
 }
 
 }  // namespace tidalbench::studies

@@ -14,10 +14,14 @@ struct Outcome {
   double seconds = 0;
   /// Why the mode could not run. Such a stream counts, with a purity of 0.
   std::string error;
+  /// Of a scan: that of its best candidate.
+  double p_value = 1;
 };
 
 struct StreamResult {
   std::size_t stream = 0;
+  /// A patch without a stream, which only the mode blind runs on.
+  bool empty = false;
   /// Numbers that describe the stream and its window, by column name.
   Json properties = Json::object();
   std::map<std::string, Outcome> modes;
@@ -29,7 +33,12 @@ struct StreamResult {
 /// The key that a stream's training starts from.
 [[nodiscard]] std::uint64_t training_key(catalog::Seed seed);
 
-[[nodiscard]] StreamResult run_stream(const Settings& settings, std::size_t stream, const catalog::Patch* background,
-                                      const cwola::Trainer& trainer, const cwola::Progress& progress);
+/// The modes that a patch runs, and has no result of yet. A mode that failed is tried again, since its cause may have
+/// been the machine's.
+[[nodiscard]] std::vector<StudyMode> missing_modes(const Settings& settings, const StreamResult& result);
+
+/// Adds the missing modes to `result`.
+void run_stream(const Settings& settings, StreamResult& result, const catalog::Patch* background,
+                const cwola::Trainer& trainer, const cwola::Progress& progress);
 
 }  // namespace tidalbench::studies

@@ -16,15 +16,6 @@ bool any_ran(const StreamResult& result) {
   return std::ranges::any_of(result.modes, [](const auto& mode) { return mode.second.error.empty(); });
 }
 
-/// A mode that failed is tried again, since its cause may have been the machine's.
-std::vector<StudyMode> missing_modes(const StreamResult& result, std::vector<StudyMode> modes) {
-  std::erase_if(modes, [&](StudyMode mode) {
-    const auto stored = result.modes.find(name_of(mode));
-    return stored != result.modes.end() && stored->second.error.empty();
-  });
-  return modes;
-}
-
 /// Calls work(i, progress) for each i. Streams run side by side, a thread each, while there are enough to keep all
 /// threads busy; the last few take all threads in turn.
 void for_each_stream(std::size_t count, const cwola::Progress& progress,
@@ -65,30 +56,30 @@ Json run_study(const Settings& settings, const std::filesystem::path& folder, co
   if (!settings.background.empty()) background = read_background(settings.background, settings.mock.patch, notes);
   const StudyFolder store(folder, settings);
 
+  const bool blind = std::ranges::count(settings.modes, StudyMode::kBlind) > 0;
   std::vector<StreamResult> results;
   std::vector<std::size_t> pending;
-  for (std::size_t stream = 0; stream < settings.streams; ++stream) {
-    results.push_back(store.load(stream));
-    if (!missing_modes(results.back(), settings.modes).empty()) pending.push_back(stream);
+  for (std::size_t i = 0; i < settings.streams + settings.empty_patches.value_or(blind ? settings.streams : 0); ++i) {
+    results.push_back(i < settings.streams ? store.load(i, false) : store.load(i - settings.streams, true));
+    if (!missing_modes(settings, results.back()).empty()) pending.push_back(i);
   }
   if (pending.size() < results.size())
-    notes(fmt::format("{} of {} streams are done already", results.size() - pending.size(), results.size()));
+    notes(fmt::format("{} of {} patches are done already", results.size() - pending.size(), results.size()));
 
   for_each_stream(pending.size(), progress, [&](std::size_t i, const cwola::Progress& report) {
     StreamResult& result = results[pending[i]];
-    Settings rest = settings;
-    rest.modes = missing_modes(result, settings.modes);
-    StreamResult fresh = run_stream(rest, result.stream, background ? &*background : nullptr, *trainer, report);
-    fresh.modes.merge(result.modes);
-    result = std::move(fresh);
+    run_stream(settings, result, background ? &*background : nullptr, *trainer, report);
     if (any_ran(result)) store.store(result);
   });
   if (std::ranges::none_of(results, any_ran))
     throw InputError("every stream failed; the first: {}", results[0].modes.begin()->second.error);
 
-  Json summary = summarize(settings, results, trainer->name());
+  const auto streams = std::span(results).first(settings.streams);
+  const auto empties = std::span(results).subspan(settings.streams);
+  Json summary = summarize(settings, streams, trainer->name());
+  if (!empties.empty()) summary["false_alarms"] = false_alarms(settings, empties);
   store.write("config.toml", settings.to_toml());
-  store.write("results.csv", results_csv(settings, results));
+  store.write("results.csv", results_csv(settings, streams));
   store.write("summary.json", json_text(summary));
   return summary;
 }

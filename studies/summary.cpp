@@ -31,19 +31,28 @@ Json mode_summary(const std::string& mode, std::span<const StreamResult> results
     const auto streams = static_cast<double>(rates.streams);
     return Json{share.low * streams, share.high * streams};
   };
-  return {{"streams", rates.streams},
-          {"failed", failed},
-          {"nonzero", rates.nonzero},
-          {"nonzero_interval", count_interval(rates.nonzero)},
-          {"high_purity", rates.high_purity},
-          {"high_purity_interval", count_interval(rates.high_purity)},
-          {"median_purity", rates.median_purity.value},
-          {"median_purity_interval", interval_of(rates.median_purity)},
-          {"median_completeness", rates.median_completeness.value},
-          {"median_completeness_interval", interval_of(rates.median_completeness)},
-          {"chance_nonzero", rates.chance_nonzero},
-          {"chance_purity", rates.chance_purity},
-          {"mean_seconds", catalog::mean(seconds)}};
+  Json summary{{"streams", rates.streams},
+               {"failed", failed},
+               {"nonzero", rates.nonzero},
+               {"nonzero_interval", count_interval(rates.nonzero)},
+               {"high_purity", rates.high_purity},
+               {"high_purity_interval", count_interval(rates.high_purity)},
+               {"median_purity", rates.median_purity.value},
+               {"median_purity_interval", interval_of(rates.median_purity)},
+               {"median_completeness", rates.median_completeness.value},
+               {"median_completeness_interval", interval_of(rates.median_completeness)},
+               {"chance_nonzero", rates.chance_nonzero},
+               {"chance_purity", rates.chance_purity},
+               {"mean_seconds", catalog::mean(seconds)}};
+  if (rates.members_for_half) summary["members_for_half"] = *rates.members_for_half;
+  for (const validate::ScoreBin& bin : rates.calibration) {
+    if (bin.stars == 0) continue;
+    const auto stars = static_cast<double>(bin.stars);
+    summary["calibration"].push_back({{"stars", bin.stars},
+                                      {"probability", bin.summed_scores / stars},
+                                      {"members", static_cast<double>(bin.members) / stars}});
+  }
+  return summary;
 }
 
 }  // namespace
@@ -54,7 +63,7 @@ std::string results_csv(const Settings& settings, std::span<const StreamResult> 
       std::ranges::max_element(results, {}, [](const StreamResult& r) { return r.properties.size(); })->properties;
   std::string text = "stream,mode,purity,completeness,selected,found,members,chance_purity,chance_nonzero";
   for (const auto& [name, value] : fullest.items()) text += ',' + name;
-  text += ",error,format_version\n";
+  text += ",p_value,error,format_version\n";
   for (const StreamResult& result : results) {
     for (const StudyMode mode : settings.modes) {
       const Outcome& outcome = result.modes.at(name_of(mode));
@@ -64,6 +73,7 @@ std::string results_csv(const Settings& settings, std::span<const StreamResult> 
       for (const auto& [name, value] : fullest.items()) {
         text += result.properties.contains(name) ? fmt::format(",{:.9g}", result.properties[name].get<double>()) : ",";
       }
+      text += mode == StudyMode::kBlind ? fmt::format(",{:.4g}", outcome.p_value) : ",";
       text += fmt::format(",{},{}\n", csv_text(outcome.error), kStudyFormatVersion);
     }
   }
@@ -81,6 +91,23 @@ Json summarize(const Settings& settings, std::span<const StreamResult> results, 
                {"leaky", settings.mock.imitation.exact_field_photometry}};
   for (const StudyMode mode : settings.modes) summary["modes"][name_of(mode)] = mode_summary(name_of(mode), results);
   return summary;
+}
+
+Json false_alarms(const Settings& settings, std::span<const StreamResult> empties) {
+  std::vector<double> p_values;
+  for (const StreamResult& patch : empties) {
+    if (const Outcome& scan = patch.modes.at(name_of(StudyMode::kBlind)); scan.error.empty())
+      p_values.push_back(scan.p_value);
+  }
+  const std::size_t alarms = std::ranges::count_if(p_values, [&](double p) { return p < settings.detect.max_p; });
+  const validate::Estimate rate = validate::proportion(alarms, p_values.size());
+  return {{"patches", p_values.size()},
+          {"failed", empties.size() - p_values.size()},
+          {"max_p", settings.detect.max_p},
+          {"alarms", alarms},
+          {"rate", rate.value},
+          {"rate_interval", interval_of(rate)},
+          {"p_values", p_values}};
 }
 
 std::string summary_table(const Json& summary) {
@@ -107,8 +134,17 @@ std::string summary_table(const Json& summary) {
   text += line("paper: narrow", "100", "76", "", "57", "", "");
   text += line("paper: two-pass-oracle", "100", "96", "", "66", "0.86", "");
   text +=
-      "\nIn brackets: 95% intervals. Windows are centred from truth. The paper (Pettee et al. 2023) used its own "
+      "\nIn brackets: 95% intervals. Windows are centred from truth; blind has none. The paper (Pettee et al. 2023) "
+      "used its own "
       "mocks.\n";
+  if (summary.contains("false_alarms")) {
+    const Json& empty = summary["false_alarms"];
+    text += fmt::format("False alarms of the blind scan at p < {}: {} of {} patches without a stream, a rate of {}.\n",
+                        empty["max_p"].dump(), empty["alarms"].dump(), empty["patches"].dump(),
+                        with_interval(empty, "rate", 2));
+    if (empty["failed"] > 0)
+      text += fmt::format("{} more of those patches could not be scanned.\n", empty["failed"].dump());
+  }
   if (summary["leaky"] == true) text += "LEAKY MOCKS: only the members have photometric errors, which marks them.\n";
   return text + failures;
 }

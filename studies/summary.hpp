@@ -8,6 +8,8 @@ namespace tidalbench::studies {
 [[nodiscard]] std::string results_csv(const Settings& settings, std::span<const StreamResult> results);
 [[nodiscard]] Json summarize(const Settings& settings, std::span<const StreamResult> results,
                              const std::string& trainer);
+/// Of the patches without a stream.
+[[nodiscard]] Json false_alarms(const Settings& settings, std::span<const StreamResult> empties);
 /// For the terminal.
 [[nodiscard]] std::string summary_table(const Json& summary);
 

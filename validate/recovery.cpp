@@ -1,8 +1,43 @@
 #include "validate/recovery.hpp"
 
+#include <Eigen/LU>
+
 #include "catalog/statistics.hpp"
 
 namespace tidalbench::validate {
+namespace {
+
+bool is_pure(const Recovery& stream) { return 2 * stream.found > stream.selected; }
+
+std::optional<double> members_for_half(std::span<const Recovery> streams) {
+  std::vector<double> counts;
+  std::vector<bool> pure;
+  for (const Recovery& stream : streams) {
+    if (stream.members == 0) continue;
+    counts.push_back(std::log(static_cast<double>(stream.members)));
+    pure.push_back(is_pure(stream));
+  }
+  if (counts.empty()) return std::nullopt;
+  const double middle = catalog::mean(counts);
+  Eigen::Vector2d line = Eigen::Vector2d::Zero();
+  for (int step = 0; step < 50; ++step) {
+    // Newton's method. A weak prior keeps the slope finite where the two outcomes do not overlap.
+    Eigen::Matrix2d curvature = 0.01 * Eigen::Matrix2d::Identity();
+    Eigen::Vector2d slope = -0.01 * line;
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      const Eigen::Vector2d x{1, counts[i] - middle};
+      const double chance = cwola::sigmoid(line.dot(x));
+      slope += ((pure[i] ? 1 : 0) - chance) * x;
+      curvature += chance * (1 - chance) * x * x.transpose();
+    }
+    line += curvature.inverse() * slope;
+  }
+  const double half = middle - line[0] / line[1];
+  if (line[1] > 0 && half > std::ranges::min(counts) && half < std::ranges::max(counts)) return std::exp(half);
+  return std::nullopt;
+}
+
+}  // namespace
 
 Recovery measure(const detector::Prepared& stars, const detector::Pass& pass, const Truth& truth) {
   const auto members_among = [&](const catalog::Rows& rows) {
@@ -19,6 +54,15 @@ Recovery measure(const detector::Prepared& stars, const detector::Pass& pass, co
     none *= std::max(0.0, 1 - pool_members / (pool - static_cast<double>(drawn)));
   }
   recovery.chance_nonzero = 1 - none;
+  if (!pass.track) return recovery;
+  recovery.calibration.resize(10);
+  for (std::size_t i = 0; i < pass.ranking.rows.size(); ++i) {
+    ScoreBin& bin =
+        recovery.calibration[std::min(static_cast<std::size_t>(10 * pass.ranking.scores[i]), std::size_t{9})];
+    ++bin.stars;
+    bin.members += truth.member[pass.ranking.rows[i]];
+    bin.summed_scores += pass.ranking.scores[i];
+  }
   return recovery;
 }
 
@@ -29,7 +73,13 @@ RecoveryRates tabulate(std::span<const Recovery> streams) {
   std::vector<double> chances;
   for (const Recovery& stream : streams) {
     rates.nonzero += stream.found > 0 ? 1 : 0;
-    rates.high_purity += 2 * stream.found > stream.selected ? 1 : 0;
+    rates.high_purity += is_pure(stream) ? 1 : 0;
+    rates.calibration.resize(std::max(rates.calibration.size(), stream.calibration.size()));
+    for (std::size_t bin = 0; bin < stream.calibration.size(); ++bin) {
+      rates.calibration[bin].stars += stream.calibration[bin].stars;
+      rates.calibration[bin].members += stream.calibration[bin].members;
+      rates.calibration[bin].summed_scores += stream.calibration[bin].summed_scores;
+    }
     rates.chance_nonzero += stream.chance_nonzero;
     purities.push_back(stream.purity().value);
     completenesses.push_back(stream.completeness().value);
@@ -38,6 +88,7 @@ RecoveryRates tabulate(std::span<const Recovery> streams) {
   rates.median_purity = median_fraction(purities);
   rates.median_completeness = median_fraction(completenesses);
   rates.chance_purity = chances.empty() ? 0 : catalog::median(chances);
+  rates.members_for_half = members_for_half(streams);
   return rates;
 }
 

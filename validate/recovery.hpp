@@ -9,6 +9,13 @@ namespace tidalbench::validate {
 
 using catalog::Truth;
 
+/// The stars whose scores fall in one tenth of the range, to check that scores are probabilities.
+struct ScoreBin {
+  std::size_t stars = 0;
+  std::size_t members = 0;
+  double summed_scores = 0;
+};
+
 struct Recovery {
   std::size_t selected = 0;
   /// Members among the selected stars, and among all that pass the cuts.
@@ -17,6 +24,8 @@ struct Recovery {
   /// For as many stars drawn at random from those ranked: their purity, and the chance that it is not zero.
   double chance_purity = 0;
   double chance_nonzero = 0;
+  /// Ten bins where the scores are membership probabilities, and none otherwise.
+  std::vector<ScoreBin> calibration;
 
   [[nodiscard]] Estimate purity() const { return proportion(found, selected); }
   [[nodiscard]] Estimate completeness() const { return proportion(found, members); }
@@ -34,6 +43,10 @@ struct RecoveryRates {
   /// How many streams random selections would give a purity above 0, and their median purity.
   double chance_nonzero = 0;
   double chance_purity = 0;
+  std::vector<ScoreBin> calibration;
+  /// The member count at which a logistic fit in its logarithm reaches high purity on half of the streams, if that
+  /// lies within the counts that were tried.
+  std::optional<double> members_for_half;
 };
 
 [[nodiscard]] RecoveryRates tabulate(std::span<const Recovery> streams);

@@ -69,6 +69,7 @@ struct Command {
 [[nodiscard]] Command study_command();
 [[nodiscard]] Command mock_command();
 [[nodiscard]] Command detect_command();
+[[nodiscard]] Command scan_command();
 [[nodiscard]] Command convert_command();
 [[nodiscard]] Command orbit_command();
 [[nodiscard]] Command leakage_command();

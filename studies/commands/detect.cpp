@@ -1,26 +1,13 @@
 // tidalbench detect
 #include "detector/detect.hpp"
 
-#include "studies/commands/command.hpp"
-#include "studies/inputs.hpp"
+#include "studies/commands/candidates.hpp"
 #include "studies/progress.hpp"
-#include "studies/summary.hpp"
+#include "studies/stream.hpp"
 #include "validate/members.hpp"
 
 namespace tidalbench::studies {
 namespace {
-
-catalog::StarFile read_detect_input(const Arguments& arguments, const Settings& settings) {
-  catalog::ReadOptions options = arguments.read_options(settings);
-  if (options.center) options.radius_deg = settings.mock.patch.radius_deg;
-  catalog::StarFile stars = read_patch(arguments.text("FILE"), options, settings.mock.patch.max_parallax_mas);
-  if (!arguments.has("--members")) return stars;
-  const std::string list = arguments.text("--members");
-  stars.truth =
-      validate::match_members(stars, catalog::read_stars(list, {.member_list = true, .notes = options.notes}));
-  options.notes(fmt::format("{}: {} members are in the patch", list, stars.truth->count()));
-  return stars;
-}
 
 detector::Window window_of(const Arguments& arguments, const catalog::StarFile& stars, detector::Axis axis) {
   if (arguments.text("--window") == "truth") {
@@ -32,23 +19,7 @@ detector::Window window_of(const Arguments& arguments, const catalog::StarFile& 
   return {given[0], given[1], axis};
 }
 
-void add_recovery(Output& output, const validate::Recovery& recovery) {
-  const validate::Estimate purity = recovery.purity();
-  const validate::Estimate completeness = recovery.completeness();
-  output.json.update({{"members", recovery.members},
-                      {"found", recovery.found},
-                      {"purity", purity.value},
-                      {"purity_interval", interval_of(purity)},
-                      {"completeness", completeness.value},
-                      {"completeness_interval", interval_of(completeness)},
-                      {"chance_purity", recovery.chance_purity}});
-  output.text += fmt::format("purity        {:.3f} (95%: {:.3f}-{:.3f}); chance is {:.3f}\n", purity.value, purity.low,
-                             purity.high, recovery.chance_purity);
-  output.text += fmt::format("completeness  {:.3f} (95%: {:.3f}-{:.3f}): {} of {} members\n", completeness.value,
-                             completeness.low, completeness.high, recovery.found, recovery.members);
-}
-
-Output detect_in(catalog::StarFile stars, const Arguments& arguments, const Settings& settings,
+Output detect_in(catalog::StarFile& stars, const Arguments& arguments, const Settings& settings,
                  const cwola::Trainer& trainer) {
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, arguments.notes());
   const detector::Window window = window_of(arguments, stars, settings.axis);
@@ -81,30 +52,17 @@ Output detect_in(catalog::StarFile stars, const Arguments& arguments, const Sett
       "window        {} = {:.3f}, sigma {:.3f} mas/yr{}; sr {}, sb {}\nselected      {} of {} ranked stars, in {}\n",
       detector::name_of(window.axis), window.center, window.sigma, from_truth ? ", from truth" : "", pass.widths.sr,
       pass.widths.sb, pass.selected.size(), pass.ranking.rows.size(), arguments.text("--output"));
-  if (stars.truth) add_recovery(output, validate::measure(prepared, pass, *stars.truth));
-  catalog::keep(stars, pass.selected_rows());
-  const std::vector<float> scores = catalog::take(pass.ranking.scores, pass.selected);
-  stars.extra = {{"score", {scores.begin(), scores.end()}}};
-  catalog::write_stars(arguments.text("--output"), stars);
+  if (pass.track) add_track(output.json, output.text, *pass.track);
+  if (stars.truth) add_recovery(output.json, output.text, validate::measure(prepared, pass, *stars.truth));
+  write_candidates(arguments.text("--output"), stars, {&pass, 1}, false);
   return output;
 }
 
 Output run_detect(const Arguments& arguments) {
   const Settings settings = arguments.settings();
-  const std::string path = arguments.text("--output");
-  catalog::check_star_output(path);
-  for (const char* input : {"FILE", "--members"}) {
-    std::error_code absent;
-    if (std::filesystem::equivalent(arguments.text(input), path, absent))
-      throw InputError("{}: is an input too; choose another output", path);
-  }
   const std::unique_ptr<cwola::Trainer> trainer = cwola::make_trainer(settings.trainer);
-  catalog::StarFile stars = read_detect_input(arguments, settings);
-  try {
-    return detect_in(std::move(stars), arguments, settings, *trainer);
-  } catch (const InputError& error) {
-    throw InputError("{}: {}", arguments.text("FILE"), error.what());
-  }
+  return search_patch(arguments, settings,
+                      [&](catalog::StarFile& stars) { return detect_in(stars, arguments, settings, *trainer); });
 }
 
 }  // namespace
@@ -117,18 +75,18 @@ Command detect_command() {
       with_shared({{"FILE", "FILE", "A star table. With --center it is cut to 15 degrees", "", kRequired},
                    {"--output", "FILE", "The selected stars with their scores, best first", "", kRequired},
                    {"--window", "MU,SIGMA|truth", "Centre and sigma in mas/yr, or those of the members", "", kRequired},
-                   {"--members", "FILE", "Known members, to measure purity and completeness"},
-                   {"--mode", "one-pass|two-pass", "(two-pass)", "detect.mode"},
+
+                   {"--mode", "one-pass|two-pass|guided", "The first two are as published (guided)", "detect.mode"},
                    {"--axis", "mu_lambda|mu_phi", "The proper motion that the window is in (mu_lambda)", "window.axis"},
                    {"--sr", "X", "Half-width of the signal region, in sigma (1)", "window.sr"},
                    {"--sb", "X", "Outer edge of the sidebands, in sigma (3)", "window.sb"},
-                   {"--top", "N", "How many stars to select (250)", "detect.top"},
+
                    {"--rank", "all|signal-region", "Which stars may be selected (all)", "detect.rank"},
-                   {"--cuts", "none|fiducial", "The paper's cuts, after training (none)", "detect.cuts"},
+
                    {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch},
                    {"--features", "A,B", "Columns to train on (the published five)", "detect.features"}},
-                  {"--center", "--radius", "--table", "--column", "--profile", "--classifier", "--backend", "--device",
-                   "--seed", "--config", "--set"}),
+                  {"--members", "--top", "--min-score", "--cuts", "--center", "--radius", "--table", "--column",
+                   "--profile", "--classifier", "--backend", "--device", "--seed", "--config", "--set"}),
       run_detect};
 }
 

@@ -23,16 +23,17 @@ Output run_study_command(const Arguments& arguments) {
 }  // namespace
 
 Command study_command() {
-  return {"study", "Inject mock streams, run the detector on each, and tabulate what it recovers",
-          "tidalbench study reference -o results/near --streams 20 --set progenitor.distance_kpc=5,8",
-          with_shared(
-              {{"SETTINGS", "PRESET|FILE.toml", fmt::format("One of {}, or a file", fmt::join(preset_names(), ", ")),
-                "", Option::Use::kRequired},
-               {"--output", "DIR", "The study's folder; what it holds already is reused", "", Option::Use::kRequired},
-               {"--streams", "N", "How many streams", "study.streams"},
-               {"--modes", "A,B", "Of narrow, wide, two-pass, two-pass-oracle, supervised", "study.modes"}},
-              {"--seed", "--profile", "--classifier", "--backend", "--device", "--set"}),
-          run_study_command};
+  return {
+      "study", "Inject mock streams, run the detector on each, and tabulate what it recovers",
+      "tidalbench study reference -o results/near --streams 20 --set progenitor.distance_kpc=5,8",
+      with_shared(
+          {{"SETTINGS", "PRESET|FILE.toml", fmt::format("One of {}, or a file", fmt::join(preset_names(), ", ")), "",
+            Option::Use::kRequired},
+           {"--output", "DIR", "The study's folder; what it holds already is reused", "", Option::Use::kRequired},
+           {"--streams", "N", "How many streams", "study.streams"},
+           {"--modes", "A,B", "Of narrow, wide, two-pass, two-pass-oracle, guided, blind, supervised", "study.modes"}},
+          {"--seed", "--profile", "--classifier", "--backend", "--device", "--set"}),
+      run_study_command};
 }
 
 }  // namespace tidalbench::studies

@@ -52,7 +52,9 @@ struct Components {
   [[nodiscard]] static Json write(const Json& value) { return value; }
 };
 
-Choice<StudyMode> mode_names() { return {{"narrow", "wide", "two-pass", "two-pass-oracle", "supervised"}}; }
+Choice<StudyMode> mode_names() {
+  return {{"narrow", "wide", "two-pass", "two-pass-oracle", "supervised", "guided", "blind"}};
+}
 
 constexpr Number kRa{-360, 360};
 constexpr Number kDec{-90, 90};
@@ -188,13 +190,17 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("window.sb", d.wide.sb, kWidth, "outer edge of its sidebands");
   add("window.narrow_sr", d.narrow.sr, kWidth, "the same for the narrow pass");
   add("window.narrow_sb", d.narrow.sb, kWidth, "outer edge of its sidebands");
-  add("detect.mode", d.mode, Choice<detector::Mode>{{"one-pass", "two-pass"}},
-      "of the detect command: one-pass or two-pass");
+  add("detect.mode", d.mode, Choice<detector::Mode>{{"one-pass", "two-pass", "guided"}},
+      "of the detect command: one-pass, two-pass or guided");
   add("detect.features", d.features, List{codec::Text{}, 0}, "column names; empty for the published five");
   add("detect.cuts", d.cuts, Choice<detector::Cuts>{{"none", "fiducial"}}, "none or fiducial");
   add("detect.cut_before_training", d.cut_before_training, Flag{}, "the paper cuts afterwards");
   add("detect.rank", d.rank, Choice<detector::Rank>{{"all", "signal-region"}}, "all or signal-region");
   add("detect.top", d.top, Count{1, 1'000'000'000}, "stars selected");
+  add("detect.min_score", d.min_score, Number{0, 1},
+      "least score selected; guided scores are membership probabilities");
+  add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided and scan follow up, at most");
+  add("detect.max_p", d.max_p, Number{1e-300, 1}, "scan reports streams with a p-value below this");
   add("detect.kmeans", d.kmeans, Flag{}, "keep the larger of two clusters in proper motion");
 }
 
@@ -238,6 +244,10 @@ std::vector<Key> keys_of(Settings& settings) {
   add("study.streams", settings.streams, Count{1, 10'000'000}, "how many");
   add("study.seed", settings.seed, codec::Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock and all training");
   add("study.modes", settings.modes, List{mode_names(), 1}, "rows of the table");
+  add("study.empty_patches", settings.empty_patches, OrAuto{Count{0, 10'000'000}},
+      "scanned for false alarms; auto is one a stream with the mode blind");
+  add("study.empty_patch_streaks", settings.empty_patch_streaks, Number{0, 1},
+      "every other one has streaks of at least this strength");
   add_galaxy_keys(add, settings);
   add_stream_keys(add, settings);
   add_field_keys(add, settings);

@@ -68,7 +68,8 @@ void Settings::load(const std::string& preset_or_file) {
   }
   std::vector<TomlEntry> entries =
       parse_toml(builtin ? preset->second : catalog::read_text(preset_or_file), preset_or_file);
-  std::stable_partition(entries.begin(), entries.end(), [](const TomlEntry& entry) { return entry.key == "format_version" || entry.key == "preset"; });
+  std::stable_partition(entries.begin(), entries.end(),
+                        [](const TomlEntry& entry) { return entry.key == "format_version" || entry.key == "preset"; });
   for (TomlEntry& entry : entries) {
     if (entry.key == "format_version") {
       if (entry.value.is_number_integer() && entry.value >= 1 && entry.value <= kStudyFormatVersion) continue;

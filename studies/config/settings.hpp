@@ -13,7 +13,7 @@ namespace tidalbench::studies {
 /// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
 inline constexpr int kStudyFormatVersion = 1;
 
-enum class StudyMode { kNarrow, kWide, kTwoPass, kTwoPassOracle, kSupervised };
+enum class StudyMode { kNarrow, kWide, kTwoPass, kTwoPassOracle, kSupervised, kGuided, kBlind };
 
 [[nodiscard]] std::string name_of(StudyMode mode);
 
@@ -21,8 +21,13 @@ struct Settings {
   std::string name = "study";
   std::size_t streams = 100;
   std::uint64_t seed = 1000;
-  std::vector<StudyMode> modes{StudyMode::kNarrow, StudyMode::kWide, StudyMode::kTwoPass, StudyMode::kTwoPassOracle,
-                               StudyMode::kSupervised};
+  std::vector<StudyMode> modes{StudyMode::kNarrow,        StudyMode::kWide,   StudyMode::kTwoPass,
+                               StudyMode::kTwoPassOracle, StudyMode::kGuided, StudyMode::kSupervised};
+  /// Patches without a stream, which are scanned for false alarms. Without a count: one a stream if the modes have
+  /// blind.
+  std::optional<std::size_t> empty_patches;
+  /// Every other one of them has streaks of at least this strength.
+  double empty_patch_streaks = 0.3;
 
   /// `finish` fills its potential and its self-gravity from the three values below.
   mock::MockSettings mock;

@@ -5,7 +5,7 @@ namespace tidalbench::studies {
 namespace {
 
 TEST_F(Program, EveryCommandHasHelpWithAnExample) {
-  for (const std::string command : {"study", "mock", "detect", "convert", "orbit", "leakage", "settings"}) {
+  for (const std::string command : {"study", "mock", "detect", "scan", "convert", "orbit", "leakage", "settings"}) {
     const Result help = run(command + " --help");
     EXPECT_EQ(help.status, 0);
     EXPECT_TRUE(tests::has_text(help.out, "Example:\n  tidalbench " + command));
@@ -26,7 +26,7 @@ TEST_F(Program, TheMemberColumnChangesNoScore) {
   stars.truth.reset();
   catalog::write_stars(folder / "removed.h5", stars);
   const auto candidates = [&](const std::string& file) {
-    json("detect " + file + " -o top.csv --window -3,1.5" + kTiny);
+    json("detect " + file + " -o top.csv --window -3,1.5 --mode two-pass" + kTiny);
     catalog::StarFile top = catalog::read_stars(folder / "top.csv");
     std::istringstream lines(folder.read("top.csv"));
     std::string header;
@@ -62,7 +62,8 @@ TEST_F(Program, ConvertCutsNothingUnlessAskedAndDetectKeepsNegativeParallaxes) {
   folder.write("in.csv", text);
   EXPECT_EQ(json("convert in.csv -o out.h5 --center 10,0")["stars"], 301);
   EXPECT_EQ(json("convert in.csv -o out.h5 --center 10,0 --radius 20")["stars"], 300);
-  EXPECT_EQ(json("detect in.csv -o top.csv --window 6,2 --top 10 --set training.effort=0.1")["stars"], 300);
+  EXPECT_EQ(json("detect in.csv -o top.csv --window 6,2 --top 10 --mode one-pass --set training.effort=0.1")["stars"],
+            300);
 }
 
 TEST_F(Program, BadInputGetsOneLineAndLeavesNothing) {

@@ -1,0 +1,143 @@
+#include "detector/guided/arcs.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#ifdef __x86_64__
+#define TIDALBENCH_VECTOR_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define TIDALBENCH_VECTOR_CLONES
+#endif
+
+namespace tidalbench::detector::guided {
+namespace {
+
+constexpr int kAngles = 72;
+/// How far an arc's ends fall from its tangent, in patch radii.
+constexpr std::array kSagittas{0.0, 0.1, -0.1, 0.2, -0.2, 0.33, -0.33, 0.5, -0.5};
+constexpr int kQuarters = 4;
+constexpr std::array<std::pair<int, int>, 4> kSpans{{{0, 4}, {0, 2}, {1, 3}, {2, 4}}};
+/// Offsets, in pixels, of every arc that crosses the patch.
+constexpr int kOffsets = 2 * CellMaps::kPixelsPerRadius + 28;
+
+/// One angle and bend: the quarter and the offset of each pixel.
+struct Shape {
+  double angle, bend;
+  /// Every other angle. Short or wide strips need no finer steps.
+  bool coarse;
+  std::vector<std::uint16_t> bins;
+};
+
+std::vector<Shape> shapes_over(const CellMaps& maps, double radius) {
+  std::vector<Shape> shapes;
+  for (int a = 0; a < kAngles; ++a) {
+    const double angle = std::numbers::pi * a / kAngles;
+    const double cosine = std::cos(angle) / radius;
+    const double sine = std::sin(angle) / radius;
+    for (const double sagitta : kSagittas) {
+      Shape shape{angle, sagitta / radius, a % 2 == 0, {}};
+      shape.bins.reserve(maps.pixels().size());
+      for (const CellMaps::Pixel& pixel : maps.pixels()) {
+        const double s = pixel.x * cosine + pixel.y * sine;
+        const double t = pixel.y * cosine - pixel.x * sine - sagitta * s * s;
+        const int quarter = std::clamp(static_cast<int>((s + 1) * kQuarters / 2), 0, kQuarters - 1);
+        const int offset =
+            std::clamp(static_cast<int>(t * CellMaps::kPixelsPerRadius + kOffsets / 2.0), 0, kOffsets - 1);
+        shape.bins.push_back(static_cast<std::uint16_t>(quarter * kOffsets + offset));
+      }
+      shapes.push_back(std::move(shape));
+    }
+  }
+  return shapes;
+}
+
+struct Best {
+  std::array<float, kLanes> score{};
+  /// ((shape · spans + span) · 32 + width) · kOffsets + first offset.
+  std::array<int, kLanes> code{};
+};
+
+[[gnu::always_inline]] inline void add_to(Counts& sum, const Counts& more) {
+#pragma omp simd
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    sum.seen[i] += more.seen[i];
+    sum.expected[i] += more.expected[i];
+  }
+}
+
+/// The flanks rescale what is expected, which takes out broad trends. The variance, a third of the way from the
+/// expected count to the one seen, makes the score close to twice the Poisson log-likelihood ratio.
+[[gnu::always_inline]] inline void try_strip(const Counts& outer_low, const Counts& low, const Counts& high,
+                                             const Counts& outer_high, int code, Best& best) {
+#pragma omp simd
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    const float seen = high.seen[i] - low.seen[i];
+    const float strip = high.expected[i] - low.expected[i];
+    const float share = strip / (outer_high.expected[i] - outer_low.expected[i] - strip + 1);
+    const float expected = share * (outer_high.seen[i] - outer_low.seen[i] - seen + 1);
+    const float excess = seen - expected;
+    const float score = 3 * excess * std::abs(excess) / ((seen + 2 * expected + 1) * (1 + share));
+    best.code[i] = score > best.score[i] ? code : best.code[i];
+    best.score[i] = std::max(score, best.score[i]);
+  }
+}
+
+TIDALBENCH_VECTOR_CLONES Best best_arcs(const std::vector<Counts>& maps, const std::vector<Shape>& shapes) {
+  Best best;
+  std::vector<Counts> bins(std::size_t{kQuarters} * kOffsets);
+  std::vector<Counts> below(kOffsets + 1);
+  int number = -1;
+  for (const Shape& shape : shapes) {
+    std::ranges::fill(bins, Counts{});
+    for (std::size_t pixel = 0; pixel < maps.size(); ++pixel) add_to(bins[shape.bins[pixel]], maps[pixel]);
+    for (const auto& [from, to] : kSpans) {
+      if (++number % kSpans.size() != 0 && !shape.coarse) continue;
+      for (int offset = 0; offset < kOffsets; ++offset) {
+        below[offset + 1] = below[offset];
+        for (int quarter = from; quarter < to; ++quarter) add_to(below[offset + 1], bins[quarter * kOffsets + offset]);
+      }
+      for (int width = 1; width <= (shape.coarse ? 16 : 2); width *= 2) {
+        const int flank = 4 + width;
+        for (int first = 0; first + width <= kOffsets; first += (width + 1) / 2) {
+          try_strip(below[std::max(first - flank, 0)], below[first], below[first + width],
+                    below[std::min(first + width + flank, kOffsets)], (number * 32 + width) * kOffsets + first, best);
+        }
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells) {
+  const CellMaps maps(stars, radius);
+  const std::vector<Shape> shapes = shapes_over(maps, radius);
+  std::vector<Arc> arcs(cells.size());
+#pragma omp parallel for schedule(dynamic)
+  for (std::size_t first = 0; first < cells.size(); first += kLanes) {
+    const auto group = cells.subspan(first, std::min(kLanes, cells.size() - first));
+    const Best best = best_arcs(maps.counts(group), shapes);
+    for (std::size_t lane = 0; lane < group.size(); ++lane) {
+      const int low = best.code[lane] % kOffsets;
+      const int width = best.code[lane] / kOffsets % 32;
+      const std::size_t number = best.code[lane] / kOffsets / 32;
+      const Shape& shape = shapes[number / kSpans.size()];
+      const auto [from, to] = kSpans[number % kSpans.size()];
+      arcs[first + lane] = {shape.angle,
+                            (low + (width - kOffsets) / 2.0) * maps.pixel_deg(),
+                            shape.bend,
+                            width * maps.pixel_deg(),
+                            radius * (from / 2.0 - 1),
+                            radius * (to / 2.0 - 1),
+                            group[lane],
+                            std::sqrt(best.score[lane])};
+    }
+  }
+  std::erase_if(arcs, [](const Arc& arc) { return arc.significance == 0; });
+  std::ranges::stable_sort(arcs, std::greater(), &Arc::significance);
+  return arcs;
+}
+
+}  // namespace tidalbench::detector::guided

@@ -1,0 +1,139 @@
+#include "detector/guided/sky.hpp"
+
+#include <algorithm>
+
+#include "catalog/statistics.hpp"
+#include "catalog/units.hpp"
+#include "detector/guided/grid.hpp"
+
+namespace tidalbench::detector::guided {
+namespace {
+
+using catalog::kRadPerDeg;
+
+/// Every few of the stars, some 20,000 in all, which is plenty for a quantile.
+template <class Value>
+std::vector<double> thinned(const Stars& stars, Value value) {
+  std::vector<double> values;
+  for (std::size_t i = 0; i < stars.size(); i += 1 + stars.size() / 20000)
+    values.push_back(std::invoke(value, stars[i]));
+  return values;
+}
+
+/// Equal values share the lowest of their ranks.
+template <class Value>
+void set_ranks(Stars& stars, Value value, std::uint8_t Star::*rank) {
+  std::vector<double> sorted = thinned(stars, value);
+  std::ranges::sort(sorted);
+  std::array<float, 256> edges{};
+  for (std::size_t k = 0; k < edges.size(); ++k)
+    edges[k] = static_cast<float>(sorted[k * sorted.size() / edges.size()]);
+  for (Star& star : stars) {
+    const float own = std::invoke(value, star);
+    unsigned below = 0;
+    for (unsigned step = 128; step > 0; step /= 2) below += edges[below + step] < own ? step : 0;
+    star.*rank = static_cast<std::uint8_t>(below);
+  }
+}
+
+void set_error_ranks(Stars& stars) {
+  std::array<double, 256> sums{};
+  std::array<double, 256> counts{};
+  for (const Star& star : stars) {
+    sums[star.g_rank] += std::sqrt(star.variance);
+    ++counts[star.g_rank];
+  }
+  const auto excess = [&](const Star& star) {
+    return static_cast<float>(std::sqrt(star.variance) * counts[star.g_rank] / (sums[star.g_rank] + 1e-9));
+  };
+  set_ranks(stars, excess, &Star::error_rank);
+}
+
+/// A smoothed histogram for each third in colour and in G. Its cells grow away from the field's peak, where stars are
+/// few.
+void set_field_density(Stars& stars) {
+  constexpr int kBins = 80;
+  constexpr float kScale = 3;  // mas/yr
+  constexpr float kStep = 0.1F;
+  const auto mid_phi = static_cast<float>(catalog::median(thinned(stars, &Star::mu_phi)));
+  const auto mid_lambda = static_cast<float>(catalog::median(thinned(stars, &Star::mu_lambda)));
+  const auto class_of = [](const Star& star) { return star.color_rank / 86 * 3 + star.g_rank / 86; };
+  std::vector<Grid> grids(9, Grid::Zero(kBins, kBins));
+  std::vector<GridPlace> places;
+  places.reserve(stars.size());
+  for (Star& star : stars) {
+    const float u = (star.mu_phi - mid_phi) / kScale;
+    const float v = (star.mu_lambda - mid_lambda) / kScale;
+    const float stretch_u = std::sqrt(1 + u * u);
+    const float stretch_v = std::sqrt(1 + v * v);
+    const auto bin = [](float x, float stretch) {
+      return kBins / 2.0F + std::copysign(std::log(std::abs(x) + stretch), x) / kStep;
+    };
+    places.emplace_back(grids[0], bin(u, stretch_u), bin(v, stretch_v));
+    places.back().add(grids[class_of(star)], 1);
+    star.field = 1 / (stretch_u * stretch_v * kScale * kScale * kStep * kStep);
+  }
+  for (Grid& grid : grids) {
+    const double count = grid.sum() + 1;
+    const double sigma = std::max(1.0, 8 * std::pow(count, -1.0 / 6));
+    grid = (0.95 * smoothed(grid, sigma, sigma) + 0.05 * smoothed(grid, 8, 8) + 1.0 / (kBins * kBins)) / count;
+  }
+  for (std::size_t i = 0; i < stars.size(); ++i)
+    stars[i].field *= static_cast<float>(places[i].read(grids[class_of(stars[i])]));
+}
+
+}  // namespace
+
+Sky::Sky(const Prepared& prepared) {
+  const Patch& patch = prepared.patch;
+  const auto in_use = [&](const char* name) {
+    return std::ranges::count(prepared.features, catalog::find_column(name)) > 0;
+  };
+  has_color = in_use("bp_rp");
+  has_g = in_use("phot_g_mean_mag");
+  const bool error_columns = !patch.pmra_error.empty() && !patch.pmdec_error.empty();
+  std::size_t with_errors = 0;
+  stars.reserve(prepared.rows.size());
+  for (const Row row : prepared.rows) {
+    if (!prepared.eligible[row]) continue;
+    const auto phi = static_cast<float>(patch.phi[row] * kRadPerDeg);
+    const auto lambda = static_cast<float>(patch.lambda[row] * kRadPerDeg);
+    const float depth = std::cos(phi) * std::cos(lambda);
+    if (depth < 0.499F)
+      throw InputError("stars lie over 60 degrees from the centre; cut a patch with --center and --radius");
+    const auto per_depth = static_cast<float>(1 / (depth * kRadPerDeg));
+    Star star{std::sin(phi) * std::cos(lambda) * per_depth,
+              std::sin(lambda) * per_depth,
+              static_cast<float>(patch.mu_phi[row]),
+              static_cast<float>(patch.mu_lambda[row]),
+              has_color ? static_cast<float>(patch.bp_rp[row]) : 0,
+              has_g ? static_cast<float>(patch.phot_g_mean_mag[row]) : 0,
+              NAN,
+              0,
+              row};
+    if (error_columns)
+      star.variance = static_cast<float>(std::pow(patch.pmra_error[row], 2) + std::pow(patch.pmdec_error[row], 2)) / 2;
+    with_errors += star.variance >= 0 ? 1 : 0;
+    if (!(star.variance >= 0))
+      star.variance = has_g ? 0.003F + 0.6F * std::exp(1.5F * (std::min(star.g, 22.0F) - 20)) : 0.3F;
+    radius = std::max<double>(radius, star.x * star.x + star.y * star.y);
+    stars.push_back(star);
+  }
+  if (stars.size() < 10 * kFewestStars)
+    throw InputError("too few stars: a track needs {}, and {} pass the cuts", 10 * kFewestStars, stars.size());
+  radius = std::max(std::sqrt(radius), 1e-3);
+  typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
+  has_errors = 2 * with_errors > stars.size();
+  set_ranks(stars, &Star::color, &Star::color_rank);
+  set_ranks(stars, &Star::g, &Star::g_rank);
+  if (has_errors) set_error_ranks(stars);
+  set_field_density(stars);
+}
+
+catalog::Rotated unproject(double x, double y) {
+  const catalog::SkyPosition place =
+      catalog::sky_position(Eigen::Vector3d(1, x * kRadPerDeg, y * kRadPerDeg).normalized());
+  return {std::remainder(place.ra, 360), place.dec};
+}
+
+}  // namespace tidalbench::detector::guided

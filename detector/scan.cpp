@@ -1,0 +1,91 @@
+#include "detector/scan.hpp"
+
+#include <numbers>
+
+#include "cwola/hash.hpp"
+#include "detector/guided/fit.hpp"
+#include "detector/guided/significance.hpp"
+#include "detector/guided/stream.hpp"
+
+namespace tidalbench::detector {
+namespace {
+
+using guided::Model;
+using guided::Stars;
+
+constexpr std::size_t kMostStreams = 20;
+/// The best arc of a cell without a stream is mostly below this.
+constexpr double kNoiseSignificance = 4.5;
+
+std::vector<MotionHistogram> histograms_of(const Model& model, const Track& track, const Stars& stars) {
+  std::vector<std::pair<float, Row>> scores;
+  scores.reserve(stars.size());
+  for (Row i = 0; i < stars.size(); ++i) {
+    const guided::Placed at = model.place(stars[i]);
+    scores.emplace_back(-at.along.read(model.members) * model.match(at).profile * at.cmd.read(model.sequence), i);
+  }
+  std::vector<MotionHistogram> histograms;
+  for (const double kept : {1.0, 0.1, 0.01, 0.001}) {
+    const auto end = scores.begin() + std::lround(kept * static_cast<double>(stars.size()));
+    std::ranges::nth_element(scores, end);
+    scores.erase(end, scores.end());
+    MotionHistogram& histogram = histograms.emplace_back(MotionHistogram{kept});
+    const auto count = [](std::array<int, 40>& bins, double offset) {
+      if (std::abs(offset) < 9.999) ++bins[static_cast<std::size_t>(2 * (offset + 10))];
+    };
+    for (const auto& [score, i] : scores) {
+      count(histogram.mu_phi, stars[i].mu_phi - track.mu_phi);
+      count(histogram.mu_lambda, stars[i].mu_lambda - track.mu_lambda);
+    }
+  }
+  return histograms;
+}
+
+/// Takes away the stream and the field under it alike, since a stream that is thinned by its odds leaves a trace.
+void remove_stream(Stars& stars, const Model& model) {
+  std::erase_if(stars, [&](const guided::Star& star) { return model.odds(model.place(star)) > 0.02; });
+}
+
+}  // namespace
+
+Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_t key) {
+  const guided::Sky sky(prepared);
+  std::vector<guided::Cell> cells = guided::all_cells(sky);
+  Stars remaining = sky.stars;
+  Rows rows;
+  for (const guided::Star& star : sky.stars) rows.push_back(star.row);
+  Scan result;
+  while (result.detections.size() < kMostStreams) {
+    std::array<Stars, 2> halves;
+    for (const guided::Star& star : remaining) halves[cwola::draw(key, star.row) % 2].push_back(star);
+    const std::vector<guided::Arc> arcs = find_arcs(halves[0], sky.radius, cells);
+    // Taking one stream away puts no other in a cell that showed nothing.
+    cells.clear();
+    for (const guided::Arc& arc : arcs) {
+      if (arc.significance > kNoiseSignificance) cells.push_back(arc.cell);
+    }
+    std::vector<Model> models = follow_best(arcs, halves[0], sky.radius, settings.arcs);
+    if (models.empty()) break;
+    std::vector<double> log_ps(models.size());
+#pragma omp parallel for
+    for (std::size_t i = 0; i < models.size(); ++i) log_ps[i] = held_out_log_p(models[i], halves[1]);
+    const auto best = std::ranges::min_element(log_ps);
+    const double log_p = std::min(0.0, *best + std::log(static_cast<double>(models.size())));
+    result.p_value = std::min(result.p_value, std::exp(log_p));
+    // Stopping at the first failure keeps the chance of any false detection below the limit.
+    if (std::exp(log_p) >= settings.max_p) break;
+
+    Model& model = models[best - log_ps.begin()];
+    fit(model, remaining, 4);
+    const Track track = track_of(model, remaining, *prepared.patch.center);
+    const auto place = std::ranges::upper_bound(result.detections, log_p / std::numbers::ln10, {}, &Detection::log10_p);
+    Pass pass{rank_by(rows, probabilities(model, sky.stars)), {}, {}, NAN, {track}};
+    pass.selected = select_top(prepared.patch, pass.ranking, settings);
+    result.passes.insert(result.passes.begin() + (place - result.detections.begin()), std::move(pass));
+    result.detections.insert(place, {log_p / std::numbers::ln10, track, histograms_of(model, track, sky.stars)});
+    remove_stream(remaining, model);
+  }
+  return result;
+}
+
+}  // namespace tidalbench::detector

@@ -1,0 +1,134 @@
+#include "detector/guided.hpp"
+
+#include "detector/scan.hpp"
+#include "tests/toy_sky.hpp"
+
+namespace tidalbench::detector {
+namespace {
+
+using tests::kToyWindow;
+using tests::ToySky;
+
+/// Moves the stars `first` to `end` − 1 to where `place` puts them.
+template <class Place>
+void move_stars(ToySky& sky, Row first, Row end, Place place) {
+  for (Row row = first; row < end; ++row) {
+    catalog::Random random({2}, catalog::Stage::kMemberStar, row);
+    const catalog::Rotated star = place(random);
+    std::tie(sky.patch.phi[row], sky.patch.lambda[row], sky.patch.mu_phi[row], sky.patch.mu_lambda[row]) =
+        std::tuple(star.phi, star.lambda, star.mu_phi + 0.5 * random.normal(), star.mu_lambda + 0.5 * random.normal());
+  }
+}
+
+Pass guided_on(const ToySky& sky, const Window& window = kToyWindow, const DetectSettings& settings = {.top = 100}) {
+  return guided_pass(Prepared(sky.patch, settings, window.axis), window, settings);
+}
+
+Scan scan_of(const ToySky& sky, std::uint64_t key = 1) { return scan(Prepared(sky.patch, {}, {}), {.top = 100}, key); }
+
+TEST(Guided, FindsTheTrackTheWidthAndTheMembers) {
+  const ToySky sky(300, 40000);
+  const Pass pass = guided_on(sky);
+  EXPECT_GT(sky.purity(pass.selected_rows()), 0.93);
+  const Track& track = pass.track.value();
+  EXPECT_NEAR(track.members, 300, 40);
+  EXPECT_NEAR(track.width_deg, 0.18, 0.05);
+  EXPECT_NEAR(track.mu_phi, 4, 0.15);
+  EXPECT_FALSE(track.compact());
+  for (const TrackPoint& point : track.points) EXPECT_NEAR(point.in_patch.lambda, 0.4 * point.in_patch.phi + 2, 0.3);
+}
+
+TEST(Guided, SelectsByProbability) {
+  const ToySky sky(300, 40000);
+  const Pass pass = guided_on(sky, kToyWindow, {.top = 100000, .min_score = 0.5});
+  double promised = 0;
+  for (const Row place : pass.selected)
+    promised += pass.ranking.scores[place] / static_cast<double>(pass.selected.size());
+  EXPECT_NEAR(pass.selected.size(), 270, 50);
+  EXPECT_NEAR(sky.purity(pass.selected_rows()), promised, 0.06);
+}
+
+TEST(Guided, FollowsStreamsOfEveryShape) {
+  using Shape = catalog::Rotated (*)(double u, double across);
+  const std::map<std::string, Shape> shapes{{"short",
+                                             [](double u, double across) {
+                                               return catalog::Rotated{4 + 2 * u, -3 + u + 0.2 * across, 4, -8};
+                                             }},
+                                            {"bent",
+                                             [](double u, double across) {
+                                               return catalog::Rotated{10 * u, 7 * u * u - 3 + 0.2 * across, 4, -8};
+                                             }},
+                                            {"wide",
+                                             [](double u, double across) {
+                                               return catalog::Rotated{10 * u, 2.5 * across, 4, -8};
+                                             }},
+                                            {"steep",
+                                             [](double u, double across) {
+                                               return catalog::Rotated{10 * u, 0.3 * across, 38 + 9 * u, -8 + 3 * u};
+                                             }},
+                                            {"edge", [](double u, double across) {
+                                               return catalog::Rotated{8 * u, 9.5 + 0.15 * across, 4, -8};
+                                             }}};
+  for (const auto& entry : shapes) {
+    ToySky sky(300, 20000);
+    move_stars(sky, 0, 300, [&](catalog::Random& random) {
+      const double u = random.uniform(-1, 1);
+      return entry.second(u, random.normal());
+    });
+    EXPECT_GT(sky.purity(guided_on(sky).selected_rows()), 0.8) << entry.first;
+  }
+}
+
+TEST(Guided, NeedsNeitherPhotometryNorAWholeFootprint) {
+  ToySky sky(400, 30000);
+  Rows kept = catalog::all_rows(sky.patch.size());
+  std::erase_if(kept,
+                [&](Row row) { return std::sin(sky.patch.phi[row]) * std::sin(0.7 * sky.patch.lambda[row]) > 0.3; });
+  catalog::keep(sky.patch, kept);
+  sky.truth.member = catalog::take(sky.truth.member, kept);
+  sky.patch.bp_rp.clear();
+  sky.patch.phot_g_mean_mag.clear();
+  EXPECT_GT(sky.purity(guided_on(sky).selected_rows()), 0.8);
+}
+
+TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
+  ToySky sky(900, 30000);
+  move_stars(sky, 300, 600, [](catalog::Random& r) {
+    return catalog::Rotated{-3 + 0.3 * r.normal(), r.uniform(-10, 10), -5, -3};
+  });
+  move_stars(sky, 600, 900, [](catalog::Random& r) {
+    return catalog::Rotated{5 + 0.2 * r.normal(), -6 + 0.2 * r.normal(), 0, -11};
+  });
+  const Scan found = scan_of(sky);
+  ASSERT_EQ(found.detections.size(), 3);
+  std::map<long, bool> compact;
+  for (std::size_t i = 0; i < 3; ++i) {
+    const Detection& detection = found.detections[i];
+    compact[std::lround(detection.track.mu_phi)] = detection.track.compact();
+    EXPECT_LT(detection.log10_p, -10);
+    EXPECT_GT(sky.purity(found.passes[i].selected_rows()), 0.9);
+    const auto bump = [](const MotionHistogram& h) { return (h.mu_lambda[19] + h.mu_lambda[20]) / h.kept; };
+    EXPECT_GT(bump(detection.histograms[2]), 3 * bump(detection.histograms[0]));
+  }
+  EXPECT_EQ(compact, (std::map<long, bool>{{-5, false}, {0, true}, {4, false}}));
+}
+
+TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    ToySky sky(0, 20000, seed);
+    // A stripe of stars with the field's own motions, as a deeper scan gives.
+    for (Row row = 0; seed % 2 == 0 && row < 2000; ++row) sky.patch.lambda[row] /= 20;
+    EXPECT_GT(scan_of(sky, seed).p_value, 0.05) << seed;
+  }
+}
+
+TEST(Scan, DoesNotDependOnTheThreads) {
+  const ToySky sky(300, 10000);
+  const auto on = [&](int threads) {
+    return tests::with_threads(threads, [&] { return scan_of(sky).passes.at(0).ranking.scores; });
+  };
+  EXPECT_TRUE(on(1) == on(3));
+}
+
+}  // namespace
+}  // namespace tidalbench::detector
