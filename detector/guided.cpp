@@ -1,6 +1,7 @@
 #include "detector/guided.hpp"
 
 #include "detector/guided/fit.hpp"
+#include "detector/guided/significance.hpp"
 #include "detector/guided/stream.hpp"
 
 namespace tidalbench::detector {
@@ -18,7 +19,16 @@ Pass guided_pass(const Prepared& prepared, const Window& window, const DetectSet
   std::vector<Model> models =
       follow_best(find_arcs(sky.stars, sky.radius, cells), sky.stars, sky.radius, settings.arcs);
   if (models.empty()) throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
-  Model& best = models.front();
+  // Swapping proper motions judges a fit whatever the footprint. One that has left the window comes last.
+  const auto doubt = [&](const Model& model) {
+    const double motion =
+        (model.members * (along_lambda ? model.mu_lambda : model.mu_phi).values).sum() / model.members.sum();
+    return std::pair(region_of(motion, window, settings.wide) == Region::kOutside,
+                     models.size() > 1 ? swap_log_p(model, sky.stars) : 0);
+  };
+  std::vector<std::pair<bool, double>> doubts(models.size());
+  std::ranges::transform(models, doubts.begin(), doubt);
+  Model& best = models[std::ranges::min_element(doubts) - doubts.begin()];
   fit(best, sky.stars, 3);
 
   const std::vector<float> chances = probabilities(best, sky.stars);

@@ -68,7 +68,7 @@ Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_
     if (models.empty()) break;
     std::vector<double> log_ps(models.size());
 #pragma omp parallel for
-    for (std::size_t i = 0; i < models.size(); ++i) log_ps[i] = held_out_log_p(models[i], halves[1]);
+    for (std::size_t i = 0; i < models.size(); ++i) log_ps[i] = swap_log_p(models[i], halves[1]);
     const auto best = std::ranges::min_element(log_ps);
     const double log_p = std::min(0.0, *best + std::log(static_cast<double>(models.size())));
     result.p_value = std::min(result.p_value, std::exp(log_p));

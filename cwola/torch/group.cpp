@@ -37,6 +37,7 @@ struct RowTable {
 
 at::Tensor stacked(const std::vector<Split>& splits, std::vector<float> Encoding::*part, at::Device device) {
   std::vector<at::Tensor> rows;
+  rows.reserve(splits.size());
   for (const Split& split : splits) rows.push_back(to_device(split.encoding.*part, device));
   return at::stack(rows).unsqueeze(1);
 }

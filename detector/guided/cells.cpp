@@ -35,8 +35,8 @@ CellMaps::CellMaps(const Stars& stars, double radius) : pixel_deg_(radius / kPix
     const bool blue = star.color_rank < 88;
     const bool bright = star.g_rank < 128;
     if (star.color_rank >= 192 || (!blue && !bright)) continue;
-    const auto i = static_cast<int>(star.x / pixel_deg_ + kPixelsPerRadius + 0.5);
-    const auto j = static_cast<int>(star.y / pixel_deg_ + kPixelsPerRadius + 0.5);
+    const auto i = static_cast<int>(std::lround(star.x / pixel_deg_)) + kPixelsPerRadius;
+    const auto j = static_cast<int>(std::lround(star.y / pixel_deg_)) + kPixelsPerRadius;
     int& pixel = numbers[i * kSide + j];
     if (pixel < 0) {
       pixel = static_cast<int>(pixels_.size());

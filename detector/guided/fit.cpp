@@ -43,7 +43,12 @@ class Round {
  public:
   Round(Model& model, const Stars& stars)
       : model_(model), count_(static_cast<double>(stars.size())), blur_(model.sequence, model.members.sum()) {
-    gather(stars);
+    // A model as wide as the footprint has no field to compare with, and would take all of it for members.
+    for (int attempt = 0; !gather(stars) && attempt < 8; ++attempt) {
+      model_.log_width.values -= 0.5;
+      model_.width = model_.log_width.values.exp();
+      widest_ = model_.width.maxCoeff();
+    }
   }
 
   /// Gives a new model the members of a signal of this many σ, between two places along it.
@@ -86,7 +91,11 @@ class Round {
  private:
   [[nodiscard]] double side_blur(const Star& star) const { return std::min(kSideBlur, 1000 / (star.field * count_)); }
 
-  void gather(const Stars& stars) {
+  /// Returns whether enough stars lie beside the track.
+  bool gather(const Stars& stars) {
+    on_.clear();
+    beside_.clear();
+    double on_count = 0;
     constexpr std::size_t kEnoughBeside = 40000;
     Nodes on_density = Nodes::Zero();
     Nodes beside = Nodes::Zero();
@@ -112,6 +121,7 @@ class Round {
       }
       // Stars of every proper motion measure the footprint, so ragged edges and holes need no mask.
       along.add(on_density, m.profile);
+      ++on_count;
       if (near) on_.push_back(at);
     }
     const std::size_t stride = 1 + beside_.size() / kEnoughBeside;
@@ -122,6 +132,7 @@ class Round {
     beside_offset_ = offsets / (beside + 1e-9);
     beside_spread_ = (squares / (beside + 1e-9) - beside_offset_.square()).max(0);
     own_.assign(on_.size(), 0);
+    return beside.sum() >= 0.3 * on_count;
   }
 
   void refit_track(const std::vector<double>& chances) {
@@ -144,8 +155,7 @@ class Round {
       given += chances[i] / m.variance * Eigen::Array2d(1, at.star.variance);
     }
     for (Curve* curve : {&model_.track, &model_.log_width, &model_.mu_phi, &model_.mu_lambda}) curve->refit();
-    model_.log_width.values =
-        model_.log_width.values.max(std::log(model_.radius / 400)).min(std::log(model_.radius / 4));
+    model_.log_width.values = model_.log_width.values.max(std::log(model_.radius / 400)).min(std::log(widest_));
     model_.width = model_.log_width.values.exp();
     const Eigen::Array2d change = (wanted / given).square().max(0.3).min(3);
     model_.intrinsic = std::clamp(model_.intrinsic * change[0], 1e-3, 25.0);
@@ -203,6 +213,7 @@ class Round {
 
   Model& model_;
   double count_;
+  double widest_ = model_.radius / 4;
   DiagramBlur blur_;
   /// The members that the model stands for: its odds, summed over the field.
   double promised_ = 0;

@@ -28,9 +28,9 @@ void for_each_group(std::span<Member> stars, std::size_t depth, const Visit& vis
 
 }  // namespace
 
-double held_out_log_p(const Model& model, const Stars& held_out) {
+double swap_log_p(const Model& model, const Stars& stars) {
   std::vector<Member> near;
-  for (const Star& star : held_out) {
+  for (const Star& star : stars) {
     const Placed at = model.place(star);
     const double reach = 4 * at.along.read(model.width) + model.radius / 6;
     if (std::abs(at.t - at.along.read(model.track.values)) > reach) continue;

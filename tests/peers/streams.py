@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import astropy.units as u
 import gala.dynamics as gd
+import gala.integrate as gi
 import numpy as np
 from common import Array, print_table, probe
 from models import KMS, ORBITS, gala_potential, gala_spray, spray_settings
@@ -52,7 +53,11 @@ def rows() -> Iterator[list[str]]:
             ours = beside_orbit(
                 np.array(probe("spray", spray_settings(start, recipe), count=OUR_STARS)["stars"]), start
             )
-            theirs = beside_orbit(gala_spray(start, recipe, RELEASES), start)
+            # gala's DOP853 gives up on some of these orbits. Chen's recipe needs short steps near the cluster.
+            step_myr = 0.5 if recipe == "chen" else 1
+            theirs = beside_orbit(
+                gala_spray(start, recipe, RELEASES, step_myr, Integrator=gi.LeapfrogIntegrator), start
+            )
             edges = np.quantile(ours[:, 0], np.linspace(0.05, 0.95, BINS + 1))
             measured = shape(theirs, edges)
             error = np.std([shape(random.choice(theirs, len(theirs)), edges) for _ in range(100)], axis=0) / measured
