@@ -65,7 +65,7 @@ def spray_rows() -> Iterator[list[str]]:
     ours = min(run["cpu_seconds"] for run in runs)
     error = median_error_pc(np.array(runs[0]["stars"]), np.array(runs[0]["reference"]))
     yield ["tidalbench", "its default", f"{error:.2f}", f"{ours:.2f}", "1"]
-    gala_settings = [("DOP853", 1e-9), ("DOP853", 1e-8), *(("leapfrog, Myr", step) for step in (2, 3, 6))]
+    gala_settings = [("DOP853", 1e-9), ("DOP853", 1e-8), *(("leapfrog, Myr", step) for step in (1, 1.5, 2))]
     galpy_settings = [("dop853_c", tolerance) for tolerance in (3e-6, 1e-6)]
     for name, spray, tight, candidates in [
         ("gala", by_gala, ("DOP853", 1e-11), gala_settings),
