@@ -54,7 +54,7 @@ def spray_settings(start: Array, recipe: str) -> Settings:
 
 
 def gala_spray(start: Array, recipe: str, releases: int, step_myr: float = 0, **options: Any) -> Array:
-    """Stars at `releases` even times (two, or twice `n_particles`), as rows of (x, v) today. The same call draws the same stars."""
+    """Stars at `releases` even times (two, or twice `n_particles`), as rows of (x, v) today, from one seed."""
     random = np.random.default_rng(1)
     if recipe == "chen":
         release = mockstream.ChenStreamDF(random_state=random)
