@@ -23,8 +23,7 @@ enum class Stage : std::uint64_t {
   kOutliers = 9,
   kImpostor = 10,
   kTraining = 11,
-  kBootstrap = 12,
-  kScramble = 13,
+
 };
 
 /// The user's seed, and the number of a stream within a study.

@@ -77,8 +77,8 @@ std::string nearest_word(std::string_view word, std::span<const std::string> cho
   return choices.empty() ? "" : *std::ranges::min_element(choices, {}, distance);
 }
 
-std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 60);
+std::string excerpt(std::string_view text, std::size_t most_bytes) {
+  std::size_t length = std::min(text.size(), most_bytes);
   while (length > 0 && length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U) --length;
   std::string shown(text.substr(0, length));
   std::ranges::replace_if(

@@ -19,6 +19,6 @@ namespace tidalbench::catalog {
 /// The choice that is fewest edits from `word`.
 [[nodiscard]] std::string nearest_word(std::string_view word, std::span<const std::string> choices);
 /// A user's text as it may stand in a one-line message: cut short, and without control characters.
-[[nodiscard]] std::string excerpt(std::string_view text);
+[[nodiscard]] std::string excerpt(std::string_view text, std::size_t most_bytes = 60);
 
 }  // namespace tidalbench::catalog

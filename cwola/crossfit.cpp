@@ -55,8 +55,7 @@ Scores out_of_fold_scores(const Samples& samples, const Folds& folds, const Reci
   }
   for (const Fit& fit : fits) scores.samples_seen += fit.samples_seen;
   for (std::size_t row = 0; row < samples.size(); ++row) {
-    const double right = samples.labels[row] != 0 ? scores.values[row] : 1 - scores.values[row];
-    scores.loss -= std::log(std::max(right, 1e-7)) / static_cast<double>(samples.size());
+    scores.loss += log_loss(scores.values[row], samples.labels[row]) / static_cast<double>(samples.size());
   }
   if (std::isnan(scores.loss)) throw TrainingError("training diverged; lower the learning rate");
   return scores;

@@ -38,6 +38,10 @@ Weights initial_weights(std::size_t features, const Recipe& recipe, std::uint64_
   return weights;
 }
 
+double log_loss(float score, std::uint8_t label) {
+  return -std::log(std::max<double>(label != 0 ? score : 1 - score, 1e-7));
+}
+
 double sigmoid(double logit) { return 1 / (1 + std::exp(-logit)); }
 
 double cross_entropy(double logit, bool label) {

@@ -32,6 +32,8 @@ struct LossGradient {
 };
 
 [[nodiscard]] double sigmoid(double logit);
+/// The cross-entropy of one sample, from its probability of label 1. A certain mistake costs a finite amount.
+[[nodiscard]] double log_loss(float score, std::uint8_t label);
 [[nodiscard]] double cross_entropy(double logit, bool label);
 
 /// One sample at a time, in double precision, on the samples as they are.

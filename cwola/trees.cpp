@@ -62,8 +62,8 @@ Fit boost_trees(const Task& task, const Job& job) {
   if (split.validation.empty()) return fit;
   const std::vector<float> scores = predict(booster, task.samples, split.validation);
   for (std::size_t i = 0; i < scores.size(); ++i) {
-    const double right = task.samples.labels[split.validation[i]] != 0 ? scores[i] : 1 - scores[i];
-    fit.validation_loss -= std::log(right) / static_cast<double>(scores.size());
+    fit.validation_loss +=
+        log_loss(scores[i], task.samples.labels[split.validation[i]]) / static_cast<double>(scores.size());
   }
   return fit;
 }

@@ -19,8 +19,8 @@ Training Training::part(std::uint64_t index, double from, double to) const {
 }
 
 Rows select_top(const Patch& patch, const Ranking& ranking, const DetectSettings& settings) {
-  const auto enough =
-      std::ranges::partition_point(ranking.scores, [&](float score) { return score >= settings.min_score; });
+  const auto enough = std::ranges::partition_point(
+      ranking.scores, [&](float score) { return settings.min_score == 0 || score >= settings.min_score; });
   const auto top = std::span(ranking.rows).first(std::min<std::size_t>(settings.top, enough - ranking.scores.begin()));
   if (!settings.kmeans) return catalog::all_rows(top.size());
   return larger_cluster(catalog::take(patch.mu_phi, top), catalog::take(patch.mu_lambda, top));

@@ -81,8 +81,9 @@ Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_
     const auto place = std::ranges::upper_bound(result.detections, log_p / std::numbers::ln10, {}, &Detection::log10_p);
     Pass pass{rank_by(rows, probabilities(model, sky.stars)), {}, {}, NAN, {track}};
     pass.selected = select_top(prepared.patch, pass.ranking, settings);
-    result.passes.insert(result.passes.begin() + (place - result.detections.begin()), std::move(pass));
-    result.detections.insert(place, {log_p / std::numbers::ln10, track, histograms_of(model, track, sky.stars)});
+
+    result.detections.insert(place,
+                             {log_p / std::numbers::ln10, std::move(pass), histograms_of(model, track, sky.stars)});
     remove_stream(remaining, model);
   }
   return result;

@@ -21,7 +21,8 @@ struct MotionHistogram {
 struct Detection {
   /// The chance that a patch without this stream gives one as strong, anywhere.
   double log10_p = 0;
-  Track track;
+  /// Its track, and the ranking and selection by membership probability.
+  Pass pass;
   std::vector<MotionHistogram> histograms;
 };
 
@@ -30,8 +31,6 @@ struct Scan {
   std::vector<Detection> detections;
   /// Of the best candidate, whether or not it is a detection.
   double p_value = 1;
-  /// Each detection's ranking and selection by membership probability.
-  std::vector<Pass> passes;
 };
 
 [[nodiscard]] Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_t key);

@@ -9,14 +9,24 @@ foreach(preset ${presets})
 endforeach()
 file(CONFIGURE OUTPUT presets.inc CONTENT "@preset_entries@" @ONLY)
 
-tidalbench_library(studies
-  folder.cpp inputs.cpp progress.cpp stream.cpp study.cpp summary.cpp
-  config/keys.cpp config/settings.cpp config/toml.cpp
-  commands/candidates.cpp commands/command.cpp commands/convert.cpp commands/detect.cpp commands/leakage.cpp
-  commands/mock.cpp commands/orbit.cpp commands/scan.cpp commands/settings.cpp commands/study.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/main.cpp$")
+tidalbench_library(studies ${sources})
+# This folder is large enough to gain from compiling as three units.
+set_target_properties(tidalbench_studies PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+  set(group work)
+  if(name MATCHES "^(commands|config)/")
+    set(group input)
+  elseif(name MATCHES "^report/")
+    set(group report)
+  endif()
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 target_link_libraries(tidalbench_studies
   PUBLIC tidalbench::mock tidalbench::validate nlohmann_json::nlohmann_json
-  PRIVATE tomlplusplus::tomlplusplus)
+  PRIVATE Boost::headers tomlplusplus::tomlplusplus)
 target_include_directories(tidalbench_studies PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(tidalbench_studies PUBLIC TIDALBENCH_VERSION="${PROJECT_VERSION}")
 

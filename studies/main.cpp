@@ -26,9 +26,11 @@ void add_command(CLI::App& program, Command& command) {
     app->add_option(option.name == "--output" ? "-o,--output" : option.name)
         ->description(option.help)
         ->type_name(option.value)
-        ->required(option.use == kRequired)
-        ->multi_option_policy(option.use == kRepeated ? CLI::MultiOptionPolicy::TakeAll
-                                                      : CLI::MultiOptionPolicy::Throw);
+        ->required(option.use == kRequired || option.use == kSeveral)
+        ->expected(1, option.use == kSeveral ? -1 : 1)
+        ->allow_extra_args(option.use == kSeveral)
+        ->multi_option_policy(option.use == kRepeated || option.use == kSeveral ? CLI::MultiOptionPolicy::TakeAll
+                                                                                : CLI::MultiOptionPolicy::Throw);
   }
 }
 
@@ -49,8 +51,9 @@ int run(const CLI::App& app, const Command& command) {
 }
 
 int parse_and_run(int argc, char** argv) {
-  std::vector<Command> commands{study_command(),   mock_command(),  detect_command(),  scan_command(),
-                                convert_command(), orbit_command(), leakage_command(), settings_command()};
+  std::vector<Command> commands{study_command(),   report_command(),  compare_command(), mock_command(),
+                                detect_command(),  scan_command(),    convert_command(), orbit_command(),
+                                leakage_command(), settings_command()};
   CLI::App program("A testbench for stellar-stream searches", "tidalbench");
   program.set_version_flag("--version", "tidalbench " TIDALBENCH_VERSION);
   program.footer("Example:\n  tidalbench study demo -o results/demo")->require_subcommand(0, 1);

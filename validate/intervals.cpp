@@ -26,7 +26,9 @@ Estimate median_fraction(std::vector<double> values) {
   if (values.empty()) return {0, 0, 1};
   std::ranges::sort(values);
   const Binomial below(static_cast<double>(values.size()), 0.5);
-  std::size_t rank = 0;
+  // The rank lies within two σ of the middle, so the search starts a little below that.
+  const auto count = static_cast<double>(values.size());
+  auto rank = static_cast<std::size_t>(std::max(0.0, count / 2 - std::sqrt(count) - 2));
   while (cdf(below, static_cast<double>(rank)) <= kTail) ++rank;
   if (rank == 0) return {catalog::median(values), 0, 1};
   return {catalog::median(values), values[rank - 1], values[values.size() - rank]};

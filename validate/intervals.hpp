@@ -12,6 +12,11 @@ struct Estimate {
   double high = 0;
 };
 
+/// 0 where the whole is 0.
+[[nodiscard]] inline double share(std::size_t part, std::size_t whole) {
+  return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
+}
+
 /// Clopper & Pearson's exact interval. Of no trials, the share is 0 and the interval [0, 1].
 [[nodiscard]] Estimate proportion(std::size_t successes, std::size_t trials);
 

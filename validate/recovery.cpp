@@ -39,6 +39,11 @@ std::optional<double> members_for_half(std::span<const Recovery> streams) {
 
 }  // namespace
 
+Recovery Recovery::at(std::size_t count) const {
+  return {std::min(count, ranked),
+          static_cast<std::size_t>(std::ranges::lower_bound(member_ranks, count) - member_ranks.begin()), members};
+}
+
 Recovery measure(const detector::Prepared& stars, const detector::Pass& pass, const Truth& truth) {
   const auto members_among = [&](const catalog::Rows& rows) {
     return Truth{catalog::take(truth.member, rows)}.count();
@@ -54,6 +59,10 @@ Recovery measure(const detector::Prepared& stars, const detector::Pass& pass, co
     none *= std::max(0.0, 1 - pool_members / (pool - static_cast<double>(drawn)));
   }
   recovery.chance_nonzero = 1 - none;
+  recovery.ranked = pass.ranking.rows.size();
+  for (catalog::Row place = 0; place < std::min(recovery.ranked, kStoredRanks); ++place) {
+    if (truth.member[pass.ranking.rows[place]] != 0) recovery.member_ranks.push_back(place);
+  }
   if (!pass.track) return recovery;
   recovery.calibration.resize(10);
   for (std::size_t i = 0; i < pass.ranking.rows.size(); ++i) {
@@ -81,8 +90,8 @@ RecoveryRates tabulate(std::span<const Recovery> streams) {
       rates.calibration[bin].summed_scores += stream.calibration[bin].summed_scores;
     }
     rates.chance_nonzero += stream.chance_nonzero;
-    purities.push_back(stream.purity().value);
-    completenesses.push_back(stream.completeness().value);
+    purities.push_back(stream.found_of_selected());
+    completenesses.push_back(stream.found_of_members());
     chances.push_back(stream.chance_purity);
   }
   rates.median_purity = median_fraction(purities);

@@ -16,6 +16,8 @@ struct ScoreBin {
   double summed_scores = 0;
 };
 
+inline constexpr std::size_t kStoredRanks = 20000;
+
 struct Recovery {
   std::size_t selected = 0;
   /// Members among the selected stars, and among all that pass the cuts.
@@ -26,7 +28,15 @@ struct Recovery {
   double chance_nonzero = 0;
   /// Ten bins where the scores are membership probabilities, and none otherwise.
   std::vector<ScoreBin> calibration;
+  /// How many stars were ranked, and the places of the members among the first kStoredRanks of them, rising from 0.
+  std::size_t ranked = 0;
+  std::vector<catalog::Row> member_ranks;
 
+  /// The purity alone, which is quicker than with its interval.
+  [[nodiscard]] double found_of_selected() const { return share(found, selected); }
+  [[nodiscard]] double found_of_members() const { return share(found, members); }
+  /// The counts for a plain cut at the top `count` of the ranking.
+  [[nodiscard]] Recovery at(std::size_t count) const;
   [[nodiscard]] Estimate purity() const { return proportion(found, selected); }
   [[nodiscard]] Estimate completeness() const { return proportion(found, members); }
 };

@@ -44,6 +44,14 @@ void AtomicFile::fail() const {
   throw std::system_error(errno, std::generic_category(), target_.string() + ": cannot write");
 }
 
+void make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!path.empty()) std::filesystem::create_directories(path, error);
+  if (error.value() == ENOSPC || error.value() == EDQUOT)
+    throw std::system_error(error, path.string() + ": cannot make the folder");
+  if (error) throw InputError("{}: cannot make the folder: {}", path.string(), error.message());
+}
+
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
   AtomicFile file(path);
   file.write(bytes);

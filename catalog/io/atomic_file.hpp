@@ -28,6 +28,9 @@ class AtomicFile {
   std::FILE* file_ = nullptr;
 };
 
+/// With its parents, unless it is there.
+void make_folder(const std::filesystem::path& path);
+
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace tidalbench::catalog

@@ -1,5 +1,9 @@
 #include "catalog/io/star_file.hpp"
 
+#include <cmath>
+#include <numeric>
+#include <unordered_set>
+
 #include "catalog/io/formats.hpp"
 #include "catalog/io/input.hpp"
 #include "catalog/text.hpp"
@@ -34,6 +38,43 @@ StarFile read_stars(const std::filesystem::path& path, const ReadOptions& option
     read_delimited(path, table);
   }
   return table.finish();
+}
+
+StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options) {
+  if (paths.size() == 1) return read_stars(paths[0], options);
+  StarFile all;
+  std::unordered_set<std::int64_t> seen;
+  std::size_t repeats = 0;
+  for (const std::filesystem::path& path : paths) {
+    StarFile more = read_stars(path, options);
+    if (&path != paths.data() && more.has_ids != all.has_ids)
+      throw InputError("{}: of it and {}, only one has a source_id", path.string(), paths[0].string());
+    all.has_ids = more.has_ids;
+    Rows rows = all_rows(more.patch.size());
+    if (more.has_ids) repeats += std::erase_if(rows, [&](Row row) { return seen.contains(more.patch.source_id[row]); });
+    if (more.has_ids) seen.insert(more.patch.source_id.begin(), more.patch.source_id.end());
+    keep(more, rows);
+    append(all, more);
+  }
+  if (!all.has_ids) std::iota(all.patch.source_id.begin(), all.patch.source_id.end(), 1);
+  if (repeats > 0) options.notes(fmt::format("{} stars are in more than one file, and are kept once", repeats));
+  if (options.center && !options.member_list) set_center(all.patch, *options.center);
+  return all;
+}
+
+void append(StarFile& stars, const StarFile& more) {
+  const std::size_t before = stars.patch.size();
+  const auto extend = [&](auto& column, const auto& added, auto missing) {
+    if (column.empty() && added.empty()) return;
+    column.resize(before, missing);
+    column.insert(column.end(), added.begin(), added.end());
+    column.resize(before + more.patch.size(), missing);
+  };
+  for (std::size_t i = 0; i < kStoredFields; ++i)
+    extend(stars.patch.*kColumns[i].values, more.patch.*kColumns[i].values, NAN);
+  if (more.truth && !stars.truth) stars.truth.emplace().member.resize(before);
+  if (stars.truth) extend(stars.truth->member, more.truth.value_or(Truth{}).member, 0);
+  extend(stars.patch.source_id, more.patch.source_id, 0);
 }
 
 void write_stars(const std::filesystem::path& path, const StarFile& stars) {

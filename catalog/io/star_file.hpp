@@ -44,11 +44,19 @@ struct ReadOptions {
 /// Tells the format from the content. Rows with missing values are kept, with NaN.
 [[nodiscard]] StarFile read_stars(const std::filesystem::path& path, const ReadOptions& options = {});
 
+/// Several files as one table, read one at a time, so that only the stars in the cone are ever held. A column that a
+/// file lacks is NaN for its stars. A source_id that several files have is kept once.
+[[nodiscard]] StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options = {});
+
 /// Tells the format from the extension, and leaves either the whole file or what was there before.
 void write_stars(const std::filesystem::path& path, const StarFile& stars);
 
 /// Throws what `write_stars` would for a bad name or folder, so that a command can fail before its work.
 void check_star_output(const std::filesystem::path& path);
+
+/// Adds the stars of `more` to a table without a centre or extra columns. A column that one of them lacks is filled
+/// with NaN.
+void append(StarFile& stars, const StarFile& more);
 
 /// Keeps the given rows of every column, truth included.
 void keep(StarFile& stars, std::span<const Row> rows);

@@ -89,8 +89,8 @@ Sky::Sky(const Prepared& prepared) {
   const auto in_use = [&](const char* name) {
     return std::ranges::count(prepared.features, catalog::find_column(name)) > 0;
   };
-  has_color = in_use("bp_rp");
-  has_g = in_use("phot_g_mean_mag");
+  const bool has_color = in_use("bp_rp");
+  const bool has_g = in_use("phot_g_mean_mag");
   const bool error_columns = !patch.pmra_error.empty() && !patch.pmdec_error.empty();
   std::size_t with_errors = 0;
   stars.reserve(prepared.rows.size());
@@ -123,10 +123,10 @@ Sky::Sky(const Prepared& prepared) {
     throw InputError("too few stars: a track needs {}, and {} pass the cuts", 10 * kFewestStars, stars.size());
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
-  has_errors = 2 * with_errors > stars.size();
+
   set_ranks(stars, &Star::color, &Star::color_rank);
   set_ranks(stars, &Star::g, &Star::g_rank);
-  if (has_errors) set_error_ranks(stars);
+  if (2 * with_errors > stars.size()) set_error_ranks(stars);
   set_field_density(stars);
 }
 

@@ -31,9 +31,6 @@ struct Sky {
   double radius = 0;
   /// The median error of a proper motion.
   double typical_error = 0;
-  bool has_color = false;
-  bool has_g = false;
-  bool has_errors = false;
 };
 
 /// From the projection back to (φ, λ).

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "catalog/io/atomic_file.hpp"
 #include "catalog/text.hpp"
 
 namespace tidalbench::studies {
@@ -33,6 +34,44 @@ std::vector<double> Arguments::numbers(const std::string& name, std::size_t coun
                    std::ranges::find(options_, name, &Option::name)->value, limit);
 }
 
+std::vector<std::filesystem::path> Arguments::paths(const std::string& name) const {
+  const std::vector<std::string> given = all(name);
+  return {given.begin(), given.end()};
+}
+
+std::optional<std::size_t> Arguments::whole_number(const std::string& name) const {
+  if (!has(name)) return std::nullopt;
+  const double number = catalog::parse_number(text(name)).value_or(-1);
+  if (number >= 0 && number <= 1e7 && number == std::floor(number)) return static_cast<std::size_t>(number);
+  throw InputError("{} is '{}'; it must be a whole number from 0 to 10000000", name, catalog::excerpt(text(name)));
+}
+
+std::optional<detector::Window> Arguments::window(detector::Axis axis) const {
+  if (text("--window") == "truth") return std::nullopt;
+  const std::vector<double> given = numbers("--window", 2, 1e4);
+  if (given[1] <= 0) throw InputError("--window has a sigma of {}; it must be positive", given[1]);
+  return detector::Window{given[0], given[1], axis};
+}
+
+Shard Arguments::shard() const {
+  if (has("--shard") && has("--slurm")) throw InputError("--slurm makes its own shards; leave out --shard");
+  return has("--shard") ? Shard::parse(text("--shard")) : Shard{};
+}
+
+void Arguments::check_output(const std::string& name) const {
+  if (!has(name)) return;
+  static_cast<void>(catalog::AtomicFile(text(name)));
+  for (const char* option : {"FILE", "--members"}) {
+    for (const std::string& input : all(option)) {
+      std::error_code absent;
+      if (std::filesystem::equivalent(input, text(name), absent))
+        throw InputError("{}: is an input too; choose another output", text(name));
+    }
+  }
+  if (name != "--output" && text(name) == text("--output"))
+    throw InputError("{} and --output name the same file", name);
+}
+
 Notes Arguments::notes() const {
   if (quiet()) return ignore_notes;
   return [](const std::string& note) { fmt::print(stderr, "note: {}\n", note); };
@@ -58,6 +97,20 @@ catalog::ReadOptions Arguments::read_options(const Settings& settings) const {
   return options;
 }
 
+Output unfinished_output(const Json& counts) {
+  return {counts,
+          fmt::format(
+              "This shard is done. {} of {} jobs are left to the others, and the last to finish writes the report.\n",
+              counts["missing"].dump(), counts["jobs"].dump())};
+}
+
+Output submitted_output(const Json& submitted, const std::filesystem::path& folder) {
+  return {submitted, fmt::format("Submitted {} tasks as job {}, and job {} to write the report. Their logs will be in "
+                                 "{}.\nThe same command submits whatever is missing after them.\n",
+                                 submitted["tasks"].size(), submitted["array_job"].get<std::string>(),
+                                 submitted["report_job"].get<std::string>(), (folder / "slurm").string())};
+}
+
 std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<std::string_view> shared) {
   using enum Option::Use;
   const std::vector<Option> known{
@@ -70,6 +123,16 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--table", "NAME", "The table to read, of a file with several"},
       {"--column", "OURS=THEIRS", "The file's name for one of our columns", "", kRepeated},
       {"--members", "FILE", "Known members, to measure purity and completeness"},
+      {"--report", "FILE.html", "Also write a page with plots, and its figures as SVG"},
+      {"--shard", "I/N", "Run only every N-th part of the work, from the I-th"},
+      {"--slurm", "", "Submit what is missing as a Slurm job array; see the settings slurm.*", "", kSwitch},
+      {"--mode", "one-pass|two-pass|guided", "The first two are as published (guided)", "detect.mode"},
+      {"--axis", "mu_lambda|mu_phi", "The proper motion that the window is in (mu_lambda)", "window.axis"},
+      {"--sr", "X", "Half-width of the signal region, in sigma (1)", "window.sr"},
+      {"--sb", "X", "Outer edge of the sidebands, in sigma (3)", "window.sb"},
+      {"--rank", "all|signal-region", "Which stars may be selected (all)", "detect.rank"},
+      {"--features", "A,B", "Columns to train on (the published five)", "detect.features"},
+      {"--max-p", "P", "A blind search reports streams with a p-value below this (0.05)", "detect.max_p"},
       {"--top", "N", "How many stars to select (250)", "detect.top"},
       {"--cuts", "none|fiducial", "The paper's cuts, after training (none)", "detect.cuts"},
       {"--min-score", "P", "Select no star below this score or membership probability (0)", "detect.min_score"},

@@ -4,12 +4,12 @@
 #include <map>
 
 #include "catalog/io/star_file.hpp"
-#include "studies/config/settings.hpp"
+#include "studies/run/tasks.hpp"
 
 namespace tidalbench::studies {
 
 struct Option {
-  enum class Use { kOptional, kRequired, kRepeated, kSwitch };
+  enum class Use { kOptional, kRequired, kRepeated, kSwitch, kSeveral };
 
   /// "--name", or a word in capitals for a positional argument.
   std::string name;
@@ -39,10 +39,18 @@ class Arguments {
   /// From --table, --column, --center and --radius.
   [[nodiscard]] catalog::ReadOptions read_options(const Settings& settings) const;
 
- private:
-  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
   /// The two sides of each "left=right".
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> pairs(const std::string& name) const;
+  [[nodiscard]] std::vector<std::filesystem::path> paths(const std::string& name) const;
+  [[nodiscard]] std::optional<std::size_t> whole_number(const std::string& name) const;
+  /// From --window; nothing for the word "truth".
+  [[nodiscard]] std::optional<detector::Window> window(detector::Axis axis) const;
+  [[nodiscard]] Shard shard() const;
+  /// Throws InputError, before any work is done, if the file of this option cannot be written or is an input too.
+  void check_output(const std::string& name) const;
+
+ private:
+  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
 
   std::vector<Option> options_;
   std::map<std::string, std::vector<std::string>> given_;
@@ -54,6 +62,10 @@ struct Output {
   std::string text;
   int status = 0;
 };
+
+/// Of a shard that ended before the others, and of --slurm.
+[[nodiscard]] Output unfinished_output(const Json& counts);
+[[nodiscard]] Output submitted_output(const Json& submitted, const std::filesystem::path& folder);
 
 struct Command {
   std::string name;
@@ -67,6 +79,8 @@ struct Command {
 [[nodiscard]] std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<std::string_view> shared);
 
 [[nodiscard]] Command study_command();
+[[nodiscard]] Command report_command();
+[[nodiscard]] Command compare_command();
 [[nodiscard]] Command mock_command();
 [[nodiscard]] Command detect_command();
 [[nodiscard]] Command scan_command();

@@ -1,10 +1,10 @@
 // tidalbench leakage
 #include "validate/leakage.hpp"
 
+#include "mock/mock.hpp"
 #include "studies/commands/command.hpp"
 #include "studies/inputs.hpp"
-#include "studies/progress.hpp"
-#include "studies/summary.hpp"
+#include "studies/run/progress.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -23,9 +23,9 @@ Output run_leakage(const Arguments& arguments) {
   ProgressBar bar("training", arguments.quiet());
   const validate::Leakage found = validate::check_leakage(
       mock.patch, mock.truth,
-      {*cwola::make_trainer(settings.trainer), training_key(seed), [&](double done) { bar.show(done); }});
+      {*cwola::make_trainer(settings.trainer), settings.training_key(), [&](double done) { bar.show(done); }});
   return {{{"auc", found.auc.value},
-           {"auc_interval", interval_of(found.auc)},
+           {"auc_interval", {found.auc.low, found.auc.high}},
            {"impostors", mock.truth.count()},
            {"leaks", found.leaks()}},
           fmt::format("AUC {:.3f} (99.9%: {:.3f}-{:.3f}) for {} injected field stars among {}: {}\n", found.auc.value,

@@ -1,23 +1,16 @@
 // tidalbench mock
 #include "studies/commands/command.hpp"
+#include "studies/injection/modes.hpp"
 #include "studies/inputs.hpp"
-#include "studies/stream.hpp"
 
 namespace tidalbench::studies {
 namespace {
-
-std::uint64_t stream_number(const Arguments& arguments) {
-  const double number = arguments.has("--stream") ? arguments.numbers("--stream", 1, 1e7)[0] : 0;
-  if (number < 0 || number != std::floor(number))
-    throw InputError("--stream is {}; it must be a whole number from 0", number);
-  return static_cast<std::uint64_t>(number);
-}
 
 Output run_mock(const Arguments& arguments) {
   const Settings settings = arguments.settings();
   const std::string path = arguments.text("--output");
   catalog::check_star_output(path);
-  const catalog::Seed seed{settings.seed, stream_number(arguments)};
+  const catalog::Seed seed{settings.seed, arguments.whole_number("--stream").value_or(0)};
   std::optional<catalog::Patch> background;
   if (!settings.background.empty())
     background = read_background(settings.background, settings.mock.patch, arguments.notes());

@@ -29,11 +29,15 @@ struct Span {
   }
 };
 
-/// Kept absolute, so that stored settings work from any folder.
-struct Path : codec::Text {
+/// What may stand in a line of a job script.
+struct SlurmWord : codec::Text {
   [[nodiscard]] static std::string read(const Json& value) {
-    const std::string path = Text::read(value);
-    return path.empty() ? path : std::filesystem::absolute(path).lexically_normal().string();
+    std::string word = value.is_number_integer() ? value.dump() : Text::read(value);
+    const auto plain = [](unsigned char c) {
+      return std::isalnum(c) != 0 || std::string_view("_-.,:@+/").find(c) != std::string_view::npos;
+    };
+    if (!std::ranges::all_of(word, plain)) throw InputError("it must have only letters, digits and _-.,:@+/");
+    return word;
   }
 };
 
@@ -53,7 +57,7 @@ struct Components {
 };
 
 Choice<StudyMode> mode_names() {
-  return {{"narrow", "wide", "two-pass", "two-pass-oracle", "supervised", "guided", "blind"}};
+  return {{"narrow", "wide", "two-pass", "two-pass-oracle", "supervised", "guided", "blind", "external"}};
 }
 
 constexpr Number kRa{-360, 360};
@@ -144,7 +148,7 @@ void add_stream_keys(KeyTable& add, Settings& s) {
   add("stream.heating_deg", stream.heating_deg, Span{{0, 5}}, "width that heating adds, as a sigma");
   add("stream.imf_slope", stream.imf_slope, Number{-2, 3}, "of the mass function below 0.5 solar masses");
   add("stream.tolerance_kpc", stream.spray.tolerance_kpc, Number{1e-11, 1e-3}, "error of one integration step");
-  add("isochrone.file", stream.isochrone.file, Path{}, "a MIST or PARSEC table; empty for the built-in ones",
+  add("isochrone.file", stream.isochrone.file, codec::Text{}, "a MIST or PARSEC table; empty for the built-in ones",
       Key::Kind::kPath);
   add("isochrone.feh", stream.isochrone.feh, Number{-5, 1}, "[Fe/H]");
   add("isochrone.age_gyr", stream.isochrone.age_gyr, Number{1e-3, 20}, "of the stream's stars");
@@ -155,7 +159,7 @@ void add_stream_keys(KeyTable& add, Settings& s) {
 void add_field_keys(KeyTable& add, Settings& s) {
   mock::FieldSettings& field = s.mock.field;
   add("field.stars", field.stars, OrAuto{Count{0, 200'000'000}}, "auto is the natural count for the direction");
-  add("field.background", s.background, Path{}, "a star table to inject into, in place of a mock field",
+  add("field.background", s.background, codec::Text{}, "a star table to inject into, in place of a mock field",
       Key::Kind::kPath);
   add("field.thin_density", field.galaxy.thin_density, Number{1e-4, 1}, "solar masses formed per cubic pc at the Sun");
   add("field.thick_fraction", field.galaxy.thick_fraction, Number{0, 1}, "local density, relative to the thin disc");
@@ -190,6 +194,9 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("window.sb", d.wide.sb, kWidth, "outer edge of its sidebands");
   add("window.narrow_sr", d.narrow.sr, kWidth, "the same for the narrow pass");
   add("window.narrow_sb", d.narrow.sb, kWidth, "outer edge of its sidebands");
+  add("window.sigma", s.window_sigma, OrAuto{kWidth},
+      "in mas/yr, in place of the members'; at 1 the widths are in mas/yr");
+  add("window.offset", s.window_offset, Number{-100, 100}, "moves a window that comes from the members, in sigma");
   add("detect.mode", d.mode, Choice<detector::Mode>{{"one-pass", "two-pass", "guided"}},
       "of the detect command: one-pass, two-pass or guided");
   add("detect.features", d.features, List{codec::Text{}, 0}, "column names; empty for the published five");
@@ -207,6 +214,8 @@ void add_detector_keys(KeyTable& add, Settings& s) {
 void add_training_keys(KeyTable& add, Settings& s) {
   cwola::RecipeChoice& t = s.detect.training;
   add("training.profile", t.profile, Choice<cwola::Profile>{{"fast", "paper"}}, "fast or paper; auto below follows it");
+  add("training.seed", s.training_seed, OrAuto{codec::Whole<std::uint64_t>{0, INT64_MAX}},
+      "decides the training and a scan's halves; auto is study.seed");
   add("training.classifier", s.trainer.classifier, Choice<cwola::Classifier>{{"network", "trees"}}, "network or trees");
   add("training.backend", s.trainer.backend, Choice<cwola::Backend>{{"auto", "cpu", "torch"}},
       "cpu (fused) or torch; auto is torch on a GPU");
@@ -234,6 +243,24 @@ void add_training_keys(KeyTable& add, Settings& s) {
   add("training.tree_depth", t.tree_depth, OrAuto{Integer{1, 20}}, "of a tree");
 }
 
+void add_running_keys(KeyTable& add, Settings& s) {
+  using enum Key::Kind;
+  add("external.command", s.external.command, List{codec::Text{}, 0},
+      "your detector and its arguments, for the mode external", kCommand);
+  add("external.function", s.external.function, codec::Text{},
+      "set by the Python package, to the name of a detector function", kText);
+  add("external.format", s.external.format, Choice<ExternalSettings::Format>{{"csv", "h5", "fits"}},
+      "of its patch file: csv, h5 or fits");
+  add("external.timeout_s", s.external.timeout_s, Number{0.01, 1e7}, "for one patch");
+  add("slurm.partition", s.slurm.partition, SlurmWord{}, "empty for the cluster's default", kText);
+  add("slurm.account", s.slurm.account, SlurmWord{}, "likewise", kText);
+  add("slurm.time", s.slurm.time, SlurmWord{}, "the limit of one task", kText);
+  add("slurm.tasks", s.slurm.tasks, Count{1, 100'000}, "in the job array, at most");
+  add("slurm.cpus", s.slurm.cpus, Integer{1, 4096}, "of one task");
+  add("slurm.gpus", s.slurm.gpus, Integer{0, 1}, "of one task");
+  add("slurm.memory_gb", s.slurm.memory_gb, OrAuto{Integer{1, 100'000}}, "of one task; auto is the cluster's default");
+}
+
 }  // namespace
 
 std::string name_of(StudyMode mode) { return mode_names().write(mode); }
@@ -242,7 +269,7 @@ std::vector<Key> keys_of(Settings& settings) {
   KeyTable add;
   add("study.name", settings.name, codec::Text{}, "shown above the table", Key::Kind::kText);
   add("study.streams", settings.streams, Count{1, 10'000'000}, "how many");
-  add("study.seed", settings.seed, codec::Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock and all training");
+  add("study.seed", settings.seed, codec::Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock");
   add("study.modes", settings.modes, List{mode_names(), 1}, "rows of the table");
   add("study.empty_patches", settings.empty_patches, OrAuto{Count{0, 10'000'000}},
       "scanned for false alarms; auto is one a stream with the mode blind");
@@ -253,6 +280,7 @@ std::vector<Key> keys_of(Settings& settings) {
   add_field_keys(add, settings);
   add_detector_keys(add, settings);
   add_training_keys(add, settings);
+  add_running_keys(add, settings);
   return std::move(add.keys);
 }
 

@@ -9,7 +9,7 @@ namespace tidalbench::studies {
 
 struct Key {
   /// Text and paths are taken from the command line as they are.
-  enum class Kind { kValue, kText, kPath };
+  enum class Kind { kValue, kText, kPath, kCommand };
 
   std::string name;
   std::string description;

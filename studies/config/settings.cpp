@@ -42,12 +42,87 @@ Json value_of_text(std::string_view text) {
   return list;
 }
 
+/// Makes the paths in a value absolute, so that stored settings work from any folder.
+Json with_paths(Json value, Key::Kind kind, const std::filesystem::path& folder) {
+  const auto absolute = [&](const Json& path) {
+    return std::filesystem::absolute(folder / path.get<std::string>()).lexically_normal().string();
+  };
+  const auto named = [](const Json& word) { return word.is_string() && !word.get<std::string>().empty(); };
+  if (kind == Key::Kind::kPath && named(value)) return absolute(value);
+  if (kind != Key::Kind::kCommand) return value;
+  if (!value.is_array()) value = Json::array({value});
+  for (Json& word : value) {
+    if (word.is_number()) word = word.dump();
+    std::error_code absent;
+    if (named(word) && std::filesystem::is_regular_file(absolute(word), absent)) word = absolute(word);
+  }
+  return value;
+}
+
+constexpr std::string_view kSweepPrefix = "sweep.";
+
+/// Sets the axes that `values` names under `key`: one, or those of a nested table.
+void set_axes(const Settings& base, Json& grid, const std::string& key, const Json& values, const std::string& place,
+              const std::filesystem::path& folder) {
+  if (values.is_object()) {
+    for (const auto& [name, inner] : values.items())
+      set_axes(base, grid, key.empty() ? name : fmt::format("{}.{}", key, name), inner, place, folder);
+    return;
+  }
+  Settings trial = base;
+  const Key found = find_key(trial, key, place);
+  if (key.starts_with("slurm.") || key == "study.name" || key == "study.streams")
+    throw InputError("{}: {} cannot be swept: it changes no result", place, key);
+  if (values.is_array() && values.empty()) throw InputError("{}: the sweep of {} has no values", place, key);
+  Json axis = Json::array();
+  for (const Json& value : values.is_array() ? values : Json::array({values})) {
+    trial.set(key, value, place, folder);
+    if (std::ranges::count(axis, found.get()) == 0) axis.push_back(found.get());
+  }
+  grid[key] = axis;
+  Json ordered = Json::object();
+  for (const Key& known : keys_of(trial)) {
+    if (grid.contains(known.name)) ordered[known.name] = grid[known.name];
+  }
+  grid = ordered;
+}
+
+std::string sweep_toml(const Json& sweep) {
+  std::string text;
+  for (const Json& grid : sweep) {
+    text += "\n[[sweep]]\n";
+    for (const auto& [key, values] : grid.items()) {
+      text += key + " = [";
+      for (std::size_t i = 0; i < values.size(); ++i)
+        text += (i == 0 ? "" : (i % 20 == 0 ? ",\n  " : ", ")) + toml_value(values[i]);
+      text += "]\n";
+    }
+  }
+  return text;
+}
+
 }  // namespace
 
-void Settings::set(const std::string& key, const Json& value, const std::string& place) {
+void Settings::set(const std::string& key, const Json& value, const std::string& place,
+                   const std::filesystem::path& folder) {
+  if (key == "sweep") {
+    Json grids = Json::array();
+    for (const Json& table : value.is_array() ? value : Json::array({value})) {
+      if (!table.is_object()) throw InputError("{}: sweep must be a table of keys, each with a list of values", place);
+      grids.push_back(Json::object());
+      set_axes(*this, grids.back(), "", table, place, folder);
+    }
+    sweep = grids;
+    return;
+  }
+  if (key.starts_with(kSweepPrefix)) {
+    if (sweep.empty()) sweep.push_back(Json::object());
+    for (Json& grid : sweep) set_axes(*this, grid, key.substr(kSweepPrefix.size()), value, place, folder);
+    return;
+  }
   const Key found = find_key(*this, key, place);
   try {
-    found.set(value);
+    found.set(with_paths(value, found.kind, folder));
   } catch (const InputError& error) {
     throw InputError("{}: {} is {}; {}", place, key, catalog::excerpt(toml_value(value)), error.what());
   }
@@ -55,8 +130,10 @@ void Settings::set(const std::string& key, const Json& value, const std::string&
 
 void Settings::set_text(const std::string& key, const std::string& text, const std::string& place) {
   const Json value = value_of_text(text);
+  const Key::Kind kind =
+      key == "sweep" || key.starts_with(kSweepPrefix) ? Key::Kind::kValue : find_key(*this, key, place).kind;
   const bool verbatim =
-      find_key(*this, key, place).kind != Key::Kind::kValue && !(value.is_string() && text.starts_with('"'));
+      (kind == Key::Kind::kText || kind == Key::Kind::kPath) && !(value.is_string() && text.starts_with('"'));
   set(key, verbatim ? Json(text) : value, place);
 }
 
@@ -70,7 +147,7 @@ void Settings::load(const std::string& preset_or_file) {
       parse_toml(builtin ? preset->second : catalog::read_text(preset_or_file), preset_or_file);
   std::stable_partition(entries.begin(), entries.end(),
                         [](const TomlEntry& entry) { return entry.key == "format_version" || entry.key == "preset"; });
-  for (TomlEntry& entry : entries) {
+  for (const TomlEntry& entry : entries) {
     if (entry.key == "format_version") {
       if (entry.value.is_number_integer() && entry.value >= 1 && entry.value <= kStudyFormatVersion) continue;
       throw InputError("{}: format_version {} needs a newer tidalbench", entry.place, toml_value(entry.value));
@@ -82,11 +159,7 @@ void Settings::load(const std::string& preset_or_file) {
       load(entry.value);
       continue;
     }
-    if (find_key(*this, entry.key, entry.place).kind == Key::Kind::kPath && entry.value.is_string() &&
-        !entry.value.get<std::string>().empty()) {
-      entry.value = (std::filesystem::path(preset_or_file).parent_path() / entry.value.get<std::string>()).string();
-    }
-    set(entry.key, entry.value, entry.place);
+    set(entry.key, entry.value, entry.place, std::filesystem::path(preset_or_file).parent_path());
   }
 }
 
@@ -105,7 +178,24 @@ Json Settings::values() const {
   Settings copy = *this;
   Json all;
   for (const Key& key : keys_of(copy)) all[key.name] = key.get();
+  all["sweep"] = sweep;
   return all;
+}
+
+Json Settings::mock_values() const {
+  constexpr std::array kTables{"study.seed", "potential.", "sun.",   "patch.",  "progenitor.",
+                               "stream.",    "isochrone.", "field.", "errors.", "imitation."};
+  Settings copy = *this;
+  Json some;
+  for (const Key& key : keys_of(copy)) {
+    if (std::ranges::any_of(kTables, [&](const char* table) { return key.name.starts_with(table); }))
+      some[key.name] = key.get();
+  }
+  return some;
+}
+
+std::uint64_t Settings::training_key(std::uint64_t stream) const {
+  return catalog::Random({training_seed.value_or(seed), stream}, catalog::Stage::kTraining).bits();
 }
 
 std::string Settings::to_toml(bool described) const {
@@ -119,13 +209,22 @@ std::string Settings::to_toml(bool described) const {
     const std::string line = fmt::format("{} = {}", key.name.substr(dot + 1), toml_value(key.get()));
     text += described ? fmt::format("{:32} # {}\n", line, key.description) : line + '\n';
   }
-  return text;
+  return text + sweep_toml(sweep);
 }
 
 std::vector<std::string> preset_names() {
   std::vector<std::string> names;
   for (const auto& [name, text] : presets()) names.push_back(name);
   return names;
+}
+
+std::string difference(const Json& before, const Json& now) {
+  std::vector<std::string> changes;
+  for (const auto& [key, value] : now.items()) {
+    if (before.contains(key) && before[key] != value)
+      changes.push_back(fmt::format("{} = {}, not {}", key, toml_value(before[key]), toml_value(value)));
+  }
+  return fmt::format("{}", fmt::join(changes, "; "));
 }
 
 }  // namespace tidalbench::studies

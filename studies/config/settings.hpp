@@ -13,9 +13,31 @@ namespace tidalbench::studies {
 /// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
 inline constexpr int kStudyFormatVersion = 1;
 
-enum class StudyMode { kNarrow, kWide, kTwoPass, kTwoPassOracle, kSupervised, kGuided, kBlind };
+enum class StudyMode { kNarrow, kWide, kTwoPass, kTwoPassOracle, kSupervised, kGuided, kBlind, kExternal };
 
 [[nodiscard]] std::string name_of(StudyMode mode);
+
+/// The user's own detector, for the mode external.
+struct ExternalSettings {
+  enum class Format { kCsv, kHdf5, kFits };
+
+  /// A program and its arguments. No shell reads them.
+  std::vector<std::string> command;
+  /// The name of a function that the caller supplies in place of a command.
+  std::string function;
+  double timeout_s = 3600;
+  Format format = Format::kCsv;
+};
+
+/// An empty word, or no value, leaves a choice to the cluster.
+struct SlurmSettings {
+  std::string partition, account;
+  std::string time = "04:00:00";
+  std::size_t tasks = 50;
+  int cpus = 1;
+  int gpus = 0;
+  std::optional<int> memory_gb;
+};
 
 struct Settings {
   std::string name = "study";
@@ -40,11 +62,23 @@ struct Settings {
   std::string background;
 
   detector::Axis axis = detector::Axis::kMuLambda;
+  /// In place of the members' σ, in mas/yr. At 1, the widths of SR and SB are in mas/yr.
+  std::optional<double> window_sigma;
+  /// Moves a study's window off the members' median, by this many σ.
+  double window_offset = 0;
   detector::DetectSettings detect;
   cwola::TrainerChoice trainer;
+  /// Without one, `seed` decides the training too.
+  std::optional<std::uint64_t> training_seed;
+  ExternalSettings external;
+  SlurmSettings slurm;
+  /// A list of grids. Each maps keys, in the order of the key table, to lists of values.
+  Json sweep = Json::array();
 
   /// Each throws InputError, which starts with `place`, for an unknown key or a wrong value.
-  void set(const std::string& key, const Json& value, const std::string& place);
+  /// Paths start from `folder`. The key "sweep" replaces the grids, and "sweep.KEY" sets that axis in each of them.
+  void set(const std::string& key, const Json& value, const std::string& place,
+           const std::filesystem::path& folder = {});
   /// From the command line: a TOML value, but words need no quotes and lists no brackets.
   void set_text(const std::string& key, const std::string& text, const std::string& place);
   /// A preset's name or a TOML file. Paths in a file start from its folder.
@@ -54,10 +88,17 @@ struct Settings {
 
   /// Every key and its value.
   [[nodiscard]] Json values() const;
-  /// The same as a file that `load` reads, each key with its description if asked.
+  /// Those of the keys that decide the mocks.
+  [[nodiscard]] Json mock_values() const;
+  /// The key that the training on a stream starts from.
+  [[nodiscard]] std::uint64_t training_key(std::uint64_t stream = 0) const;
+  /// Every key as a file that `load` reads, each key with its description if asked.
   [[nodiscard]] std::string to_toml(bool described = false) const;
 };
 
 [[nodiscard]] std::vector<std::string> preset_names();
+
+/// "key = BEFORE, not NOW" for each key whose values differ, or an empty string.
+[[nodiscard]] std::string difference(const Json& before, const Json& now);
 
 }  // namespace tidalbench::studies

@@ -104,9 +104,10 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
   std::map<long, bool> compact;
   for (std::size_t i = 0; i < 3; ++i) {
     const Detection& detection = found.detections[i];
-    compact[std::lround(detection.track.mu_phi)] = detection.track.compact();
+    const Track& track = detection.pass.track.value();
+    compact[std::lround(track.mu_phi)] = track.compact();
     EXPECT_LT(detection.log10_p, -10);
-    EXPECT_GT(sky.purity(found.passes[i].selected_rows()), 0.9);
+    EXPECT_GT(sky.purity(detection.pass.selected_rows()), 0.9);
     const auto bump = [](const MotionHistogram& h) { return (h.mu_lambda[19] + h.mu_lambda[20]) / h.kept; };
     EXPECT_GT(bump(detection.histograms[2]), 3 * bump(detection.histograms[0]));
   }
@@ -125,7 +126,7 @@ TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {
 TEST(Scan, DoesNotDependOnTheThreads) {
   const ToySky sky(300, 10000);
   const auto on = [&](int threads) {
-    return tests::with_threads(threads, [&] { return scan_of(sky).passes.at(0).ranking.scores; });
+    return tests::with_threads(threads, [&] { return scan_of(sky).detections.at(0).pass.ranking.scores; });
   };
   EXPECT_TRUE(on(1) == on(3));
 }

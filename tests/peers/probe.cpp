@@ -5,7 +5,7 @@
 
 #include "mock/mock.hpp"
 #include "studies/config/settings.hpp"
-#include "studies/progress.hpp"
+#include "studies/run/progress.hpp"
 
 namespace {
 

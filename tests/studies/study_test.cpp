@@ -70,7 +70,7 @@ TEST_F(Program, AStudyGrowsInItsFolderAndRefusesOtherSettings) {
   json("study demo -o grown --streams 1 --modes wide" + kTiny);
   json("study demo -o grown --streams 2 --modes wide,two-pass" + kTiny);
   EXPECT_EQ(folder.read("grown/results.csv"), folder.read("whole/results.csv"));
-  EXPECT_TRUE(tests::has_text(run("study grown/config.toml -o grown").err, "2 of 2 patches are done"));
+  EXPECT_TRUE(tests::has_text(run("study grown/config.toml -o grown").err, "2 of 2 jobs are done"));
   expect_refusal("study demo -o grown --seed 5" + kTiny, "study.seed = 1000, not 5");
 }
 

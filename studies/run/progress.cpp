@@ -1,4 +1,4 @@
-#include "studies/progress.hpp"
+#include "studies/run/progress.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

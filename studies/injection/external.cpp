@@ -1,0 +1,129 @@
+#include "studies/injection/external.hpp"
+
+#include <cstdlib>
+
+#include "catalog/io/atomic_file.hpp"
+#include "catalog/io/cells.hpp"
+#include "catalog/io/input.hpp"
+#include "catalog/text.hpp"
+#include "studies/config/sweep.hpp"
+#include "studies/run/process.hpp"
+
+namespace tidalbench::studies {
+namespace {
+
+class ScratchFolder {
+ public:
+  explicit ScratchFolder(const std::filesystem::path& parent)
+      : name_(std::filesystem::absolute(parent / ".tidalbench-XXXXXX").string()) {
+    if (mkdtemp(name_.data()) == nullptr)
+      throw std::system_error(errno, std::generic_category(), name_ + ": cannot make the folder");
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(name_, ignored);
+  }
+
+  [[nodiscard]] std::string operator/(const std::string& file) const { return name_ + '/' + file; }
+
+ private:
+  std::string name_;
+};
+
+/// Replaces each "{name}" that `values` has. A command that names no file gets all three at its end.
+std::vector<std::string> filled_in(std::vector<std::string> command, const Json& values) {
+  const auto names_a_file = [](const std::string& word) {
+    return word.find("{patch}") != std::string::npos || word.find("{output}") != std::string::npos;
+  };
+  if (std::ranges::none_of(command, names_a_file)) command.insert(command.end(), {"{patch}", "{window}", "{output}"});
+  for (std::string& word : command) {
+    for (std::size_t open = word.find('{'); open != std::string::npos; open = word.find('{', open + 1)) {
+      const std::size_t close = word.find('}', open);
+      const std::string name = word.substr(open + 1, close - open - 1);
+      if (close == std::string::npos || !values.contains(name)) continue;
+      const std::string value = value_text(values[name]);
+      word.replace(open, close - open + 1, value);
+      open += value.size() - 1;
+    }
+  }
+  return command;
+}
+
+}  // namespace
+
+catalog::Column read_scores(const std::filesystem::path& file, std::size_t stars) {
+  if (!std::filesystem::exists(file)) throw InputError("the detector wrote no output file");
+  catalog::LineReader lines(file);
+  catalog::Column scores(stars, NAN);
+  std::vector<std::string_view> cells;
+  std::ptrdiff_t id_column = 0;
+  std::ptrdiff_t score_column = 1;
+  bool first = true;
+  while (const auto line = lines.next()) {
+    if (catalog::trim(*line).empty() || line->starts_with('#')) continue;
+    const auto refuse = [&](const char* cause) {
+      throw InputError("the detector's output, line {}: '{}' {}", lines.line_number(), catalog::excerpt(*line), cause);
+    };
+    catalog::split_cells(*line, ',', cells);
+    if (std::exchange(first, false) && std::ranges::count(cells, "source_id") > 0) {
+      id_column = std::ranges::find(cells, "source_id") - cells.begin();
+      score_column = std::ranges::find(cells, "score") - cells.begin();
+      if (score_column == std::ssize(cells)) refuse("has no column 'score'");
+      continue;
+    }
+    if (std::max(id_column, score_column) >= std::ssize(cells)) refuse("is not source_id,score");
+    const double id = catalog::parse_number(cells[id_column]).value_or(0);
+    const double score = catalog::parse_number(cells[score_column]).value_or(NAN);
+    if (!(id >= 1 && id <= static_cast<double>(stars)) || id != std::floor(id)) refuse("has no source_id of the patch");
+    if (std::isnan(score)) refuse("has a score that is not a number");
+    if (!std::isnan(std::exchange(scores[static_cast<std::size_t>(id) - 1], score))) refuse("repeats a source_id");
+  }
+  return scores;
+}
+
+UserDetector command_detector(const ExternalSettings& settings, const std::filesystem::path& scratch) {
+  return [settings, scratch](const catalog::Patch& patch, const Json& window, const cwola::Progress& progress) {
+    constexpr std::array kPatchNames{"patch.csv", "patch.h5", "patch.fits"};
+    const ScratchFolder folder(scratch);
+    Json values = window;
+    values.update({{"patch", folder / kPatchNames[static_cast<std::size_t>(settings.format)]},
+                   {"window", folder / "window.json"},
+                   {"output", folder / "scores.csv"}});
+    catalog::write_stars(values["patch"].get<std::string>(), {.patch = patch});
+    catalog::write_file(folder / "window.json", json_text(window));
+    run_process(filled_in(settings.command, values), settings.timeout_s, [&] { progress(0); });
+    return read_scores(folder / "scores.csv", patch.size());
+  };
+}
+
+detector::Pass external_pass(const detector::Prepared& stars, const detector::Window& window, const Settings& settings,
+                             const UserDetector& detector, const detector::Training& training) {
+  const detector::Widths& widths = settings.detect.wide;
+  const catalog::Column scores = detector(stars.patch,
+                                          {{"axis", name_of(window.axis)},
+                                           {"center", window.center},
+                                           {"sigma", window.sigma},
+                                           {"sr", widths.sr},
+                                           {"sb", widths.sb},
+                                           {"seed", training.key >> 33U}},
+                                          training.progress);
+  if (scores.size() != stars.patch.size())
+    throw InputError("the detector gave {} scores for {} stars", scores.size(), stars.patch.size());
+  const catalog::Column& motion = motion_along(stars.patch, window.axis);
+  detector::Pass pass{.widths = widths, .loss = NAN};
+  catalog::Rows& rows = pass.ranking.rows = catalog::all_rows(scores.size());
+  std::erase_if(rows, [&](catalog::Row row) {
+    return std::isnan(scores[row]) || !stars.eligible[row] ||
+           (settings.detect.rank == detector::Rank::kSignalRegion &&
+            region_of(motion[row], window, widths) != detector::Region::kSignal);
+  });
+  if (rows.empty()) throw InputError("the detector scored no star that may be selected");
+  std::ranges::stable_sort(rows, std::greater(), [&](catalog::Row row) { return scores[row]; });
+  for (const catalog::Row row : rows) pass.ranking.scores.push_back(static_cast<float>(scores[row]));
+  pass.selected = detector::select_top(stars.patch, pass.ranking, settings.detect);
+  return pass;
+}
+
+}  // namespace tidalbench::studies

@@ -1,0 +1,14 @@
+// Runs the shards of a folder as a Slurm job array.
+#pragma once
+
+#include "studies/run/folder.hpp"
+
+namespace tidalbench::studies {
+
+/// Submits the shards that have a task which is `pending`, each as this program with `arguments`, the folder and its
+/// --shard, and then a job that writes the report however they end. Scripts and logs are in the folder's slurm/.
+/// Returns the ids, or null if nothing is pending.
+[[nodiscard]] Json submit_to_slurm(const Folder& folder, const Settings& settings, std::vector<std::string> arguments,
+                                   const std::vector<bool>& pending);
+
+}  // namespace tidalbench::studies
