@@ -74,6 +74,14 @@ SkyFrame SkyFrame::patch(SkyPosition center) {
   return frame;
 }
 
+SkyFrame SkyFrame::about(const Eigen::Vector3d& pole, const Eigen::Vector3d& origin) {
+  SkyFrame frame;
+  const Eigen::Vector3d z = pole.normalized();
+  const Eigen::Vector3d y = z.cross(origin).normalized();
+  frame.rotation_ << y.cross(z).transpose(), y.transpose(), z.transpose();
+  return frame;
+}
+
 SkyFrame SkyFrame::galactic() {
   // astropy's pole and node are in FK5 J2000, which differs from ICRS by the frame bias of USNO Circular 179.
   constexpr double kMas = 1 / 3.6e6;

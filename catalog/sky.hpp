@@ -48,6 +48,8 @@ class SkyFrame {
  public:
   /// `center` at (0, 0) with north up: astropy's SkyOffsetFrame.
   [[nodiscard]] static SkyFrame patch(SkyPosition center);
+  /// With its north pole at `pole`, and longitude 0 on the meridian of `origin`.
+  [[nodiscard]] static SkyFrame about(const Eigen::Vector3d& pole, const Eigen::Vector3d& origin);
   /// Galactic (l, b), with l wrapped like φ.
   [[nodiscard]] static SkyFrame galactic();
   /// (φ1, φ2) of GD-1 (Koposov et al. 2010).

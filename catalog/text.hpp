@@ -11,6 +11,7 @@ namespace tidalbench::catalog {
 
 /// Without blanks (no-break spaces too) at either end.
 [[nodiscard]] std::string_view trim(std::string_view text);
+void append_utf8(std::string& text, char32_t code);
 [[nodiscard]] std::string lowercase(std::string_view text);
 /// The runs of characters between any of `separators`; empty runs are left out.
 [[nodiscard]] std::vector<std::string_view> split_words(std::string_view text, std::string_view separators = " \t");

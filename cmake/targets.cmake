@@ -4,9 +4,14 @@ function(tidalbench_options target)
     -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${TIDALBENCH_WERROR}>:-Werror>)
 endfunction()
 
-# One folder as the library tidalbench::NAME. It links only the folders that it may include.
+# One folder as the library tidalbench::NAME, from the given sources or else all of them. It links only the folders
+# that it may include.
 function(tidalbench_library name)
-  add_library(tidalbench_${name} STATIC ${ARGN})
+  set(sources ${ARGN})
+  if(NOT sources)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  endif()
+  add_library(tidalbench_${name} STATIC ${sources})
   add_library(tidalbench::${name} ALIAS tidalbench_${name})
   target_include_directories(tidalbench_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_features(tidalbench_${name} PUBLIC cxx_std_20)

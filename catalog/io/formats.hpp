@@ -10,10 +10,15 @@
 namespace tidalbench::catalog {
 
 void read_delimited(const std::filesystem::path& path, TableBuilder& table);
+void read_ecsv(const std::filesystem::path& path, TableBuilder& table);
+void read_vizier(const std::filesystem::path& path, TableBuilder& table);
+void read_votable(const std::filesystem::path& path, TableBuilder& table);
+void read_npy(const std::filesystem::path& path, TableBuilder& table);
 void read_fits(const std::filesystem::path& path, TableBuilder& table);
 void read_hdf5(const std::filesystem::path& path, TableBuilder& table);
 
 void write_csv(AtomicFile& file, const StarFile& stars);
+void write_ecsv(AtomicFile& file, const StarFile& stars);
 void write_fits(AtomicFile& file, const StarFile& stars);
 void write_hdf5(AtomicFile& file, const StarFile& stars);
 

@@ -6,21 +6,12 @@
 #include <system_error>
 
 #include "catalog/error.hpp"
+#include "catalog/text.hpp"
 
 namespace tidalbench::catalog {
 namespace {
 
 constexpr std::size_t kChunkBytes = std::size_t{1} << 18U;
-
-void append_utf8(std::string& text, char32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const unsigned tail = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  text += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
-  for (unsigned i = tail; i-- > 0;) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
-}
 
 }  // namespace
 
@@ -43,6 +34,10 @@ std::size_t ByteReader::append_to(std::string& buffer, std::size_t count) {
   if (status != Z_OK) throw InputError("{}: its gzip data are damaged or cut short", name_);
   total_ += got;
   if (total_ > kMaxUnzippedBytes) throw InputError("{}: is past the limit of {} GiB", name_, kMaxUnzippedBytes >> 30U);
+  if (total_ > kUncheckedBytes && total_ > kMaxZipRatio * static_cast<std::uint64_t>(gzoffset(file_.get()))) {
+    throw InputError("{}: unzips to over the limit of {} times its size, which no star table does", name_,
+                     kMaxZipRatio);
+  }
   return got;
 }
 

@@ -15,6 +15,10 @@ namespace tidalbench::catalog {
 inline constexpr std::size_t kMaxLineBytes = std::size_t{16} << 20U;
 inline constexpr std::uint64_t kMaxUnzippedBytes = std::uint64_t{512} << 30U;
 
+/// Star tables shrink by a factor of 2 to 10. The ratio is checked once this many bytes are unzipped.
+inline constexpr std::uint64_t kMaxZipRatio = 100;
+inline constexpr std::uint64_t kUncheckedBytes = std::uint64_t{128} << 20U;
+
 /// The bytes of a file, unzipped if it is gzipped.
 class ByteReader {
  public:

@@ -52,6 +52,8 @@ struct Binding {
 
 [[nodiscard]] std::string_view field_name(Field field);
 
+[[nodiscard]] bool is_angle_unit(std::string_view text);
+
 /// The names alone, without a check of units: which fields would these columns supply?
 [[nodiscard]] std::array<bool, kFieldCount> supplied_fields(std::span<const FileColumn> columns,
                                                             const std::map<std::string, std::string>& renames);

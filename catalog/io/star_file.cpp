@@ -1,5 +1,8 @@
 #include "catalog/io/star_file.hpp"
 
+#include <Random123/philox.h>
+
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <unordered_set>
@@ -16,28 +19,63 @@ using Writer = void (*)(AtomicFile&, const StarFile&);
 Writer writer_for(const std::filesystem::path& path) {
   const std::string extension = lowercase(path.extension().string());
   if (extension == ".csv") return write_csv;
+  if (extension == ".ecsv") return write_ecsv;
   if (extension == ".h5" || extension == ".hdf5") return write_hdf5;
   if (extension == ".fits" || extension == ".fit") return write_fits;
-  throw InputError("{}: cannot tell the format to write; end the name in .csv, .h5 or .fits", path.string());
+  throw InputError("{}: cannot tell the format to write; end the name in .csv, .ecsv, .h5 or .fits", path.string());
+}
+
+using Reader = void (*)(const std::filesystem::path&, TableBuilder&);
+
+Reader reader_for(const std::filesystem::path& path) {
+  std::error_code absent;
+  if (std::filesystem::is_other(path, absent))
+    throw InputError("{}: is a pipe or a device; save it as a file first", path.string());
+  std::string head;
+  ByteReader(path).append_to(head, 4096);
+  if (head.empty()) throw InputError("{}: the file is empty", path.string());
+  if (head.starts_with("\x89HDF")) return read_hdf5;
+  if (head.starts_with("SIMPLE  =")) return read_fits;
+  if (head.starts_with("\x93NUMPY")) return read_npy;
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kOthers{
+      {{"PK\x03\x04", "a zip archive, a spreadsheet or an .npz; unpack it, or save the table as CSV"},
+       {"\xD0\xCF\x11\xE0", "a spreadsheet; save the table as CSV"},
+       {"PAR1", "Parquet; save the table as FITS or CSV"},
+       {"BZh9", "compressed with bzip2; unpack it"},
+       {"\xFD\x37zXZ", "compressed with xz; unpack it"},
+       {"\x1F\x8B", "gzipped twice; run gunzip"},
+       {"\x80", "a pickle, which is never loaded; save the table as FITS or CSV"}}};
+  for (const auto& [start, what] : kOthers) {
+    if (head.starts_with(start)) throw InputError("{}: is {}", path.string(), what);
+  }
+  // Without zeros and byte-order marks, the start of any text reads as ASCII.
+  std::erase(head, '\0');
+  head.erase(0, head.find_first_not_of("\xEF\xBB\xBF\xFF\xFE \t\r\n"));
+  if (head.starts_with("<?") || head.starts_with("<!") || head.starts_with("<html") ||
+      (head.starts_with('<') && head.find("VOTABLE") != std::string::npos))
+    return read_votable;
+  if (head.starts_with("# %ECSV")) return read_ecsv;
+  const bool vizier =
+      head.find("VizieR Astronomical Server") != std::string::npos || head.find("#RESOURCE=") != std::string::npos;
+  return vizier ? read_vizier : read_delimited;
 }
 
 }  // namespace
 
 StarFile read_stars(const std::filesystem::path& path, const ReadOptions& options) {
-  std::string head;
-  ByteReader(path).append_to(head, 512);
-  if (head.empty()) throw InputError("{}: the file is empty", path.string());
   TableBuilder table(path.string(), options);
-  if (head.starts_with("\x89HDF")) {
-    read_hdf5(path, table);
-  } else if (head.starts_with("SIMPLE  =")) {
-    read_fits(path, table);
-  } else if (head.starts_with("PK\x03\x04")) {
-    throw InputError("{}: is a zip archive or a spreadsheet; unpack it, or save the table as CSV", path.string());
-  } else {
-    read_delimited(path, table);
-  }
+  reader_for(path)(path, table);
   return table.finish();
+}
+
+std::int64_t identity_of(const StarFile& stars, Row row) {
+  if (stars.has_ids) return stars.patch.source_id[row];
+  r123::Philox4x64::ctr_type bits{};
+  for (std::size_t i = 0; i < 4; ++i) {
+    const Column& column = stars.patch.*kColumns[i].values;
+    if (!column.empty()) bits[i] = std::bit_cast<std::uint64_t>(column[row]);
+  }
+  return static_cast<std::int64_t>(r123::Philox4x64()(bits, {})[0] >> 1U);
 }
 
 StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options) {
@@ -45,14 +83,20 @@ StarFile read_all_stars(std::span<const std::filesystem::path> paths, const Read
   StarFile all;
   std::unordered_set<std::int64_t> seen;
   std::size_t repeats = 0;
+  // Hundreds of bulk files would each make the same remarks.
+  std::unordered_set<std::string> said;
   for (const std::filesystem::path& path : paths) {
-    StarFile more = read_stars(path, options);
+    ReadOptions own = options;
+    own.notes = [&](const std::string& note) {
+      if (said.insert(note.substr(path.string().size())).second) options.notes(note);
+    };
+    StarFile more = read_stars(path, own);
     if (&path != paths.data() && more.has_ids != all.has_ids)
       throw InputError("{}: of it and {}, only one has a source_id", path.string(), paths[0].string());
     all.has_ids = more.has_ids;
     Rows rows = all_rows(more.patch.size());
-    if (more.has_ids) repeats += std::erase_if(rows, [&](Row row) { return seen.contains(more.patch.source_id[row]); });
-    if (more.has_ids) seen.insert(more.patch.source_id.begin(), more.patch.source_id.end());
+    repeats += std::erase_if(rows, [&](Row row) { return seen.contains(identity_of(more, row)); });
+    for (const Row row : rows) seen.insert(identity_of(more, row));
     keep(more, rows);
     append(all, more);
   }

@@ -44,8 +44,11 @@ struct ReadOptions {
 /// Tells the format from the content. Rows with missing values are kept, with NaN.
 [[nodiscard]] StarFile read_stars(const std::filesystem::path& path, const ReadOptions& options = {});
 
+/// What tells a star from all others, in any file: its source_id, or without one a hash of its position and motion.
+[[nodiscard]] std::int64_t identity_of(const StarFile& stars, Row row);
+
 /// Several files as one table, read one at a time, so that only the stars in the cone are ever held. A column that a
-/// file lacks is NaN for its stars. A source_id that several files have is kept once.
+/// file lacks is NaN for its stars. A star that several files have is kept once.
 [[nodiscard]] StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options = {});
 
 /// Tells the format from the extension, and leaves either the whole file or what was there before.

@@ -62,8 +62,8 @@ std::size_t TableBuilder::choose(std::span<const FileTable> tables) const {
   std::vector<std::string> names;
   std::vector<std::size_t> matches;
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    names.push_back(excerpt(tables[i].name));
-    const bool named = lowercase(tables[i].name) == lowercase(options_.table);
+    if (i < 30) names.push_back(excerpt(tables[i].name));
+    const bool named = split_words(lowercase(tables[i].name), "/") == split_words(lowercase(options_.table), "/");
     if (options_.table.empty() ? holds_stars(tables[i].columns) : named) matches.push_back(i);
   }
   if (matches.size() == 1) return matches[0];
@@ -71,11 +71,19 @@ std::size_t TableBuilder::choose(std::span<const FileTable> tables) const {
     throw InputError("{}: has no single table '{}'; its tables are {}", file_, options_.table, fmt::join(names, ", "));
   }
   if (tables.size() == 1) return 0;
+  std::vector<std::size_t> with_ids = matches;
+  std::erase_if(with_ids,
+                [&](std::size_t i) { return !supplied_fields(tables[i].columns, options_.columns)[kSourceId]; });
+  if (with_ids.size() == 1) {
+    note(fmt::format("of its tables, '{}' is read: no other has Gaia's ids", excerpt(tables[with_ids[0]].name)));
+    return with_ids[0];
+  }
   throw InputError("{}: {} of its tables hold stars; choose with --table from {}", file_, matches.size(),
                    fmt::join(names, ", "));
 }
 
 const std::vector<Binding>& TableBuilder::bind(std::span<const FileColumn> columns) {
+  check_size(1, columns.size());
   bindings_ = bind_columns(file_, columns, options_.columns);
   for (const Binding& binding : bindings_) in_file_[binding.field] = true;
   for (const Field field : needed(in_file_)) {
@@ -162,15 +170,20 @@ void TableBuilder::check_version(std::int64_t version) const {
                    kStarFormatVersion);
 }
 
+void TableBuilder::check_size(std::size_t tables, std::size_t columns) const {
+  if (tables > kMaxTables) throw InputError("{}: has more than the limit of {} tables", file_, kMaxTables);
+  if (columns > kMaxColumns) throw InputError("{}: has more than the limit of {} columns", file_, kMaxColumns);
+}
+
 void TableBuilder::note_gaps() const {
   if (rows_seen_ == 2000 || rows_seen_ == 3'000'000) {
-    options_.notes(fmt::format("{}: has exactly {} rows, a row limit of the Gaia archive; the export may be cut short",
-                               file_, rows_seen_));
+    note(fmt::format("has exactly {} rows, a row limit of the Gaia archive; the export may be cut short", rows_seen_));
   }
+  if (rows_seen_ == 50) note("has exactly 50 rows, the default limit of VizieR and astroquery; it may be cut short");
   if (options_.member_list) return;
-  if (!stars_.has_ids) options_.notes(file_ + ": has no source_id; rows are numbered from 1");
+  if (!stars_.has_ids) note("has no source_id; rows are numbered from 1");
   for (const Field field : {kG, kColor, kParallax}) {
-    if (!stored_[field]) options_.notes(fmt::format("{}: has no {}; it is left out", file_, field_name(field)));
+    if (!stored_[field]) note(fmt::format("has no {}; it is left out", field_name(field)));
   }
 }
 

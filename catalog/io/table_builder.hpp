@@ -10,6 +10,9 @@
 namespace tidalbench::catalog {
 
 inline constexpr std::size_t kMaxRows = 2'000'000'000;
+inline constexpr std::size_t kMaxColumns = 10'000;
+inline constexpr std::size_t kMaxTables = 1000;
+inline constexpr std::size_t kMaxNesting = 64;
 inline constexpr std::int64_t kMissingId = std::numeric_limits<std::int64_t>::min();
 
 /// One row as the file has it. A missing value is NaN.
@@ -36,7 +39,7 @@ class TableBuilder {
   /// How many of the columns that a table must have are among these; 0 if none.
   [[nodiscard]] std::size_t recognised(std::span<const FileColumn> columns) const;
   [[nodiscard]] bool holds_stars(std::span<const FileColumn> columns) const;
-  /// The table that the user named, or else the only one that holds stars.
+  /// The table that the user named, or else the only one that holds stars, or the only such with a source_id.
   [[nodiscard]] std::size_t choose(std::span<const FileTable> tables) const;
 
   /// Call once, before any row. Throws where a needed column is absent.
@@ -50,6 +53,9 @@ class TableBuilder {
   /// For what a format stores beside its columns: centre, settings and seed.
   [[nodiscard]] StarFile& stars() { return stars_; }
   [[nodiscard]] const std::string& file() const { return file_; }
+  void note(std::string_view remark) const { options_.notes(fmt::format("{}: {}", file_, remark)); }
+  /// Throws where a file has more tables or columns than the limits.
+  void check_size(std::size_t tables, std::size_t columns) const;
   [[nodiscard]] StarFile finish();
 
   /// Refuses ids that went through floating point, unless they are small enough to be whole.

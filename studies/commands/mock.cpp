@@ -38,7 +38,7 @@ Output run_mock(const Arguments& arguments) {
 Command mock_command() {
   return {"mock", "Make one patch of sky with a stream in it",
           "tidalbench mock -o patch.h5 --seed 7 --center 150,35 --errors dr3",
-          with_shared({{"--output", "FILE", "A star table: .h5, .csv or .fits", "", Option::Use::kRequired},
+          with_shared({{"--output", "FILE", "A star table: .h5, .csv, .ecsv or .fits", "", Option::Use::kRequired},
                        {"--stream", "N", "Which stream of the study with this seed (0)"},
                        {"--stream-stars", "N|auto", "Observed members (1161)", "stream.members"},
                        {"--field-stars", "N|auto", "Field stars (885516); auto is the natural count", "field.stars"},

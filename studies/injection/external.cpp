@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "catalog/io/atomic_file.hpp"
-#include "catalog/io/cells.hpp"
+#include "catalog/io/formats/cells.hpp"
 #include "catalog/io/input.hpp"
 #include "catalog/text.hpp"
 #include "studies/config/sweep.hpp"

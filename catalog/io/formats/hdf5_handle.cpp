@@ -1,4 +1,4 @@
-#include "catalog/io/hdf5_handle.hpp"
+#include "catalog/io/formats/hdf5_handle.hpp"
 
 namespace tidalbench::catalog {
 

@@ -1,4 +1,4 @@
-#include "catalog/io/cells.hpp"
+#include "catalog/io/formats/cells.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -53,6 +53,7 @@ bool split_cells(std::string_view line, char delimiter, std::vector<std::string_
     std::string_view cell = trim(line.substr(start, end - start));
     if (quoted && cell.size() == from - start) cell = trim(cell.substr(1, cell.size() - 2));
     cells.push_back(cell);
+    if (cells.size() > kMaxColumns) break;  // which every caller refuses
     start = end + 1;
   }
   return true;
