@@ -19,14 +19,14 @@ foreach(source ${sources})
   set(group work)
   if(name MATCHES "^(commands|config)/")
     set(group input)
-  elseif(name MATCHES "^report/")
+  elseif(name MATCHES "^(report|survey)/")
     set(group report)
   endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 target_link_libraries(tidalbench_studies
   PUBLIC tidalbench::mock tidalbench::validate nlohmann_json::nlohmann_json
-  PRIVATE Boost::headers tomlplusplus::tomlplusplus)
+  PRIVATE Boost::headers ZLIB::ZLIB tomlplusplus::tomlplusplus)
 target_include_directories(tidalbench_studies PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(tidalbench_studies PUBLIC TIDALBENCH_VERSION="${PROJECT_VERSION}")
 

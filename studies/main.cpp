@@ -52,8 +52,9 @@ int run(const CLI::App& app, const Command& command) {
 
 int parse_and_run(int argc, char** argv) {
   std::vector<Command> commands{study_command(),   report_command(),  compare_command(), mock_command(),
-                                detect_command(),  scan_command(),    convert_command(), orbit_command(),
-                                leakage_command(), settings_command()};
+                                detect_command(),  scan_command(),    survey_command(),  morphology_command(),
+                                query_command(),   convert_command(), orbit_command(),   leakage_command(),
+                                settings_command()};
   CLI::App program("A testbench for stellar-stream searches", "tidalbench");
   program.set_version_flag("--version", "tidalbench " TIDALBENCH_VERSION);
   program.footer("Example:\n  tidalbench study demo -o results/demo")->require_subcommand(0, 1);

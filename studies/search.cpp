@@ -6,6 +6,7 @@
 #include "studies/report/table.hpp"
 #include "studies/run/progress.hpp"
 #include "validate/members.hpp"
+#include "validate/new_members.hpp"
 #include "validate/recovery.hpp"
 
 namespace tidalbench::studies {
@@ -47,6 +48,7 @@ class Selections {
       numbers_.push_back(static_cast<double>(pictures_.size()));
     }
     pictures_.push_back(picture_of(prepared_, pass.selected_rows(), stars_.truth ? &*stars_.truth : nullptr, 2000));
+    passes_.push_back(pass);
     Json json{{"selected", pass.selected.size()}};
     if (pass.track) json.update(track_json(*pass.track));
     if (!stars_.truth) return json;
@@ -62,7 +64,12 @@ class Selections {
         catalog::take(stars_.patch, rows_), {}, stars_.has_ids, stars_.settings, stars_.seed, {{"score", scores_}}};
     if (stars_.truth) candidates.truth = catalog::Truth{catalog::take(stars_.truth->member, rows_)};
     if (numbered) candidates.extra.emplace_back("detection", numbers_);
-    return {summary, std::move(candidates), pictures_};
+    if (stars_.truth) {
+      const catalog::Column distances = validate::member_distances(prepared_, rows_, *stars_.truth);
+      candidates.extra.insert(candidates.extra.end(),
+                              {{"member_distance", distances}, {"new_member", validate::new_members(distances)}});
+    }
+    return {summary, std::move(candidates), pictures_, passes_};
   }
 
  private:
@@ -71,6 +78,7 @@ class Selections {
   catalog::Rows rows_;
   catalog::Column scores_, numbers_;
   std::vector<Json> pictures_;
+  std::vector<detector::Pass> passes_;
 };
 
 }  // namespace

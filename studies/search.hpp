@@ -14,6 +14,8 @@ struct Search {
   catalog::StarFile candidates;
   /// For the page: a picture of each selection.
   std::vector<Json> pictures;
+  /// Of each selection, in the rows of the patch.
+  std::vector<detector::Pass> passes;
 };
 
 /// Without a window, it is made from the members, moved as the settings say, and the summary says `from_truth`.

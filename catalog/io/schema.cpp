@@ -129,10 +129,7 @@ std::vector<Binding> bind_columns(const std::string& file, std::span<const FileC
   std::vector<Binding> bindings;
   for (std::size_t i = 0; i < kFieldCount; ++i) {
     const std::vector<std::size_t> found = columns_for(Field{i}, columns, canonical, renames);
-    if (found.empty()) {
-      if (!renames.contains(ours[i])) continue;
-      throw InputError("{}: has no column '{}', which --column names for {}", file, renames.at(ours[i]), ours[i]);
-    }
+    if (found.empty()) continue;
     if (found.size() > 1) {
       throw InputError("{}: columns {} and {} both read as '{}'; rename one, or choose with --column {}=NAME", file,
                        found[0] + 1, found[1] + 1, ours[i], ours[i]);

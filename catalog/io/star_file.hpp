@@ -33,6 +33,8 @@ struct ReadOptions {
   std::string table;
   /// Our column names, and the file's names for them.
   std::map<std::string, std::string> columns;
+  /// Whether the file may lack those.
+  bool columns_optional = false;
   /// The centre of the patch frame, and of the cone if `radius_deg` is set.
   std::optional<SkyPosition> center;
   std::optional<double> radius_deg;

@@ -86,6 +86,11 @@ const std::vector<Binding>& TableBuilder::bind(std::span<const FileColumn> colum
   check_size(1, columns.size());
   bindings_ = bind_columns(file_, columns, options_.columns);
   for (const Binding& binding : bindings_) in_file_[binding.field] = true;
+  for (std::size_t i = 0; i < kFieldCount && !options_.columns_optional; ++i) {
+    const auto renamed = options_.columns.find(std::string(field_name(Field{i})));
+    if (renamed != options_.columns.end() && !in_file_[i])
+      throw InputError("{}: has no column '{}', which --column names for {}", file_, renamed->second, renamed->first);
+  }
   for (const Field field : needed(in_file_)) {
     if (in_file_[field]) continue;
     throw InputError("{}: has no column '{}'; if it has another name, give --column {}=NAME", file_, field_name(field),

@@ -4,6 +4,7 @@
 
 #include "catalog/io/atomic_file.hpp"
 #include "catalog/text.hpp"
+#include "studies/survey/layout.hpp"
 
 namespace tidalbench::studies {
 
@@ -48,9 +49,7 @@ std::optional<std::size_t> Arguments::whole_number(const std::string& name) cons
 
 std::optional<detector::Window> Arguments::window(detector::Axis axis) const {
   if (text("--window") == "truth") return std::nullopt;
-  const std::vector<double> given = numbers("--window", 2, 1e4);
-  if (given[1] <= 0) throw InputError("--window has a sigma of {}; it must be positive", given[1]);
-  return detector::Window{given[0], given[1], axis};
+  return parse_window(text("--window"), axis);
 }
 
 Shard Arguments::shard() const {
@@ -118,7 +117,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--set", "KEY=VALUE", "Change a setting; 'tidalbench settings' lists them", "", kRepeated},
       {"--seed", "N", "Decides every random draw (1000)", "study.seed"},
       {"--center", "RA,DEC", "Centre of the patch, in degrees", "patch.center"},
-      {"--radius", "DEG", "Radius of the patch", "patch.radius_deg"},
+      {"--radius", "DEG", "Radius of the patch (15)", "patch.radius_deg"},
       {"--background", "FILE", "Inject into this star table, in place of a mock field", "field.background"},
       {"--table", "NAME", "The table to read, of a file with several"},
       {"--column", "OURS=THEIRS", "The file's name for one of our columns", "", kRepeated},
@@ -134,6 +133,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--features", "A,B", "Columns to train on (the published five)", "detect.features"},
       {"--max-p", "P", "A blind search reports streams with a p-value below this (0.05)", "detect.max_p"},
       {"--top", "N", "How many stars to select (250)", "detect.top"},
+      {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch},
       {"--cuts", "none|fiducial", "The paper's cuts, after training (none)", "detect.cuts"},
       {"--min-score", "P", "Select no star below this score or membership probability (0)", "detect.min_score"},
       {"--profile", "fast|paper", "Training recipe (fast)", "training.profile"},

@@ -63,6 +63,7 @@ struct Output {
   int status = 0;
 };
 
+[[nodiscard]] Output survey_output(const Json& summary, const std::filesystem::path& folder);
 /// Of a shard that ended before the others, and of --slurm.
 [[nodiscard]] Output unfinished_output(const Json& counts);
 [[nodiscard]] Output submitted_output(const Json& submitted, const std::filesystem::path& folder);
@@ -84,6 +85,9 @@ struct Command {
 [[nodiscard]] Command mock_command();
 [[nodiscard]] Command detect_command();
 [[nodiscard]] Command scan_command();
+[[nodiscard]] Command survey_command();
+[[nodiscard]] Command morphology_command();
+[[nodiscard]] Command query_command();
 [[nodiscard]] Command convert_command();
 [[nodiscard]] Command orbit_command();
 [[nodiscard]] Command leakage_command();

@@ -19,8 +19,9 @@ Command convert_command() {
   return {"convert", "Rewrite a star table in our columns and units; it cuts nothing unless --radius asks",
           "tidalbench convert gaia.fits -o patch.h5 --center 148.6,24.2 --radius 15",
           with_shared({{"FILE", "FILE", "Star tables, which are joined", "", Option::Use::kSeveral},
-                       {"--output", "FILE", "A star table: .h5, .csv, .ecsv or .fits", "", Option::Use::kRequired}},
-                      {"--center", "--radius", "--table", "--column"}),
+                       {"--output", "FILE", "A star table: .h5, .csv, .ecsv or .fits", "", Option::Use::kRequired},
+                       {"--radius", "DEG", "Keep only the stars this near to the centre", "patch.radius_deg"}},
+                      {"--center", "--table", "--column"}),
           run_convert};
 }
 

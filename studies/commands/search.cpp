@@ -64,11 +64,10 @@ Command detect_command() {
           with_shared(
               {{"FILE", "FILE", "Star tables. With --center they are cut to 15 degrees", "", kSeveral},
                {"--output", "FILE", "The selected stars with their scores, best first", "", kRequired},
-               {"--window", "MU,SIGMA|truth", "Centre and sigma in mas/yr, or those of the members", "", kRequired},
-               {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch}},
-              {"--mode",       "--axis",    "--sr",     "--sb",     "--rank",   "--features", "--members", "--top",
-               "--min-score",  "--cuts",    "--center", "--radius", "--table",  "--column",   "--report",  "--profile",
-               "--classifier", "--backend", "--device", "--seed",   "--config", "--set"}),
+               {"--window", "MU,SIGMA|truth", "Centre and sigma in mas/yr, or those of the members", "", kRequired}},
+              {"--kmeans",  "--mode",       "--axis",    "--sr",     "--sb",     "--rank",   "--features", "--members",
+               "--top",     "--min-score",  "--cuts",    "--center", "--radius", "--table",  "--column",   "--report",
+               "--profile", "--classifier", "--backend", "--device", "--seed",   "--config", "--set"}),
           run_detect};
 }
 

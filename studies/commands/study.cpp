@@ -6,6 +6,7 @@
 #include "studies/commands/command.hpp"
 #include "studies/injection/summary.hpp"
 #include "studies/run/progress.hpp"
+#include "studies/survey/survey.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -43,6 +44,7 @@ Output run_study_command(const Arguments& arguments) {
 
 Output run_report(const Arguments& arguments) {
   const std::filesystem::path folder = arguments.text("DIR");
+  if (Folder(folder).is_survey()) return survey_output(report_survey(folder), folder);
   return study_output(
       report_study(folder, {arguments.whole_number("--point"), arguments.whole_number("--first-stream").value_or(0)}),
       folder);

@@ -79,6 +79,7 @@ Results::Results(Plan plan)
 }
 
 Results load_results(const Folder& folder) {
+  if (folder.is_survey()) throw InputError("{}: holds a survey, not a study", folder.path().string());
   Plan plan(folder.settings());
   plan.load(folder);
   Results results(std::move(plan));

@@ -3,8 +3,8 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
+#include <zlib.h>
 
-#include <boost/crc.hpp>
 #include <fstream>
 #include <thread>
 
@@ -23,6 +23,10 @@ Json read_json(const fs::path& file) {
   if (content.at("format_version") > kStudyFormatVersion)
     throw InputError("{}: needs a newer tidalbench", file.string());
   return content;
+}
+
+std::uint64_t add_to_sum(std::uint64_t sum, std::string_view bytes) {
+  return crc32_z(sum, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
 }
 
 const std::string& hardware() {
@@ -63,6 +67,8 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   if (!fs::exists(path_ / "inputs.json")) {
     throw InputError("{}: has a config.toml that tidalbench did not write; choose another folder", path_.string());
   }
+  if (is_survey() != inputs.contains("kind"))
+    throw InputError("{}: holds a {}; choose another folder", path_.string(), is_survey() ? "survey" : "study");
   Json now = settings.values();
   for (const char* key :
        {"study.name", "study.streams", "study.modes", "study.empty_patches", "external.timeout_s", "slurm.partition",
@@ -75,7 +81,9 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   }
   std::string changed = difference(stored.values(), now);
   if (changed.empty()) changed = difference(this->inputs(), inputs);
-  if (!changed.empty()) throw InputError("{}: holds a study with {}; choose another folder", path_.string(), changed);
+  if (!changed.empty())
+    throw InputError("{}: holds a {} with {}; choose another folder", path_.string(), is_survey() ? "survey" : "study",
+                     changed);
 }
 
 void Folder::open(const Settings& settings, const Json& inputs) const {
@@ -104,9 +112,11 @@ Json Folder::inputs() const {
   }
 }
 
+bool Folder::is_survey() const { return fs::exists(path_ / "inputs.json") && inputs().contains("kind"); }
+
 Json Folder::load(const std::string& job) const {
   try {
-    return fs::exists(file_of(job)) ? read_json(file_of(job)) : Json();
+    return has(job) ? read_json(file_of(job)) : Json();
   } catch (const Json::exception& error) {
     damaged(job, error);
   }
@@ -146,10 +156,12 @@ void Folder::discard(const std::vector<std::string>& jobs) const {
 
 std::string fingerprint(const fs::path& file) {
   catalog::ByteReader bytes(file);
-  boost::crc_32_type sum;
+  std::uint64_t sum = 0;
   for (std::string block; bytes.append_to(block, std::size_t{1} << 20U) > 0; block.clear())
-    sum.process_bytes(block.data(), block.size());
-  return fmt::format("{:08x}", sum.checksum());
+    sum = add_to_sum(sum, block);
+  return fmt::format("{:08x}", sum);
 }
+
+std::string checksum(std::string_view text) { return fmt::format("{:08x}", add_to_sum(0, text)); }
 
 }  // namespace tidalbench::studies

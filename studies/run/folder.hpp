@@ -37,7 +37,9 @@ class Folder {
   /// What `open` recorded.
   [[nodiscard]] Settings settings() const;
   [[nodiscard]] Json inputs() const;
+  [[nodiscard]] bool is_survey() const;
 
+  [[nodiscard]] bool has(const std::string& job) const { return std::filesystem::exists(file_of(job)); }
   /// Null for a job that is not stored.
   [[nodiscard]] Json load(const std::string& job) const;
   /// Adds the versions and the hardware.
@@ -64,5 +66,6 @@ class Folder {
 
 /// A checksum of a file's content, to notice that an input has changed.
 [[nodiscard]] std::string fingerprint(const std::filesystem::path& file);
+[[nodiscard]] std::string checksum(std::string_view text);
 
 }  // namespace tidalbench::studies

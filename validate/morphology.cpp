@@ -1,0 +1,176 @@
+#include "validate/morphology.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "catalog/error.hpp"
+#include "catalog/statistics.hpp"
+
+namespace tidalbench::validate {
+namespace {
+
+using catalog::Column;
+using catalog::Rotated;
+using Feature = Morphology::Feature;
+
+constexpr double kTrackBinDeg = 5;
+
+std::vector<Morphology::Knot> median_track(const std::vector<Rotated>& stars) {
+  std::map<long, std::array<Column, 4>> bins;
+  for (const Rotated& star : stars) {
+    auto& columns = bins[std::lround(std::floor(star.phi / kTrackBinDeg))];
+    for (std::size_t c = 0; const double value : {star.phi, star.lambda, star.mu_phi, star.mu_lambda}) {
+      if (std::isfinite(value)) columns[c].push_back(value);
+      ++c;
+    }
+  }
+  std::vector<Morphology::Knot> track;
+  using catalog::median;
+  for (const auto& [number, c] : bins) {
+    if (c[0].size() >= 5) track.push_back({{median(c[0]), median(c[1]), median(c[2]), median(c[3])}, c[0].size()});
+  }
+  return track;
+}
+
+/// Straight between the knots, and onwards beyond the ends.
+double track_at(const std::vector<Morphology::Knot>& track, double phi) {
+  if (track.size() < 2) return track.empty() ? 0 : track[0].median.lambda;
+  const auto after = std::partition_point(track.begin() + 1, track.end() - 1,
+                                          [&](const Morphology::Knot& knot) { return knot.median.phi < phi; });
+  const Rotated& a = after[-1].median;
+  return std::lerp(a.lambda, after->median.lambda, std::clamp((phi - a.phi) / (after->median.phi - a.phi), -1.0, 2.0));
+}
+
+/// How far `inside` lies above its `share` of `inside` + `outside`, in σ: the root of the binomial deviance.
+double excess_sigma(double inside, double outside, double share) {
+  const auto term = [](double seen, double expected) { return seen > 0 ? seen * std::log(seen / expected) : 0; };
+  const double all = inside + outside;
+  const double deviance = 2 * (term(inside, all * share) + term(outside, all * (1 - share)));
+  return std::copysign(std::sqrt(std::max(0.0, deviance)), inside - all * share);
+}
+
+double count_between(const Column& sorted, double from, double to) {
+  return static_cast<double>(std::ranges::lower_bound(sorted, to) - std::ranges::lower_bound(sorted, from));
+}
+
+/// The strongest of those that overlap, in order of φ1.
+std::vector<Feature> distinct(std::vector<Feature> found) {
+  std::ranges::stable_sort(found, std::greater(), &Feature::significance);
+  std::vector<Feature> kept;
+  for (const Feature& feature : found) {
+    const auto overlaps = [&](const Feature& other) {
+      return std::abs(feature.phi1 - other.phi1) < (feature.length + other.length) / 2 &&
+             feature.offset * other.offset >= 0;
+    };
+    if (std::ranges::none_of(kept, overlaps)) kept.push_back(feature);
+  }
+  std::ranges::sort(kept, {}, &Feature::phi1);
+  return kept;
+}
+
+/// `sign` is −1 for gaps and +1 for peaks. A stretch must stand out from each side, so a slope or an end is neither.
+std::vector<Feature> density_features(const Column& sorted, double sign) {
+  std::vector<Feature> found;
+  for (const double length : {2.0, 3.0, 4.5, 7.0, 10.0}) {
+    const double flank = std::max(length, 5.0);
+    for (int step = 0; sorted.front() + 0.25 * step + length < sorted.back(); ++step) {
+      const double from = sorted.front() + 0.25 * step;
+      const double inside = count_between(sorted, from, from + length);
+      const double left = count_between(sorted, from - flank, from);
+      const double right = count_between(sorted, from + length, from + length + flank);
+      const auto against = [&](double count, double span) {
+        return sign * excess_sigma(inside, count, length / (length + span));
+      };
+      const bool within = sign < 0 || (from - flank >= sorted.front() && from + length + flank <= sorted.back());
+      const double significance = against(left + right, 2 * flank);
+      if (within && significance >= 3.5 && std::min(against(left, flank), against(right, flank)) >= 2)
+        found.push_back({from + length / 2, length, static_cast<std::size_t>(inside),
+                         (left + right) * length / (2 * flank), significance});
+    }
+  }
+  return distinct(found);
+}
+
+/// A band beside the core that holds more of a stretch's stars than it does along the rest of the stream, and more
+/// than its mirror image: a stream that only widens has no spur.
+std::vector<Feature> off_track_features(const Morphology& shape, const Column& sorted) {
+  const double core = shape.widths[0].sigma;
+  std::vector<Feature> found;
+  for (const double inner : {2.0, 3.0, 4.5, 7.0, -2.0, -3.0, -4.5, -7.0}) {
+    const auto in_band = [&](double offset) {
+      return offset / (inner * core) >= 1 && std::abs(offset) < (1.3 * std::abs(inner) + 2) * core;
+    };
+    Column band, offsets, mirror;
+    for (std::size_t i = 0; i < sorted.size(); ++i) {
+      if (in_band(-shape.offsets[i])) mirror.push_back(sorted[i]);
+      if (!in_band(shape.offsets[i])) continue;
+      band.push_back(sorted[i]);
+      offsets.push_back(shape.offsets[i]);
+    }
+    for (const double length : {4.0, 7.0, 10.0}) {
+      for (int step = 0; sorted.front() + 0.5 * step + length < sorted.back(); ++step) {
+        const double from = sorted.front() + 0.5 * step;
+        const double inside = count_between(band, from, from + length);
+        const double share = count_between(sorted, from, from + length) / static_cast<double>(sorted.size());
+        if (inside < 5 || share > 0.9) continue;
+        const double elsewhere = static_cast<double>(band.size()) - inside;
+        const double significance = excess_sigma(inside, elsewhere, share);
+        if (significance < 4 || excess_sigma(inside, count_between(mirror, from, from + length), 0.5) < 2.5) continue;
+        const auto first = offsets.begin() + (std::ranges::lower_bound(band, from) - band.begin());
+        found.push_back({from + length / 2, length, static_cast<std::size_t>(inside), elsewhere * share / (1 - share),
+                         significance, catalog::median({first, first + std::lround(inside)})});
+      }
+    }
+  }
+  return distinct(found);
+}
+
+/// Every so-many-th value of a large sample, which a fit of a few numbers does not miss.
+Column thinned(const Column& values) {
+  Column some;
+  for (std::size_t i = 0; i < values.size(); i += 1 + values.size() / 20000) some.push_back(values[i]);
+  return some;
+}
+
+}  // namespace
+
+Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<double, double>> slices) {
+  std::erase_if(stars, [](const Rotated& star) { return !std::isfinite(star.phi + star.lambda); });
+  if (stars.size() < kFewestForShape)
+    throw InputError("too few stars: a shape needs {} with a position, and there are {}", kFewestForShape,
+                     stars.size());
+  std::ranges::stable_sort(stars, {}, &Rotated::phi);
+  Morphology shape;
+  shape.track = median_track(stars);
+  Column along;
+  for (const Rotated& star : stars) {
+    along.push_back(star.phi);
+    shape.offsets.push_back(star.lambda - track_at(shape.track, star.phi));
+  }
+  shape.density_start = kDensityBinDeg * std::floor(along.front() / kDensityBinDeg);
+  for (int bin = 0; shape.density_start + bin * kDensityBinDeg <= along.back(); ++bin) {
+    const double from = shape.density_start + bin * kDensityBinDeg;
+    shape.density.push_back(count_between(along, from, from + kDensityBinDeg));
+  }
+  shape.gaps = density_features(along, -1);
+  shape.peaks = density_features(along, 1);
+  shape.along = fit_mixture(thinned(along), 3, 0.5);
+  const double clip = std::max(1e-6, 3 * catalog::standard_deviation(shape.offsets));
+  shape.widths = fit_core_and_wings(thinned(shape.offsets), clip, true);
+  shape.clipped_widths = fit_core_and_wings(thinned(shape.offsets), clip, false);
+  shape.spurs = off_track_features(shape, along);
+  for (const Feature& spur : shape.spurs) slices.emplace_back(spur.phi1 - spur.length / 2, spur.phi1 + spur.length / 2);
+  for (const auto& [from, to] : slices) {
+    Column across;
+    for (const Rotated& star : stars) {
+      if (star.phi >= from && star.phi < to) across.push_back(star.lambda);
+    }
+    shape.slices.push_back({from, to, across.size()});
+    if (across.size() >= 15) shape.slices.back().mixture = fit_mixture(thinned(across), 3, shape.widths[0].sigma / 2);
+  }
+  shape.stars = std::move(stars);
+  return shape;
+}
+
+}  // namespace tidalbench::validate
