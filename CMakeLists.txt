@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(tidalbench VERSION 0.1.0 DESCRIPTION "A testbench for stellar-stream searches" LANGUAGES C CXX)
 
 option(TIDALBENCH_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(TIDALBENCH_PYTHON "Build the Python package" OFF)
 option(TIDALBENCH_WERROR "Treat compiler warnings as errors" OFF)
 option(TIDALBENCH_XGBOOST "Build the gradient-boosted trees" ON)
 set(TIDALBENCH_TORCH "system" CACHE STRING "libtorch: 'system', 'off', or the torch folder of a PyPI wheel")
@@ -18,13 +19,22 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_BUILD_RPATH $ORIGIN)  # where the libtorch module lies
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # for libraries outside the system's folders
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 foreach(folder catalog mock cwola detector validate studies)
   add_subdirectory(${folder})
 endforeach()
+
+if(TIDALBENCH_PYTHON)
+  add_subdirectory(python)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  include(cmake/install.cmake)
+endif()
 
 if(TIDALBENCH_TESTS)
   enable_testing()

@@ -13,10 +13,11 @@ function(tidalbench_library name)
   endif()
   add_library(tidalbench_${name} STATIC ${sources})
   add_library(tidalbench::${name} ALIAS tidalbench_${name})
-  target_include_directories(tidalbench_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_include_directories(tidalbench_${name} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/tidalbench>)
   target_compile_features(tidalbench_${name} PUBLIC cxx_std_20)
   target_link_libraries(tidalbench_${name} PUBLIC OpenMP::OpenMP_CXX)
   # A folder's sources compile as one unit, which reads the large headers once.
-  set_target_properties(tidalbench_${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(tidalbench_${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0 EXPORT_NAME ${name})
   tidalbench_options(tidalbench_${name})
 endfunction()

@@ -37,6 +37,24 @@ double nearest_kpc(const std::vector<catalog::Heliocentric>& batch, const Telesc
   return 0.9 * (std::isfinite(covered) ? covered : anywhere);
 }
 
+/// Most stars are too faint to be seen anywhere in the patch. They are never drawn, which saves their orbits.
+double faintest_absolute_g(const std::vector<catalog::Heliocentric>& batch, const Telescope& telescope,
+                           double reddening) {
+  return telescope.faintest_g() - apparent({}, distance_modulus(nearest_kpc(batch, telescope)), reddening).g;
+}
+
+std::optional<Observation> observe_at(const catalog::Heliocentric& place, const Population& population, double faintest,
+                                      double reddening, const Telescope& telescope, catalog::Seed seed,
+                                      std::uint64_t number) {
+  catalog::Random mass(seed, catalog::Stage::kMemberStar, number);
+  const TrueStar star{
+      direction_of(place), 1 / place.distance_kpc,
+      apparent(population.draw(faintest, mass).absolute, distance_modulus(place.distance_kpc), reddening)};
+  catalog::Random noise(seed, catalog::Stage::kMemberErrors, number);
+  return telescope.observe(
+      star, [&] { return place.sky; }, noise);
+}
+
 void imitate_motions(std::vector<Observation>& members, const ImitationSettings& imitation, catalog::SkyPosition center,
                      catalog::Seed seed) {
   if (members.size() < 3 || (imitation.core_sigma == 0 && imitation.outlier_fraction == 0)) return;
@@ -73,10 +91,8 @@ std::vector<Observation> observe_members(const MockSettings& settings, const Pro
   const Spray spray = make_spray(settings, progenitor);
   const catalog::Sun sun(settings.sun);
   std::vector<catalog::Heliocentric> batch = spray_batch(spray, sun, seed, 0, kSprayBatch);
-  // Most stars are too faint to be seen anywhere in the patch. They are never drawn, which saves their orbits.
   const double reddening = settings.patch.reddening;
-  const double faintest =
-      telescope.faintest_g() - apparent({}, distance_modulus(nearest_kpc(batch, telescope)), reddening).g;
+  const double faintest = faintest_absolute_g(batch, telescope, reddening);
   const double mass_loss = settings.stream.spray.mass_loss;
   const double stripped_msun = progenitor.mass_msun * (mass_loss > 0 ? mass_loss : 1);
   const std::uint64_t stars =
@@ -90,17 +106,26 @@ std::vector<Observation> observe_members(const MockSettings& settings, const Pro
       }
       batch = spray_batch(spray, sun, seed, number, kSprayBatch);
     }
-    const catalog::Heliocentric& place = batch[number % kSprayBatch];
-    catalog::Random mass(seed, catalog::Stage::kMemberStar, number);
-    const TrueStar star{
-        direction_of(place), 1 / place.distance_kpc,
-        apparent(population.draw(faintest, mass).absolute, distance_modulus(place.distance_kpc), reddening)};
-    catalog::Random noise(seed, catalog::Stage::kMemberErrors, number);
-    if (const auto seen = telescope.observe(
-            star, [&] { return place.sky; }, noise))
+    if (const auto seen =
+            observe_at(batch[number % kSprayBatch], population, faintest, reddening, telescope, seed, number))
       members.push_back(*seen);
   }
   imitate_motions(members, settings.imitation, progenitor.patch_center, seed);
+  return members;
+}
+
+std::vector<Observation> observe_particles(const MockSettings& settings, const Progenitor& progenitor,
+                                           std::vector<catalog::Heliocentric> particles, const Telescope& telescope,
+                                           catalog::Seed seed) {
+  const Population population(choose_isochrone(settings.stream.isochrone), settings.stream.imf_slope);
+  catalog::Random(seed, catalog::Stage::kRelease).shuffle(particles);
+  const double reddening = settings.patch.reddening;
+  const double faintest = faintest_absolute_g(particles, telescope, reddening);
+  std::vector<Observation> members;
+  for (std::size_t i = 0; i < particles.size() && members.size() != progenitor.members; ++i) {
+    if (const auto seen = observe_at(particles[i], population, faintest, reddening, telescope, seed, i))
+      members.push_back(*seen);
+  }
   return members;
 }
 

@@ -10,4 +10,10 @@ namespace tidalbench::mock {
 [[nodiscard]] std::vector<Observation> observe_members(const MockSettings& settings, const Progenitor& progenitor,
                                                        const Telescope& telescope, catalog::Seed seed);
 
+/// The same for a stream that was made elsewhere. Each of its particles is one star, so there may be fewer than the
+/// progenitor asks for.
+[[nodiscard]] std::vector<Observation> observe_particles(const MockSettings& settings, const Progenitor& progenitor,
+                                                         std::vector<catalog::Heliocentric> particles,
+                                                         const Telescope& telescope, catalog::Seed seed);
+
 }  // namespace tidalbench::mock

@@ -84,6 +84,32 @@ Mock make_mock(const MockSettings& settings, catalog::Seed seed, const catalog::
                 progenitor, seed);
 }
 
+Mock inject_particles(const MockSettings& settings, catalog::Seed seed,
+                      const std::vector<catalog::Heliocentric>& particles, const catalog::Patch* background) {
+  if (particles.empty()) throw InputError("the stream has no particles");
+  const auto direction = [](const catalog::Heliocentric& p) { return catalog::unit_vector({p.sky.ra, p.sky.dec}); };
+  Eigen::Vector3d mean = Eigen::Vector3d::Zero();
+  for (const catalog::Heliocentric& p : particles) {
+    if (!std::isfinite(p.sky.ra + p.sky.dec + p.sky.pmra + p.sky.pmdec) ||
+        !(p.distance_kpc > 0 && p.distance_kpc <= 500))
+      throw InputError("particle {} needs a position, a proper motion and a distance of up to 500 kpc (not pc)",
+                       &p - particles.data());
+    mean += direction(p);
+  }
+  Progenitor middle{.seen = std::ranges::max(particles, {}, [&](const auto& p) { return direction(p).dot(mean); })};
+  middle.patch_center = (background != nullptr ? background->center : settings.patch.center)
+                            .value_or(catalog::SkyPosition{middle.seen.sky.ra, middle.seen.sky.dec});
+  catalog::Random count(seed, catalog::Stage::kProgenitor);
+  if (settings.stream.members) middle.members = std::lround(settings.stream.members->draw_logarithmic(count));
+  if (background != nullptr) {
+    const Background telescope(*background, settings.gaia.release);
+    return inject(*background, observe_particles(settings, middle, particles, telescope, seed), middle, seed);
+  }
+  const Gaia gaia = gaia_for(settings, middle, seed);
+  return inject(observe_field(settings, FieldSampler(settings, middle.patch_center, gaia), seed),
+                observe_particles(settings, middle, particles, gaia, seed), middle, seed);
+}
+
 Mock make_impostor_mock(const MockSettings& settings, catalog::Seed seed, std::size_t count,
                         const catalog::Patch* background) {
   if (background != nullptr) return real_impostors(settings, seed, count, *background);

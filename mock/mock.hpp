@@ -18,6 +18,12 @@ struct Mock {
 [[nodiscard]] Mock make_mock(const MockSettings& settings, catalog::Seed seed,
                              const catalog::Patch* background = nullptr);
 
+/// As `make_mock`, for a stream that was made elsewhere: the true places and motions of its particles. They get masses,
+/// magnitudes and errors as sprayed stars do. Without a centre, the patch lies on the particle nearest to their mean.
+[[nodiscard]] Mock inject_particles(const MockSettings& settings, catalog::Seed seed,
+                                    const std::vector<catalog::Heliocentric>& particles,
+                                    const catalog::Patch* background = nullptr);
+
 /// As `make_mock`, but the "members" are `count` field stars that take the members' path into the patch. A classifier
 /// that can find them has found a leak. From a background they are real stars, which keep their measured values.
 [[nodiscard]] Mock make_impostor_mock(const MockSettings& settings, catalog::Seed seed, std::size_t count,

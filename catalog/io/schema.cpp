@@ -103,6 +103,18 @@ double unit_factor(std::string_view declared, Dimension dimension) {
 
 std::string_view field_name(Field field) { return kFields[field].names.substr(0, kFields[field].names.find(' ')); }
 
+std::vector<std::string_view> published_names(std::size_t width, const std::string& file) {
+  if (width == 4) return {"ra", "dec", "pmra", "pmdec"};
+  if (width != 10 && width != 11) {
+    throw InputError("{}: has {} columns without names; a member list has 4, a patch 10 and a mock patch 11", file,
+                     width);
+  }
+  std::vector<std::string_view> names{"pmdec", "pmra",   "dec",    "ra",        "bp_rp", "phot_g_mean_mag",
+                                      "phi",   "lambda", "mu_phi", "mu_lambda", "member"};
+  names.resize(width);
+  return names;
+}
+
 bool is_angle_unit(std::string_view text) {
   return text.find_first_of("adhrm") != std::string_view::npos && unit_factor(text, Dimension::kAngle) != 0;
 }

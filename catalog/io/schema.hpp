@@ -52,6 +52,9 @@ struct Binding {
 
 [[nodiscard]] std::string_view field_name(Field field);
 
+/// The columns of the plain arrays of Pettee et al. (2023), by their number. Throws InputError for any other number.
+[[nodiscard]] std::vector<std::string_view> published_names(std::size_t width, const std::string& file);
+
 [[nodiscard]] bool is_angle_unit(std::string_view text);
 
 /// The names alone, without a check of units: which fields would these columns supply?

@@ -1,23 +1,20 @@
 """Our star tables, as h5py and astropy read them."""
 
-import subprocess
 import tomllib
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 from astropy.table import Table
-
-PROGRAM = Path(__file__).resolve().parents[2] / "build" / "tidalbench"
+from program import refusal, run
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("mock")
-    for name in ["a.h5", "a.fits", "a.csv"]:
+    for name in ["a.h5", "a.fits", "a.csv", "a.ecsv"]:
         arguments = ["mock", "-o", path / name, "--seed", "7", "--field-stars", "500", "--stream-stars", "50"]
-        subprocess.run([PROGRAM, *arguments], check=True)
+        run(*arguments)
     return path
 
 
@@ -30,7 +27,7 @@ def test_hdf5_has_its_version_units_settings_and_seed(folder):
         assert file["member"][:].sum() == 50
 
 
-@pytest.mark.parametrize("name", ["a.fits", "a.csv"])
+@pytest.mark.parametrize("name", ["a.fits", "a.csv", "a.ecsv"])
 def test_other_formats_hold_the_same_values(folder, name):
     table = Table.read(folder / name)
     with h5py.File(folder / "a.h5") as file:
@@ -38,5 +35,13 @@ def test_other_formats_hold_the_same_values(folder, name):
             np.testing.assert_array_equal(table[column], file[column][:])
 
 
-def test_fits_has_units(folder):
-    assert Table.read(folder / "a.fits")["pmdec"].unit == "mas/yr"
+@pytest.mark.parametrize("name", ["a.fits", "a.ecsv"])
+def test_units_are_astropys(folder, name):
+    assert Table.read(folder / name)["pmdec"].unit == "mas/yr"
+
+
+def test_ecsv_keeps_centre_seed_and_settings_and_a_later_version_is_refused(folder, tmp_path):
+    run("convert", folder / "a.ecsv", "-o", "back.h5")
+    assert (tmp_path / "back.h5").read_bytes() == (folder / "a.h5").read_bytes()
+    (tmp_path / "later.ecsv").write_text((folder / "a.ecsv").read_text().replace("format_version: 1", "format_version: 2"))
+    assert "format version 2" in refusal("convert", "later.ecsv", "-o", "out.h5")

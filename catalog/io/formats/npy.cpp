@@ -63,18 +63,6 @@ std::string_view npy_value(std::string_view header, std::string_view key, char e
   return rest.substr(0, rest.starts_with('[') ? rest.rfind(']') : rest.find(end));
 }
 
-std::vector<std::string_view> published_names(std::size_t width, const std::string& file) {
-  if (width == 4) return {"ra", "dec", "pmra", "pmdec"};
-  if (width != 10 && width != 11) {
-    throw InputError("{}: has {} columns without names; a member list has 4, a patch 10 and a mock patch 11", file,
-                     width);
-  }
-  std::vector<std::string_view> names{"pmdec", "pmra",   "dec",    "ra",        "bp_rp", "phot_g_mean_mag",
-                                      "phi",   "lambda", "mu_phi", "mu_lambda", "member"};
-  names.resize(width);
-  return names;
-}
-
 NpyLayout npy_layout(std::string_view header, const std::string& file) {
   const std::string_view types = npy_value(header, "descr", ',', file);
   const std::vector<std::string_view> shape = split_words(npy_value(header, "shape", ')', file), "(, ");

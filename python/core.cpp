@@ -1,0 +1,172 @@
+// tidalbench._core: the library's entry points, with JSON text for settings and summaries. _core.pyi has their types.
+#include <pybind11/stl/filesystem.h>
+
+#include "catalog/io/schema.hpp"
+#include "mock/mock.hpp"
+#include "python/tables.hpp"
+#include "python/worker.hpp"
+#include "studies/injection/compare.hpp"
+#include "studies/injection/study.hpp"
+#include "studies/inputs.hpp"
+#include "studies/search.hpp"
+#include "validate/members.hpp"
+
+namespace tidalbench::python {
+namespace {
+
+namespace py = pybind11;
+using catalog::StarFile;
+using std::filesystem::path;
+using studies::Json;
+using studies::Listener;
+using studies::Settings;
+using Stars = std::shared_ptr<StarFile>;
+using Pair = std::optional<std::pair<double, double>>;
+
+Settings make_settings(const std::optional<path>& source, const std::string& changes) {
+  Settings settings;
+  if (source) settings.load(*source);
+  const Json values = Json::parse(changes);
+  for (const auto& [key, value] : values.items()) settings.set(key, value, "settings");
+  settings.finish();
+  return settings;
+}
+
+catalog::ReadOptions make_options(const std::string& table, const std::map<std::string, std::string>& columns,
+                                  const Pair& center, std::optional<double> radius_deg, bool member_list) {
+  catalog::ReadOptions options{
+      .table = table, .columns = columns, .radius_deg = radius_deg, .member_list = member_list, .notes = log_note};
+  if (center && !(std::abs(center->first) <= 360 && std::abs(center->second) <= 90))
+    throw InputError("the centre ({}, {}) is not an RA and a Dec in degrees", center->first, center->second);
+  if (radius_deg && !(center && *radius_deg > 0 && *radius_deg <= 180))
+    throw InputError("a radius needs a centre, and must be up to 180 degrees");
+  if (center) options.center = {center->first, center->second};
+  return options;
+}
+
+Stars read_files(const std::vector<path>& paths, const catalog::ReadOptions& options) {
+  return interruptibly(0, [=](const Listener& listener) {
+    catalog::ReadOptions own = options;
+    own.notes = listener.notes;
+    return std::make_shared<StarFile>(catalog::read_all_stars(paths, own));
+  });
+}
+
+void write_table(const Stars& stars, const std::map<std::string, catalog::Column>& extra, const path& file) {
+  const py::gil_scoped_release release;
+  for (const auto& [name, values] : extra) {
+    if (values.size() != stars->patch.size())
+      throw InputError("column '{}' does not have one number for each row", name);
+  }
+  stars->extra.assign(extra.begin(), extra.end());
+  catalog::write_stars(file, *stars);
+}
+
+/// `particles` are rows of ra, dec, distance, pmra and pmdec.
+Stars make_patch(const Settings& settings, std::uint64_t stream, const std::optional<Stars>& background,
+                 const std::optional<std::vector<std::array<double, 5>>>& particles, int threads) {
+  return interruptibly(threads, [=](const Listener& listener) {
+    std::optional<catalog::Patch> field;
+    const mock::PatchSettings& patch = settings.mock.patch;
+    if (!settings.background.empty()) field = studies::read_background(settings.background, patch, listener.notes);
+    if (background)
+      field = studies::as_patch(**background, "the background", patch.max_parallax_mas, listener.notes).patch;
+    const catalog::Seed seed{settings.seed, stream};
+    std::vector<catalog::Heliocentric> places;
+    for (const auto& p : particles.value_or(std::vector<std::array<double, 5>>{}))
+      places.push_back({{p[0], p[1], p[3], p[4]}, p[2]});
+    mock::Mock made = particles ? mock::inject_particles(settings.mock, seed, places, field ? &*field : nullptr)
+                                : mock::make_mock(settings.mock, seed, field ? &*field : nullptr);
+    return std::make_shared<StarFile>(StarFile{std::move(made.patch), std::move(made.truth)});
+  });
+}
+
+std::pair<Stars, std::string> search(const Stars& table, const std::optional<Stars>& members, const Settings& settings,
+                                     bool blind, const Pair& window, int threads) {
+  return interruptibly(threads, [=](const Listener& listener) {
+    StarFile stars = studies::as_patch(*table, "the table", settings.mock.patch.max_parallax_mas, listener.notes);
+    if (members) stars.truth = validate::match_members(stars, **members);
+    std::optional<detector::Window> given;
+    if (window) given = {window->first, window->second, settings.axis};
+    studies::Search found = blind ? studies::scan_patch(stars, settings, listener.notes)
+                                  : studies::detect_stream(stars, given, settings, listener);
+    return std::pair(std::make_shared<StarFile>(std::move(found.candidates)), studies::json_text(found.summary));
+  });
+}
+
+/// An Exception of the function is recorded against its stream. Anything else, such as SystemExit, stops the study.
+studies::UserDetector user_detector(const py::function& function) {
+  const std::shared_ptr<py::function> held(new py::function(function), [](py::function* last) {
+    const py::gil_scoped_acquire gil;
+    delete last;
+  });
+  return [held](const catalog::Patch& patch, const Json& window, const cwola::Progress& progress) {
+    progress(0);
+    const py::gil_scoped_acquire gil;
+    try {
+      const Doubles scores = (*held)(to_arrays({patch}), studies::json_text(window));
+      return catalog::Column(scores.data(), scores.data() + scores.size());
+    } catch (const py::error_already_set& error) {
+      if (!error.matches(PyExc_Exception)) throw;
+      const std::string text = error.what();
+      throw InputError("the detector raised {}", text.substr(0, text.find('\n')));
+    }
+  };
+}
+
+std::string study(const Settings& settings, const path& folder, const std::optional<py::function>& function,
+                  int threads) {
+  const studies::UserDetector detector = function ? user_detector(*function) : nullptr;
+  return interruptibly(threads, [=](const Listener& listener) {
+    return studies::json_text(studies::run_study(settings, folder, listener, {}, detector));
+  });
+}
+
+std::string compare(const path& baseline, const path& candidate, double tolerance, std::optional<double> time_tolerance,
+                    const std::map<std::string, std::string>& modes) {
+  return interruptibly(0, [=](const Listener& /*listener*/) {
+    return studies::json_text(studies::compare_studies(baseline, candidate, {tolerance, time_tolerance, modes}));
+  });
+}
+
+void translate(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-value-param): pybind11 sets the type
+  const auto raise = [](PyObject* type, const char* message) {
+    PyErr_SetObject(type, py::bytes(message).attr("decode")("utf-8", "replace").ptr());
+  };
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InputError& error) {
+    raise(PyExc_ValueError, error.what());
+  } catch (const cwola::TrainingError& error) {
+    raise(PyExc_ValueError, error.what());
+  } catch (const std::system_error& error) {
+    PyErr_SetObject(
+        PyExc_OSError,
+        py::make_tuple(error.code().value(), py::bytes(error.what()).attr("decode")("utf-8", "replace")).ptr());
+  }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  py::register_local_exception_translator(translate);
+  py::module_::import("atexit").attr("register")(py::cpp_function(wait_for_interrupted_work));
+  module.attr("version") = TIDALBENCH_VERSION;
+  module.attr("format_version") = studies::kStudyFormatVersion;
+  py::class_<Settings>(module, "Settings").def(py::init(&make_settings)).def("values", [](const Settings& settings) {
+    return studies::json_text(settings.values());
+  });
+  py::class_<catalog::ReadOptions>(module, "ReadOptions").def(py::init(&make_options));
+  py::class_<StarFile, Stars>(module, "Stars")
+      .def(py::init(&from_arrays))
+      .def("arrays", to_arrays)
+      .def("write", write_table);
+  module.def("published_names", [](std::size_t width) { return catalog::published_names(width, "the array"); });
+  module.def("read", read_files)
+      .def("mock", make_patch)
+      .def("search", search)
+      .def("study", study)
+      .def("compare", compare);
+}
+
+}  // namespace tidalbench::python

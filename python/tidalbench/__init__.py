@@ -1,0 +1,15 @@
+"""A testbench for stellar-stream searches.
+
+Bad input raises ValueError, a missing file FileNotFoundError, and a full disk OSError. Notes, such as a count of
+dropped rows, go to the logger "tidalbench". Long calls release the GIL and stop on Ctrl-C.
+"""
+
+from ._core import version as __version__
+from ._patches import Search, detect, inject, mock, scan
+from ._stars import read, write
+from ._studies import Study, compare, load, study
+from ._table import Table
+
+__all__ = [
+    "Search", "Study", "Table", "__version__", "compare", "detect", "inject", "load", "mock", "read", "scan", "study", "write",
+]

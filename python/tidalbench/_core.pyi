@@ -1,0 +1,43 @@
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+_Path: TypeAlias = str | PathLike[str]
+_Pair: TypeAlias = tuple[float, float] | None
+Arrays: TypeAlias = tuple[list[tuple[str, str, NDArray[Any]]], _Pair, bool]
+
+version: str
+format_version: int
+
+class Settings:
+    def __init__(self, source: _Path | None, changes: str, /) -> None: ...
+    def values(self) -> str: ...
+
+class ReadOptions:
+    def __init__(
+        self, table: str, columns: Mapping[str, str], center: _Pair, radius_deg: float | None, member_list: bool, /
+    ) -> None: ...
+
+class Stars:
+    def __init__(
+        self, names_and_units: Sequence[tuple[str, str]], fetch: Callable[[int], NDArray[Any]], options: ReadOptions, /
+    ) -> None: ...
+    def arrays(self) -> Arrays: ...
+    def write(self, extra: Mapping[str, NDArray[Any]], path: _Path, /) -> None: ...
+
+def published_names(width: int, /) -> list[str]: ...
+def read(paths: Sequence[_Path], options: ReadOptions, /) -> Stars: ...
+def mock(
+    settings: Settings, stream: int, background: Stars | None, particles: list[list[float]] | None, threads: int, /
+) -> Stars: ...
+def search(
+    stars: Stars, members: Stars | None, settings: Settings, blind: bool, window: _Pair, threads: int, /
+) -> tuple[Stars, str]: ...
+def study(
+    settings: Settings, folder: _Path, detector: Callable[[Arrays, str], NDArray[Any]] | None, threads: int, /
+) -> str: ...
+def compare(
+    baseline: _Path, candidate: _Path, tolerance: float, time_tolerance: float | None, modes: Mapping[str, str], /
+) -> str: ...

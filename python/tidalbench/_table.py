@@ -1,0 +1,79 @@
+"""The table that every function returns."""
+
+from __future__ import annotations
+
+from collections.abc import KeysView
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import astropy.table
+    import pandas
+
+    from ._core import Arrays
+
+
+@dataclass(repr=False, eq=False)
+class Table:
+    """NumPy arrays of one length. `table["ra"]` is a column, and `table[mask]` or `table[:10]` a table."""
+
+    columns: dict[str, NDArray[Any]]
+    units: dict[str, str] = field(default_factory=dict)
+    #: RA and Dec, in degrees, of the origin of `phi` and `lambda`.
+    center: tuple[float, float] | None = None
+    #: False where the source had no `source_id`, and its rows were numbered.
+    has_ids: bool = True
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.columns
+
+    def keys(self) -> KeysView[str]:
+        return self.columns.keys()
+
+    @overload
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, key: slice | NDArray[Any]) -> Table: ...
+    def __getitem__(self, key: str | slice | NDArray[Any]) -> NDArray[Any] | Table:
+        if isinstance(key, str):
+            return self.columns[key]
+        if isinstance(key, int):
+            raise TypeError("a table takes a column's name, a slice or an array; to_numpy() gives rows")
+        return Table({name: values[key] for name, values in self.columns.items()}, self.units, self.center, self.has_ids)
+
+    def __repr__(self) -> str:
+        return f"<tidalbench.Table of {len(self)} rows: {', '.join(self.columns)}>"
+
+    def to_numpy(self) -> NDArray[np.void]:
+        """As one array with named fields."""
+        records = np.empty(len(self), [(name, values.dtype) for name, values in self.columns.items()])
+        for name, values in self.columns.items():
+            records[name] = values
+        return records
+
+    def to_pandas(self) -> pandas.DataFrame:
+        import pandas
+
+        frame = pandas.DataFrame(self.columns)
+        frame.attrs.update(self._meta())
+        return frame
+
+    def to_astropy(self) -> astropy.table.Table:
+        """With units."""
+        import astropy.table
+
+        return astropy.table.Table(self.columns, units=self.units, meta=self._meta())
+
+    def _meta(self) -> dict[str, Any]:
+        return {} if self.center is None else {"center_ra": self.center[0], "center_dec": self.center[1]}
+
+
+def table_of(arrays: Arrays) -> Table:
+    columns, center, has_ids = arrays
+    return Table({name: values for name, _, values in columns}, {name: unit for name, unit, _ in columns if unit}, center, has_ids)

@@ -1,0 +1,67 @@
+"""From Python's values to the library's: paths, quantities and settings."""
+
+import errno
+import json
+import os
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import _core
+
+Path: TypeAlias = str | os.PathLike[str]
+#: Keys as `tidalbench settings` lists them, such as {"field.stars": 50_000}. Tables may be nested, as in TOML.
+Settings: TypeAlias = Mapping[str, Any]
+
+
+def existing(path: Path) -> Path:
+    if not os.path.exists(path):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+    return path
+
+
+def in_unit(value: Any, unit: str) -> Any:
+    """A plain number or array is taken to have the unit already."""
+    if getattr(value, "unit", None) is None:
+        return value
+    import astropy.units
+
+    return astropy.units.Quantity(value).to_value(unit)
+
+
+def pair_in(value: Any, unit: str) -> tuple[float, float] | None:
+    """Of two numbers or quantities, or of an astropy coordinate."""
+    if value is None:
+        return None
+    if hasattr(value, "icrs"):
+        value = value.icrs.ra, value.icrs.dec
+    if isinstance(value, str) or len(value) != 2:
+        raise ValueError(f"{value!r} is not two numbers in {unit}")
+    return float(in_unit(value[0], unit)), float(in_unit(value[1], unit))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "unit"):
+        raise TypeError(f"a setting is a plain number, in the unit that its key names, not {value!r}")
+    if isinstance(value, np.generic | np.ndarray | range):
+        return np.asarray(value).tolist()
+    raise TypeError(f"{value!r} cannot be a setting")
+
+
+def flattened(settings: Settings | None, prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in (settings or {}).items():
+        if isinstance(value, Mapping) and key != "sweep":
+            flat |= flattened(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
+    return flat
+
+
+def make_settings(config: Path | None, named: Settings, settings: Settings | None) -> _core.Settings:
+    """The preset or file, then the arguments that stand for keys, then `settings`."""
+    changes = {key: value for key, value in named.items() if value is not None} | flattened(settings)
+    return _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False))

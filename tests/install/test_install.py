@@ -1,0 +1,28 @@
+"""What `cmake --install` and CPack make of the build. scripts/test-packages tries the slower ways to install."""
+
+import subprocess
+from pathlib import Path
+
+from program import BUILD, ROOT, TINY
+
+
+def call(*command):
+    return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def test_another_project_links_the_installed_library_after_it_has_moved():
+    call("cmake", "--install", BUILD, "--prefix", "first")
+    prefix = Path("first").rename("prefix").resolve()
+    assert not any(str(ROOT) in file.read_text() for file in prefix.rglob("cmake/**/*.cmake"))
+    call("cmake", "-S", ROOT / "examples/library", "-B", "own", f"-DCMAKE_PREFIX_PATH={prefix}")
+    call("cmake", "--build", "own")
+    assert float(call("own/scan_a_mock").split("purity")[1].split()[0]) > 0.8
+
+
+def test_the_debian_package_runs_a_study_and_finds_its_libtorch_module():
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    package = next(Path().glob("tidalbench_*.deb"))
+    assert "libhdf5" in call("dpkg-deb", "--field", package, "Depends")
+    call("dpkg-deb", "--extract", package, "root")
+    study = ["study", "demo", "-o", "a", "--streams=1", "--modes=wide", "--backend=torch", *TINY]
+    assert "torch" in call("root/usr/bin/tidalbench", *study)

@@ -1,0 +1,46 @@
+"""Runs the program as a user does, and finds the real files."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("TIDALBENCH_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "tidalbench"
+DATA = Path(os.environ.get("TIDALBENCH_DATA", ROOT.parent / "shared" / "data"))
+
+# With these a stream takes a fraction of a second.
+TINY_SETTINGS = {
+    "field.stars": 6000, "stream.members": 400, "stream.age_myr": 300, "detect.top": 100, "training.effort": 0.1,
+}
+TINY = [f"--set={key}={value}" for key, value in TINY_SETTINGS.items()]
+
+
+def command(*arguments):
+    return [str(PROGRAM), *map(str, arguments)]
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run(command(*arguments), capture_output=True, text=True, errors="replace", timeout=600, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def run_json(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def refusal(*arguments):
+    """The one line that bad input gets."""
+    lines = run(*arguments, "--quiet", status=2).stderr.splitlines()
+    assert len(lines) == 1, lines
+    return lines[0]
+
+
+def real_file(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is absent; set TIDALBENCH_DATA")
+    return DATA / name
