@@ -3,11 +3,15 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(
-  g++ cmake ninja-build libboost-dev libcfitsio-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev
+  g++ make cmake ninja-build libboost-dev libcfitsio-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev
   libhdf5-dev libhwy-dev libnanoflann-dev librandom123-dev libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev
   libexpat1-dev libyaml-cpp-dev libxgboost-dev libtorch-dev libgtest-dev libbenchmark-dev
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower
 )
+
+test_packages=(python3-dev chromium fonts-dejavu-core dpkg-dev file)
+# The tests start a Slurm of their own, which takes root.
+((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then

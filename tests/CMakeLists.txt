@@ -24,6 +24,16 @@ target_link_libraries(tidalbench_probe PRIVATE tidalbench::studies)
 target_compile_options(tidalbench_probe PRIVATE -O0)
 tidalbench_options(tidalbench_probe)
 
+# Always compiled, so that it stays right; scripts/fuzz links it with libFuzzer.
+add_library(fuzz_readers OBJECT fuzz/readers.cpp)
+target_link_libraries(fuzz_readers PUBLIC tidalbench::mock)
+tidalbench_options(fuzz_readers)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  add_executable(tidalbench_fuzz)
+  target_link_libraries(tidalbench_fuzz PRIVATE fuzz_readers)
+  target_link_options(tidalbench_fuzz PRIVATE -fsanitize=fuzzer)
+endif()
+
 if(TARGET tidalbench_torch)
   add_dependencies(cwola_tests tidalbench_torch)
   add_dependencies(tidalbench_bench tidalbench_torch)

@@ -14,7 +14,11 @@ DATA = Path(os.environ.get("TIDALBENCH_DATA", ROOT.parent / "shared" / "data"))
 
 # With these a stream takes a fraction of a second.
 TINY_SETTINGS = {
-    "field.stars": 6000, "stream.members": 400, "stream.age_myr": 300, "detect.top": 100, "training.effort": 0.1,
+    "field.stars": 6000,
+    "stream.members": 400,
+    "stream.age_myr": 300,
+    "detect.top": 100,
+    "training.effort": 0.1,
 }
 TINY = [f"--set={key}={value}" for key, value in TINY_SETTINGS.items()]
 

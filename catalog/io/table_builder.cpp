@@ -119,6 +119,7 @@ void TableBuilder::derive(Record& record) const {
 
 void TableBuilder::add(Record& record, std::string_view kind, std::size_t number) {
   ++rows_seen_;
+  rows_named_ += record.named ? 1 : 0;
   for (const Binding& binding : bindings_) {
     double& value = record.values[binding.field];
     value = std::abs(value) < kSmallestFill ? value * binding.factor : NAN;
@@ -185,6 +186,7 @@ void TableBuilder::note_gaps() const {
     note(fmt::format("has exactly {} rows, a row limit of the Gaia archive; the export may be cut short", rows_seen_));
   }
   if (rows_seen_ == 50) note("has exactly 50 rows, the default limit of VizieR and astroquery; it may be cut short");
+  if (rows_named_ > 0) note(fmt::format("{} ids are names; each gets a negative number of its own", rows_named_));
   if (options_.member_list) return;
   if (!stars_.has_ids) note("has no source_id; rows are numbered from 1");
   for (const Field field : {kG, kColor, kParallax}) {

@@ -19,6 +19,8 @@ inline constexpr std::int64_t kMissingId = std::numeric_limits<std::int64_t>::mi
 struct Record {
   std::array<double, kFieldCount> values{};
   std::int64_t id = kMissingId;
+  /// Whether `id` stands for a name, such as "syn_0".
+  bool named = false;
 };
 
 struct FileTable {
@@ -74,6 +76,7 @@ class TableBuilder {
   Eigen::Vector3d cone_axis_ = Eigen::Vector3d::Zero();
   double cone_cosine_ = -1;
   std::size_t rows_seen_ = 0;
+  std::size_t rows_named_ = 0;
   StarFile stars_;
 };
 

@@ -11,5 +11,17 @@ from ._studies import Study, compare, load, study
 from ._table import Table
 
 __all__ = [
-    "Search", "Study", "Table", "__version__", "compare", "detect", "inject", "load", "mock", "read", "scan", "study", "write",
+    "Search",
+    "Study",
+    "Table",
+    "__version__",
+    "compare",
+    "detect",
+    "inject",
+    "load",
+    "mock",
+    "read",
+    "scan",
+    "study",
+    "write",
 ]

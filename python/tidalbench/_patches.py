@@ -28,7 +28,9 @@ def _patch_of(stars: StarsLike, settings: _core.Settings) -> _core.Stars:
     return load_stars(stars, values["patch.center"], values["patch.radius_deg"])
 
 
-def _settings(config: Path | None, settings: Settings | None, seed: int | None, center: Any, named: Settings) -> _core.Settings:
+def _settings(
+    config: Path | None, settings: Settings | None, seed: int | None, center: Any, named: Settings
+) -> _core.Settings:
     return make_settings(config, {"study.seed": seed, "patch.center": pair_in(center, "deg"), **named}, settings)
 
 
@@ -67,7 +69,9 @@ def _particle_rows(particles: Any) -> list[list[float]]:
         columns = columns_of(particles)
     if lacking := [name for name in units if name not in columns]:
         raise ValueError(f"the particles have no column {lacking[0]!r}; they need {', '.join(units)}")
-    rows: list[list[float]] = np.column_stack([numbers_of(name, columns[name], unit) for name, unit in units.items()]).tolist()
+    rows: list[list[float]] = np.column_stack(
+        [numbers_of(name, columns[name], unit) for name, unit in units.items()]
+    ).tolist()
     return rows
 
 
@@ -97,7 +101,12 @@ def inject(
 
 
 def _search(
-    stars: StarsLike, members: StarsLike, settings: _core.Settings, blind: bool, window: tuple[float, float] | None, threads: int
+    stars: StarsLike,
+    members: StarsLike,
+    settings: _core.Settings,
+    blind: bool,
+    window: tuple[float, float] | None,
+    threads: int,
 ) -> Search:
     listed = None if members is None else load_stars(members, member_list=True)
     candidates, summary = _core.search(_patch_of(stars, settings), listed, settings, blind, window, threads)

@@ -83,11 +83,18 @@ def load_stars(
     if isinstance(files, Sequence) and files and all(isinstance(file, str | os.PathLike) for file in files):
         return _core.read([existing(file) for file in files], options)
     found = [(name, _unit_of(values), values) for name, values in columns_of(stars).items()]
-    return _core.Stars([column[:2] for column in found], lambda i: numbers_of(found[i][0], found[i][2], found[i][1]), options)
+    return _core.Stars(
+        [column[:2] for column in found], lambda i: numbers_of(found[i][0], found[i][2], found[i][1]), options
+    )
 
 
 def read(
-    stars: StarsLike, *, center: Any = None, radius: Any = None, table: str = "", columns: Mapping[str, str] | None = None
+    stars: StarsLike,
+    *,
+    center: Any = None,
+    radius: Any = None,
+    table: str = "",
+    columns: Mapping[str, str] | None = None,
 ) -> Table:
     """Reads files of any known format, or another package's table, into our columns and units.
 

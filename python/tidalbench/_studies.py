@@ -44,7 +44,9 @@ class Study:
         with open(self.folder / f"{name}.csv", newline="", encoding="utf-8") as file:
             header, *rows = csv.reader(file)
         cells = {column: [row[i] for row in rows] for i, column in enumerate(header)}
-        return Table({column: np.array(text) if column in ("error", "study") else _typed(text) for column, text in cells.items()})
+        return Table(
+            {column: np.array(text) if column in ("error", "study") else _typed(text) for column, text in cells.items()}
+        )
 
     @property
     def results(self) -> Table:
@@ -95,7 +97,9 @@ def study(
         def scores(arrays: "_core.Arrays", window: str) -> NDArray[np.float64]:
             return np.asarray(detector(table_of(arrays), json.loads(window)), dtype=float)
 
-    return Study(pathlib.Path(folder), json.loads(_core.study(make_settings(config, named, settings), folder, scores, threads)))
+    return Study(
+        pathlib.Path(folder), json.loads(_core.study(make_settings(config, named, settings), folder, scores, threads))
+    )
 
 
 def compare(

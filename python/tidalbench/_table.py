@@ -45,7 +45,9 @@ class Table:
             return self.columns[key]
         if isinstance(key, int):
             raise TypeError("a table takes a column's name, a slice or an array; to_numpy() gives rows")
-        return Table({name: values[key] for name, values in self.columns.items()}, self.units, self.center, self.has_ids)
+        return Table(
+            {name: values[key] for name, values in self.columns.items()}, self.units, self.center, self.has_ids
+        )
 
     def __repr__(self) -> str:
         return f"<tidalbench.Table of {len(self)} rows: {', '.join(self.columns)}>"
@@ -76,4 +78,9 @@ class Table:
 
 def table_of(arrays: Arrays) -> Table:
     columns, center, has_ids = arrays
-    return Table({name: values for name, _, values in columns}, {name: unit for name, unit, _ in columns if unit}, center, has_ids)
+    return Table(
+        {name: values for name, _, values in columns},
+        {name: unit for name, unit, _ in columns if unit},
+        center,
+        has_ids,
+    )

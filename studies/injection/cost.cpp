@@ -1,4 +1,4 @@
-// The constants are from the reference study on a 2.5 GHz core with AVX-512.
+// The constants are from the reference study, on a core of about 2.5 GHz.
 #include "studies/injection/cost.hpp"
 
 #include <set>

@@ -16,7 +16,7 @@ nav a { margin-right: 1.2em; color: #0072b2; white-space: nowrap; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 12px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
 th { border-color: #444; }
-.words { text-align: left; }
+.words { text-align: left; white-space: normal; }
 figure { margin: 1.2em 0; }
 figcaption, .remark { color: #555; font-size: 13.5px; margin: 0.3em 0; }
 svg { max-width: 100%; height: auto; }

@@ -36,7 +36,13 @@ document.body.textContent = JSON.stringify({{
 
 def shown(page):
     Path("inspector.html").write_text(INSPECTOR.format(page=page))
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files", "--user-data-dir=profile"]
+    options = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--allow-file-access-from-files",
+        "--user-data-dir=profile",
+    ]
     offline = ["--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"]
     browser = ["chromium", *options, *offline, "--dump-dom", Path("inspector.html").resolve().as_uri()]
     dom = subprocess.run(browser, capture_output=True, text=True, check=True, timeout=120).stdout
@@ -51,7 +57,7 @@ def test_a_studys_page_has_its_figures_and_its_name_stays_text():
     run("study", "reference", "-o", "a", "--streams", 2, "--modes", "wide", *TINY, *sweep)
     seen = shown("a/report.html")
     assert seen["title"] == HOSTILE
-    assert "the paper" in seen["text"]
+    assert "paper: two-pass-oracle" in seen["text"]
     assert set(pd.read_csv("a/results.csv")["study"]) == {HOSTILE}
     files = list(Path("a/figures").glob("*.svg"))
     assert seen["figures"] == len(files) >= 6

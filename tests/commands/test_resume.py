@@ -19,7 +19,10 @@ STUDY = ["study", "reference", "--streams", 12, "--modes", "wide,guided", *TINY,
 
 def table(folder):
     with open(Path(folder) / "results.csv", newline="") as file:
-        return [{name: cell for name, cell in row.items() if name not in ("seconds", "study")} for row in csv.DictReader(file)]
+        return [
+            {name: cell for name, cell in row.items() if name not in ("seconds", "study")}
+            for row in csv.DictReader(file)
+        ]
 
 
 def jobs(folder):
@@ -96,7 +99,15 @@ HOSTILE = '<b>"x"; $(y)'
 
 def drive_slurm():
     """Runs inside the cluster."""
-    submit = [*STUDY, "-o", "a 'b'", "--slurm", "--set=slurm.tasks=2", "--set=slurm.partition=tests", f"--set=study.name={HOSTILE}"]
+    submit = [
+        *STUDY,
+        "-o",
+        "a 'b'",
+        "--slurm",
+        "--set=slurm.tasks=2",
+        "--set=slurm.partition=tests",
+        f"--set=study.name={HOSTILE}",
+    ]
 
     def queue():
         return subprocess.run(["squeue", "-h", "-o", "%j"], capture_output=True, text=True, check=True).stdout
@@ -118,7 +129,9 @@ def drive_slurm():
     wait_until(lambda: not queue())
 
 
-@pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("slurmctld"), reason="Slurm needs root and Debian's slurmctld")
+@pytest.mark.skipif(
+    os.geteuid() != 0 or not shutil.which("slurmctld"), reason="Slurm needs root and Debian's slurmctld"
+)
 def test_through_slurm_with_a_task_cancelled(undisturbed):
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests"), "TIDALBENCH_BUILD": str(PROGRAM.parent)}
     subprocess.run([ROOT / "tests/slurm-cluster", sys.executable, __file__], check=True, env=environment, timeout=400)

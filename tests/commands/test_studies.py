@@ -60,7 +60,7 @@ with open(output, "w") as out:
     [
         ("os.abort()", "signal"),
         ("sys.exit('=no luck')", "no luck"),
-        ("time.sleep(600)", "longer"),
+        ("time.sleep(600)", "timed out"),
         ("sys.exit()", "no output"),
         ("open(output, 'w').write('1,high'); sys.exit()", "not a number"),
         ("open(output, 'w').write('0,1'); sys.exit()", "no source_id"),

@@ -18,10 +18,17 @@ def sky():
 
     def stars(count, ra, dec, pmra, pmdec, spread, color, member):
         motions = random.normal([pmra, pmdec], spread, (count, 2))
-        return pd.DataFrame({
-            "ra": ra(size=count) % 360, "dec": dec(size=count), "pmra": motions[:, 0], "pmdec": motions[:, 1],
-            "phot_g_mean_mag": random.uniform(16, 20, count), "bp_rp": random.uniform(0.5, color, count), "member": member,
-        })
+        return pd.DataFrame(
+            {
+                "ra": ra(size=count) % 360,
+                "dec": dec(size=count),
+                "pmra": motions[:, 0],
+                "pmdec": motions[:, 1],
+                "phot_g_mean_mag": random.uniform(16, 20, count),
+                "bp_rp": random.uniform(0.5, color, count),
+                "member": member,
+            }
+        )
 
     def flat(low, high):
         return lambda size: random.uniform(low, high, size)
@@ -29,11 +36,13 @@ def sky():
     def thin(middle):
         return lambda size: random.normal(middle, 0.2, size)
 
-    table = pd.concat([
-        stars(30_000, flat(-25, 25), flat(-12, 12), 0, -2, 6, 2, 0),
-        stars(600, flat(-22, 22), thin(0.5), -7, 5, 0.3, 0.8, 1),
-        stars(250, thin(16), flat(-8, 8), 6, -9, 0.3, 0.8, 0),
-    ]).sample(frac=1, random_state=1)
+    table = pd.concat(
+        [
+            stars(30_000, flat(-25, 25), flat(-12, 12), 0, -2, 6, 2, 0),
+            stars(600, flat(-22, 22), thin(0.5), -7, 5, 0.3, 0.8, 1),
+            stars(250, thin(16), flat(-8, 8), 6, -9, 0.3, 0.8, 0),
+        ]
+    ).sample(frac=1, random_state=1)
     table.insert(0, "source_id", 4818823808553134592 + np.arange(len(table)))
     table.to_csv("sky.csv", index=False)
     pd.DataFrame(CENTERS, columns=["ra", "dec"]).to_csv("centers.csv", index=False)
@@ -79,7 +88,9 @@ def test_shards_and_a_file_each_give_the_same_stars(sky):
     for i, (ra, dec) in enumerate(CENTERS):
         run("convert", "sky.csv", "-o", f"{i}.csv", "--center", f"{ra},{dec}", "--radius", 10)
         pd.read_csv(f"{i}.csv", dtype=str).drop(columns="source_id").to_csv(f"{i}.csv", index=False)
-    Path("windows.csv").write_text("ra,dec,window_center,window_sigma\n" + "".join(f"{ra},{dec},5,0.4\n" for ra, dec in CENTERS))
+    Path("windows.csv").write_text(
+        "ra,dec,window_center,window_sigma\n" + "".join(f"{ra},{dec},5,0.4\n" for ra, dec in CENTERS)
+    )
     run("survey", "2.csv", "0.csv", "1.csv", "--centers", "windows.csv", "--radius", 10, "-o", "c")
     assert pd.read_csv("c/candidates.csv")["ra"].tolist() == pd.read_csv("a/candidates.csv")["ra"].tolist()
 

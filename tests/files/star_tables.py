@@ -33,4 +33,6 @@ def sample():
 def assert_is_sample(stars):
     assert stars["source_id"].tolist() == IDS
     for name in ["ra", "dec", "pmra", "pmdec", "parallax", "member"]:
-        np.testing.assert_allclose(stars[name], np.ma.filled(sample()[name].astype(float), np.nan), rtol=1e-7, err_msg=name)
+        np.testing.assert_allclose(
+            stars[name], np.ma.filled(sample()[name].astype(float), np.nan), rtol=1e-7, err_msg=name
+        )

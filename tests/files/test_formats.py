@@ -47,7 +47,9 @@ WRITERS = {
     "pandas index": lambda path: numbers().set_index("source_id").to_hdf(path, key="df"),
     "pandas table": lambda path: numbers().to_hdf(path, key="df", format="table"),
     "pandas data columns": lambda path: numbers().to_hdf(path, key="df", format="table", data_columns=True),
-    "decimal commas": lambda path: numbers().to_csv(path, sep=";", decimal=",", encoding="utf-16", lineterminator="\r\n"),
+    "decimal commas": lambda path: numbers().to_csv(
+        path, sep=";", decimal=",", encoding="utf-16", lineterminator="\r\n"
+    ),
 }
 
 
@@ -78,7 +80,9 @@ def test_declared_units_are_honoured(kind):
     assert "is not a unit of pmdec" in refusal("convert", "speeds", "-o", "out.csv")
 
 
-@pytest.mark.parametrize("header", ["ra [rad],dec (deg),pmra (arcsec/yr),pmdec", "ra,dec,pmra,pmdec\nrad,deg,arcsec/yr,mas/yr"])
+@pytest.mark.parametrize(
+    "header", ["ra [rad],dec (deg),pmra (arcsec/yr),pmdec", "ra,dec,pmra,pmdec\nrad,deg,arcsec/yr,mas/yr"]
+)
 def test_units_in_a_text_header_are_honoured(header):
     Path("stars").write_text(f"My stars: ra, dec, pmra, pmdec\n\n{header}\n1,2,3,4\n")
     stars = converted("stars")
@@ -93,7 +97,12 @@ def test_the_papers_layouts(layout):
         frame = pd.DataFrame(rows, columns=["μ_δ", "μ_α", "δ", "α", "b-r", "g", "ϕ", "λ", "μ_ϕcosλ", "μ_λ", "stream"])
         frame.astype({"stream": bool}).to_hdf("stars.npy", key="df")
     else:
-        arrays = {"patch": rows[:, :10], "mock": rows, "fortran": np.asfortranarray(rows), "big-endian": rows.astype(">f8")}
+        arrays = {
+            "patch": rows[:, :10],
+            "mock": rows,
+            "fortran": np.asfortranarray(rows),
+            "big-endian": rows.astype(">f8"),
+        }
         np.save("stars.npy", arrays[layout])
     stars = converted("stars.npy")
     for i, name in enumerate(["pmdec", "pmra", "dec", "ra", "bp_rp", "phot_g_mean_mag"]):
@@ -123,7 +132,9 @@ def test_ids_that_went_through_a_double_are_refused(kind):
     assert "lost" in refusal("convert", "stars", "-o", "out.csv")
 
 
-FIELDS = "".join(f'<FIELD name="{name}" datatype="int"><VALUES null="-9"/></FIELD>' for name in ["ra", "dec", "pmra", "pmdec"])
+FIELDS = "".join(
+    f'<FIELD name="{name}" datatype="int"><VALUES null="-9"/></FIELD>' for name in ["ra", "dec", "pmra", "pmdec"]
+)
 
 
 def test_a_votables_own_null_and_overflow_are_heard():
@@ -138,14 +149,22 @@ def test_a_votables_own_null_and_overflow_are_heard():
 PAST_A_LIMIT = {
     "nested past the limit": lambda: b"<VOTABLE>" + b"<RESOURCE>" * 100_000,
     "nested too deeply": lambda: b"# %ECSV 1.0\n# ---\n# datatype: " + b"[" * 100_000 + b"\nra\n",
-    "declares an XML entity": lambda: b'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b SYSTEM "other">]><VOTABLE>&b;</VOTABLE>',
-    "lie elsewhere": lambda: f'<VOTABLE><TABLE>{FIELDS}<DATA><BINARY><STREAM href="other"/></BINARY></DATA></TABLE></VOTABLE>'.encode(),
+    "declares an XML entity": lambda: (
+        b'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b SYSTEM "other">]><VOTABLE>&b;</VOTABLE>'
+    ),
+    "lie elsewhere": lambda: (
+        f'<VOTABLE><TABLE>{FIELDS}<DATA><BINARY><STREAM href="other"/></BINARY></DATA></TABLE></VOTABLE>'.encode()
+    ),
     "no VOTable": lambda: b"<!DOCTYPE html><html>Service unavailable</html>",
     "limit of 16 MiB": lambda: b"ra,dec,pmra,pmdec\n" + b"1" * (17 << 20),
     "tag past the limit": lambda: b'<VOTABLE a="' + b"1" * (18 << 20),
     "limit of 10000 columns": lambda: b"ra,dec,pmra,pmdec" + b",x" * 20_000,
-    "100 times its size": lambda: gzip.compress(b"ra,dec,pmra,pmdec\n") + gzip.compress(b"#" * 1023 + b"\n" + (b"#" * 1023 + b"\n") * 4095) * 50,
-    "past the limit of 2000000000": lambda: b"\x93NUMPY\x01\x00\x46\x00" + b"{'descr': '<f8', 'fortran_order': False, 'shape': (9000000000, 4), }".ljust(70),
+    "100 times its size": lambda: (
+        gzip.compress(b"ra,dec,pmra,pmdec\n") + gzip.compress(b"#" * 1023 + b"\n" + (b"#" * 1023 + b"\n") * 4095) * 50
+    ),
+    "past the limit of 2000000000": lambda: (
+        b"\x93NUMPY\x01\x00\x46\x00" + b"{'descr': '<f8', 'fortran_order': False, 'shape': (9000000000, 4), }".ljust(70)
+    ),
 }
 
 
@@ -154,6 +173,14 @@ def test_limits_are_named(cause):
     Path("stars").write_bytes(PAST_A_LIMIT[cause]())
     assert cause in refusal("convert", "stars", "-o", "out.csv")
     assert not Path("out.csv").exists()
+
+
+def test_joined_files_designations_and_names_for_ids():
+    header = "source_id,ra,dec,pmra,pmdec\n"
+    Path("stars").write_text(f"{header}Gaia DR3 {IDS[0]},1,2,3,4\n{header}star_a,1,2,3,4\n")
+    ids = converted("stars")["source_id"]
+    assert ids[0] == IDS[0] and ids[1] < 0
+    assert "1 ids are names" in run("convert", "stars", "-o", "out.csv").stderr
 
 
 def test_bulk_files_stream_through_a_cone():

@@ -1,10 +1,9 @@
 """Our star tables, as h5py and astropy read them."""
 
-import tomllib
-
 import h5py
 import numpy as np
 import pytest
+import tomllib
 from astropy.table import Table
 from program import refusal, run
 
@@ -43,5 +42,7 @@ def test_units_are_astropys(folder, name):
 def test_ecsv_keeps_centre_seed_and_settings_and_a_later_version_is_refused(folder, tmp_path):
     run("convert", folder / "a.ecsv", "-o", "back.h5")
     assert (tmp_path / "back.h5").read_bytes() == (folder / "a.h5").read_bytes()
-    (tmp_path / "later.ecsv").write_text((folder / "a.ecsv").read_text().replace("format_version: 1", "format_version: 2"))
+    (tmp_path / "later.ecsv").write_text(
+        (folder / "a.ecsv").read_text().replace("format_version: 1", "format_version: 2")
+    )
     assert "format version 2" in refusal("convert", "later.ecsv", "-o", "out.h5")

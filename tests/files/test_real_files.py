@@ -27,7 +27,7 @@ NAMES = {
 
 
 def by_astropy(path):
-    table = Table.read(path)
+    table = Table.read(path, format="votable" if path.suffix == ".vot" else None)
     return table[[name for name in table.colnames if table[name].ndim == 1]].to_pandas()
 
 
@@ -37,7 +37,12 @@ def by_pandas(path):
 
 def first_vizier_table(path):
     block = next(part for part in path.read_text().split("\n\n") if "#Table" in part)
-    return pd.read_csv(io.StringIO("\n".join(line for line in block.splitlines() if line[0] != "#")), sep=";", skiprows=[1, 2], skipinitialspace=True)
+    return pd.read_csv(
+        io.StringIO("\n".join(line for line in block.splitlines() if line[0] != "#")),
+        sep=";",
+        skiprows=[1, 2],
+        skipinitialspace=True,
+    )
 
 
 FILES = {
@@ -77,7 +82,10 @@ def test_reads_as_the_peer_does_also_gzipped_under_another_name(name):
         for column, aliases in NAMES.items():
             alias = next((alias for alias in aliases if alias in theirs), None)
             if alias and column == "source_id":
-                assert ours[column].tolist() == theirs[alias].tolist()
+                assert np.maximum(ours[column], -1).tolist() == [
+                    int(i) if str(i).isdigit() else -1 for i in theirs[alias]
+                ]
+                assert len(set(ours[column])) == theirs[alias].nunique()
             elif alias:
                 single = theirs[alias].dtype == np.float32
                 np.testing.assert_allclose(ours[column], theirs[alias].astype(float), rtol=1e-7 if single else 1e-15)

@@ -3,6 +3,8 @@
 #include <iostream>
 #include <numeric>
 
+#include "catalog/io/star_file.hpp"
+#include "detector/guided/arcs.hpp"
 #include "mock/mock.hpp"
 #include "studies/config/settings.hpp"
 #include "studies/run/progress.hpp"
@@ -69,6 +71,24 @@ Json spray(const studies::Settings& settings, std::size_t count, std::size_t che
       {"progenitor", row_of(progenitor.today)}, {"stars", stars}, {"reference", reference}, {"cpu_seconds", seconds}};
 }
 
+/// The best arc of a mock, every cell, and the pixels of the arc's cell: x, y, stars seen and stars expected.
+Json best_arc(const studies::Settings& settings) {
+  using namespace detector::guided;
+  const mock::Mock made = mock::make_mock(settings.mock, {settings.seed});
+  const Sky sky(detector::Prepared(made.patch, settings.detect, settings.axis));
+  const std::vector<Arc> arcs = find_arcs(sky.stars, sky.radius, all_cells(sky));
+  const Arc& arc = arcs.at(0);
+  Json answer{{"arc", {arc.angle, arc.offset, arc.bend, arc.width, arc.from, arc.to}}};
+  for (const Arc& one : arcs)
+    answer["cells"].push_back({one.cell.mu_phi, one.cell.mu_lambda, one.cell.radius, one.significance});
+  const CellMaps maps(sky.stars, sky.radius);
+  for (std::size_t i = 0; const Counts& counts : maps.counts({&arc.cell, 1})) {
+    const CellMaps::Pixel pixel = maps.pixels()[i++];
+    answer["pixels"].push_back({pixel.x, pixel.y, counts.seen[0], counts.expected[0]});
+  }
+  return answer;
+}
+
 Json answer_to(const Json& request) {
   studies::Settings settings;
   for (const auto& [key, value] : request.at("settings").items()) settings.set(key, value, "request");
@@ -77,9 +97,15 @@ Json answer_to(const Json& request) {
   if (ask == "frames") return frames(settings.mock, request.at("rows"));
   if (ask == "potential") return potential(settings.mock.potential, request.at("rows"));
   if (ask == "spray") return spray(settings, request.at("count"), request.value("checked", 0U));
-  if (ask != "mock_seconds") throw std::invalid_argument("unknown request " + ask);
+  if (ask == "arc") return best_arc(settings);
   const studies::Stopwatch clock;
-  static_cast<void>(mock::make_mock(settings.mock, {settings.seed}));
+  if (ask == "read_seconds") {
+    static_cast<void>(catalog::read_stars(request.at("file").get<std::string>()));
+  } else if (ask == "mock_seconds") {
+    static_cast<void>(mock::make_mock(settings.mock, {settings.seed}));
+  } else {
+    throw std::invalid_argument("unknown request " + ask);
+  }
   return clock.seconds();
 }
 

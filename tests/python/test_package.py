@@ -11,11 +11,10 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
+import tidalbench
 from astropy.coordinates import SkyCoord
 from astropy.table import MaskedColumn, QTable
 from program import BUILD, ROOT, TINY, TINY_SETTINGS, run, run_json
-
-import tidalbench
 
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(BUILD / "site")}
 
@@ -42,8 +41,16 @@ def test_every_kind_of_table_gives_one_result(patch):
     other_units = QTable(patch.to_astropy())
     for name, unit in {"ra": u.hourangle, "dec": u.rad, "pmra": u.deg / u.Myr, "parallax": u.uas}.items():
         other_units[name] = other_units[name].to(unit)
-    for table in patch.to_pandas(), patch.to_pandas().set_index("source_id"), patch.to_numpy(), dict(patch), other_units:
-        found = tidalbench.detect(table, (window * u.mas / u.yr).to("arcsec/yr"), center=SkyCoord(*patch.center, unit="deg").galactic)
+    for table in (
+        patch.to_pandas(),
+        patch.to_pandas().set_index("source_id"),
+        patch.to_numpy(),
+        dict(patch),
+        other_units,
+    ):
+        found = tidalbench.detect(
+            table, (window * u.mas / u.yr).to("arcsec/yr"), center=SkyCoord(*patch.center, unit="deg").galactic
+        )
         assert len(np.setdiff1d(found.candidates["source_id"], expected)) <= 1
 
 
@@ -125,7 +132,9 @@ except KeyboardInterrupt:
 
 
 def python(*arguments):
-    return subprocess.run([sys.executable, *arguments], env=ENVIRONMENT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return subprocess.run(
+        [sys.executable, *arguments], env=ENVIRONMENT, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
 
 
 def test_the_gala_example_finds_its_stream():

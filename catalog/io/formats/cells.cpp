@@ -14,7 +14,16 @@ bool means_missing(std::string_view cell) {
   return std::ranges::find(kWords, lowercase(cell)) != kWords.end();
 }
 
-const char* parse_id(std::string_view cell, std::int64_t& id) {
+/// The same name gives the same number in every file, and no Gaia id is negative. FNV-1a, cut to what a double holds.
+std::int64_t number_for(std::string_view name) {
+  std::uint64_t hash = 0xcbf29ce484222325U;
+  for (const char letter : name) hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001b3U;
+  return -1 - static_cast<std::int64_t>(hash % (std::uint64_t{1} << 52U));
+}
+
+const char* parse_id(std::string_view cell, Record& record) {
+  std::int64_t& id = record.id;
+  if (cell.starts_with("Gaia ")) cell.remove_prefix(cell.rfind(' ') + 1);  // a designation
   // Spreadsheets guard long integers as '123 or ="123".
   while (!cell.empty() && std::string_view("'=\"").find(cell.front()) != std::string_view::npos) cell.remove_prefix(1);
   while (cell.ends_with('"')) cell.remove_suffix(1);
@@ -25,8 +34,13 @@ const char* parse_id(std::string_view cell, std::int64_t& id) {
   if (real && std::abs(*real) < 1e15 && result.ec == std::errc() && cell.ends_with(".0")) return nullptr;
   id = kMissingId;
   if (means_missing(cell)) return nullptr;
-  return real ? "went through floating point and has lost digits; export the ids as integers"
-              : "is not a 64-bit integer";
+  record.named = !real && std::isalpha(static_cast<unsigned char>(cell[0])) != 0;
+  if (record.named) {
+    id = number_for(cell);
+    return nullptr;
+  }
+  return real || parse_number(cell, ',') ? "went through floating point and has lost digits; export the ids as integers"
+                                         : "is not a 64-bit integer";
 }
 
 /// The place after the quote that closes the one at `open`; a doubled quote does not close.
@@ -60,7 +74,7 @@ bool split_cells(std::string_view line, char delimiter, std::vector<std::string_
 }
 
 const char* parse_cell(std::string_view cell, Field field, bool decimal_comma, Record& record) {
-  if (field == kSourceId) return parse_id(cell, record.id);
+  if (field == kSourceId) return parse_id(cell, record);
   auto value = parse_number(cell);
   if (!value && decimal_comma) value = parse_number(cell, ',');
   if (!value && means_missing(cell)) value = NAN;

@@ -91,7 +91,8 @@ void read_text_rows(LineReader& lines, TextHeader header, TableBuilder& table, s
   const bool versioned = header.columns.back().name == "format_version";
   const bool open_ended = header.columns.back().name.empty();
   for (; more; more = rows.next()) {
-    if (is_rule(cells)) continue;
+    // Files that were joined end to end repeat their header.
+    if (is_rule(cells) || std::ranges::equal(cells, header.columns, {}, {}, &FileColumn::name)) continue;
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
     if (open_ended && cells.size() + 1 == width) cells.emplace_back();
     if (cells.size() != width)
