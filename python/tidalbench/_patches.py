@@ -90,9 +90,9 @@ def inject(
 ) -> Table:
     """As `mock`, for a stream that was made elsewhere.
 
-    `particles` is an astropy coordinate with distances and velocities, or a table of true `ra`, `dec`, `distance` (kpc),
-    `pmra` and `pmdec`. Each becomes one star that is bright enough to be seen somewhere in the patch, and gets Gaia's
-    errors. At most `stream_stars` of them are kept.
+    `particles` is an astropy coordinate with distances and velocities, or a table of true `ra`, `dec`, `distance`
+    (kpc), `pmra` and `pmdec`. Each becomes one star that is bright enough to be seen somewhere in the patch, and gets
+    Gaia's errors. At most `stream_stars` of them are kept.
     """
     named = {"stream.members": stream_stars, "field.stars": field_stars, "errors.release": errors}
     chosen = _settings(config, settings, seed, center, named)

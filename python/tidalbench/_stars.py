@@ -11,8 +11,8 @@ from . import _core
 from ._table import Table, table_of
 from ._values import Path, existing, in_unit, pair_in
 
-#: A file, a list of files, a Table, a pandas frame, an astropy table, a dict of arrays, an array with named fields, or a
-#: plain array in a layout of Pettee et al. (2023).
+#: A file, a list of files, a Table, a pandas frame, an astropy table, a dict of arrays, an array with named fields, or
+#: a plain array in a layout of Pettee et al. (2023).
 StarsLike: TypeAlias = Any
 
 _RESULT_COLUMNS = ("score", "detection", "member_distance", "new_member")

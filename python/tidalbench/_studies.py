@@ -14,8 +14,8 @@ from . import _core
 from ._table import Table, table_of
 from ._values import Path, Settings, existing, make_settings
 
-#: Gets a patch without truth, and its window: `axis`, `center`, `sigma`, `sr`, `sb` and `seed`. Returns a score for each
-#: star, higher for a likelier member, and NaN for one that it does not rank.
+#: Gets a patch without truth, and its window: `axis`, `center`, `sigma`, `sr`, `sb` and `seed`. Returns a score for
+#: each star, higher for a likelier member, and NaN for one that it does not rank.
 Detector: TypeAlias = Callable[[Table, dict[str, Any]], ArrayLike]
 
 

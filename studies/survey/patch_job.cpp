@@ -144,16 +144,16 @@ PatchJob search_patch(const SurveyPatch& patch, const SurveySources& sources, co
     if (members != nullptr) stars.truth = validate::match_members(stars, *members);
     job.summary["stars"] = stars.patch.size();
     if (stars.truth) job.summary["members"] = stars.truth->count();
-    if (stars.truth && stars.patch.size() > 0) {
+    std::optional<detector::Window> window = patch.window;
+    if (!window && stars.truth && sources.window != "blind") window = survey_window(stars, members, patch, settings);
+    if (window) job.summary["window"] = window_json(stars, *window, !patch.window, settings);
+    if (stars.patch.size() == 0) throw InputError("too few stars: none is in the patch");
+    if (stars.truth) {
       const detector::Prepared prepared(stars.patch, settings.detect, settings.axis);
       catalog::Rows rows = prepared.rows;
       std::erase_if(rows, [&](catalog::Row row) { return stars.truth->member[row] == 0 || !prepared.eligible[row]; });
       job.members = identities(stars, rows);
     }
-    std::optional<detector::Window> window = patch.window;
-    if (!window && stars.truth && sources.window != "blind") window = survey_window(stars, members, patch, settings);
-    if (window) job.summary["window"] = window_json(stars, *window, !patch.window, settings);
-    if (stars.patch.size() == 0) throw InputError("too few stars: none is in the patch");
     keep_search(job, stars,
                 window ? detect_stream(stars, window, settings, {listener.progress}) : scan_patch(stars, settings));
     if (window) job.summary["search"]["window"]["from_truth"] = !patch.window;

@@ -35,6 +35,20 @@ std::vector<SurveyPatch> open_survey(const Folder& folder, const SurveySources& 
   return patches;
 }
 
+/// Settings with which no patch can be searched are bad input, unless the members' windows are left as a result.
+void refuse_fruitless_survey(const Folder& folder, std::size_t patches) {
+  std::vector<std::string> names;
+  Json cause;
+  for (std::size_t number = 0; number < patches; ++number) {
+    const Json summary = PatchJob::load(folder, number).value_or(PatchJob{}).summary;
+    if (!summary.contains("error") || (summary.at("window").is_object() && summary["window"].at("from_truth") == true)) return;
+    if (cause.is_null()) cause = summary["error"];
+    names.push_back(PatchJob::name(number));
+  }
+  folder.discard(names);
+  throw InputError("no patch could be searched; the first: {}", cause.get<std::string>());
+}
+
 }  // namespace
 
 Json run_survey(const SurveySources& sources, const Settings& settings, const std::filesystem::path& path,
@@ -68,7 +82,9 @@ Json run_survey(const SurveySources& sources, const Settings& settings, const st
   }
   std::size_t missing = 0;
   for (std::size_t number = 0; number < patches.size(); ++number) missing += folder.has(PatchJob::name(number)) ? 0 : 1;
-  return missing > 0 ? Json{{"jobs", patches.size()}, {"missing", missing}} : report_survey(path);
+  if (missing > 0) return {{"jobs", patches.size()}, {"missing", missing}};
+  if (shard.count == 1) refuse_fruitless_survey(folder, patches.size());
+  return report_survey(path);
 }
 
 Json report_survey(const std::filesystem::path& path) {

@@ -22,7 +22,8 @@ const page = this.contentDocument;
 page.querySelectorAll('details').forEach(fold => fold.open = true);
 const outside = text => {{
   const own = text.getBoundingClientRect(), frame = text.closest('svg').getBoundingClientRect();
-  return own.left < frame.left - 1 || own.right > frame.right + 1 || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
+  return own.left < frame.left - 1 || own.right > frame.right + 1
+    || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
 }};
 document.body.textContent = JSON.stringify({{
   title: page.querySelector('h1').textContent,

@@ -101,6 +101,7 @@ def test_a_patch_without_stars_is_shown_and_bad_input_leaves_nothing(sky):
     assert summary["failed"] == 1
     assert "error" in summary["patches"][1]
     assert "holds a survey" in refusal("compare", "a", "a")
+    assert "no patch could be searched" in refusal(*SURVEY, "-o", "b", "--window", "900,1")
     Path("sky.csv").write_text("ra,dec,pmra,pmdec\n1,2,three,4\n")
     assert "sky.csv, line 2" in refusal(*SURVEY, "-o", "b")
     Path("centers.csv").write_text("ra,dec\n0,\n")

@@ -183,6 +183,13 @@ def test_joined_files_designations_and_names_for_ids():
     assert "1 ids are names" in run("convert", "stars", "-o", "out.csv").stderr
 
 
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment():
+    Path("stars").write_text("ra,dec,pmra,pmdec\n# a remark\n#N/A,2,3,4\n")
+    assert converted("stars")["dec"].tolist() == [2]
+    Path("stars").write_text("ra,dec,pmra,pmdec\n#VALUE!,2,3,4\n")
+    assert "line 2" in refusal("convert", "stars", "-o", "out.csv")
+
+
 def test_bulk_files_stream_through_a_cone():
     for i in range(3):
         table = sample()[list(numbers())].filled(np.nan)

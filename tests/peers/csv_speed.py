@@ -14,7 +14,7 @@ def rows(path: Path) -> Iterator[list[object]]:
     stars = mock({"field.stars": 1_000_000, "stream.members": 0})
     stars["source_id"] += 4818823808553134592
     seven = ["source_id", "ra", "dec", "pmra", "pmdec", "phot_g_mean_mag", "bp_rp"]
-    for columns, digits in [(seven, "%.5f"), (seven, None), (list(stars), None)]:
+    for columns, digits in [(seven, "%.5f"), (seven, None), ([str(name) for name in stars], None)]:
         stars[columns].to_csv(path, index=False, float_format=digits)
         ours = min(probe("read_seconds", {}, file=str(path)) for _ in range(3))
         theirs = min(timeit.repeat(partial(pd.read_csv, path), number=1, repeat=3))

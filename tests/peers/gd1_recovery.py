@@ -1,4 +1,4 @@
-"""What each mode recovers of the real GD-1: in two real fields, and injected into a mock sky over the paper's patches."""
+"""What each mode recovers of the real GD-1: in two real fields, and injected into a mock sky of 21 patches."""
 
 import tempfile
 from collections.abc import Iterator
@@ -54,9 +54,8 @@ def mock_sky(folder: Path) -> Path:
         settings = {"field.stars": "auto", "stream.members": 0, "errors.release": "dr3", "study.seed": 1000 + i}
         field = mock({"patch.center": center, **settings})
         nearest = (SkyCoord(field["ra"], field["dec"], unit="deg").cartesian.xyz.value.T @ centers).argmax(axis=1)
-        parts.append(
-            field.loc[nearest == i, members.columns].assign(source_id=lambda stars, i=i: stars["source_id"] + i * 10**8)
-        )
+        field["source_id"] += i * 10**8
+        parts.append(field.loc[nearest == i, members.columns])
     sky = pd.concat(parts).sample(frac=1, random_state=1)
     print(f"{len(members)} real members among {len(sky)} stars\n")
     with h5py.File(folder / "sky.h5", "w") as file:

@@ -12,6 +12,13 @@
 namespace tidalbench::catalog {
 namespace {
 
+/// A row may start with a spreadsheet's #N/A or #VALUE!.
+bool is_comment(std::string_view line) {
+  if (!line.starts_with('#')) return false;
+  const std::string_view first = line.substr(0, line.find_first_of(",;\t| "));
+  return first != "#N/A" && !(first.size() > 3 && first.ends_with('!'));
+}
+
 class TextRows {
  public:
   TextRows(LineReader& lines, char delimiter, std::size_t end_line)
@@ -21,7 +28,7 @@ class TextRows {
   bool next() {
     while (const auto line = lines_.next()) {
       if (lines_.line_number() >= end_line_) return false;
-      if (line->starts_with('#') || *line == "\x1A") continue;
+      if (is_comment(*line) || *line == "\x1A") continue;
       if (!split_cells(*line, delimiter_, cells)) join_lines(*line);
       if (!std::ranges::all_of(cells, &std::string_view::empty)) return true;
     }
