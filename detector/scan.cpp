@@ -6,6 +6,7 @@
 #include "detector/guided/fit.hpp"
 #include "detector/guided/significance.hpp"
 #include "detector/guided/stream.hpp"
+#include "detector/segments.hpp"
 
 namespace tidalbench::detector {
 namespace {
@@ -46,6 +47,33 @@ void remove_stream(Stars& stars, const Model& model) {
   std::erase_if(stars, [&](const guided::Star& star) { return model.odds(model.place(star)) > 0.02; });
 }
 
+/// A detection, while later ones may still be added to it.
+struct Candidate {
+  double log10_p;
+  Track track;
+  std::vector<float> chances;
+  std::vector<MotionHistogram> histograms;
+};
+
+/// A fit may take only a part of a stream, and leave the rest to a later round.
+bool same_stream(const Candidate& a, const Candidate& b, const Patch& patch, const Rows& rows) {
+  const auto likely_stars = [&](const Candidate& found) {
+    Rows likely;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (found.chances[i] > 0.3F) likely.push_back(rows[i]);
+    }
+    return catalog::take(patch, likely);
+  };
+  const auto streams = join_segments(std::array{likely_stars(a), likely_stars(b)});
+  return !streams.empty() && streams[0].size() == 2;
+}
+
+void absorb(Candidate& whole, const Candidate& part) {
+  whole.log10_p = std::min(whole.log10_p, part.log10_p);
+  whole.track = joined(whole.track, part.track);
+  for (std::size_t i = 0; i < whole.chances.size(); ++i) whole.chances[i] = std::max(whole.chances[i], part.chances[i]);
+}
+
 }  // namespace
 
 Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_t key) {
@@ -55,7 +83,8 @@ Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_
   Rows rows;
   for (const guided::Star& star : sky.stars) rows.push_back(star.row);
   Scan result;
-  while (result.detections.size() < kMostStreams) {
+  std::vector<Candidate> found;
+  for (std::size_t round = 0; round < kMostStreams; ++round) {
     std::array<Stars, 2> halves;
     for (const guided::Star& star : remaining) halves[cwola::draw(key, star.row) % 2].push_back(star);
     const std::vector<guided::Arc> arcs = find_arcs(halves[0], sky.radius, cells);
@@ -78,13 +107,18 @@ Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_
     Model& model = models[best - log_ps.begin()];
     fit(model, remaining, 4);
     const Track track = track_of(model, remaining, *prepared.patch.center);
-    const auto place = std::ranges::upper_bound(result.detections, log_p / std::numbers::ln10, {}, &Detection::log10_p);
-    Pass pass{rank_by(rows, probabilities(model, sky.stars)), {}, {}, NAN, {track}};
-    pass.selected = select_top(prepared.patch, pass.ranking, settings);
-
-    result.detections.insert(place,
-                             {log_p / std::numbers::ln10, std::move(pass), histograms_of(model, track, sky.stars)});
+    const Candidate next{log_p / std::numbers::ln10, track, probabilities(model, sky.stars),
+                         histograms_of(model, track, sky.stars)};
+    const auto earlier = std::ranges::find_if(
+        found, [&](const Candidate& known) { return same_stream(known, next, prepared.patch, rows); });
+    earlier == found.end() ? found.push_back(next) : absorb(*earlier, next);
     remove_stream(remaining, model);
+  }
+  std::ranges::stable_sort(found, {}, &Candidate::log10_p);
+  for (const Candidate& stream : found) {
+    Pass pass{rank_by(rows, stream.chances), {}, {}, NAN, {stream.track}};
+    pass.selected = select_top(prepared.patch, pass.ranking, settings);
+    result.detections.push_back({stream.log10_p, std::move(pass), stream.histograms});
   }
   return result;
 }

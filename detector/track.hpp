@@ -28,4 +28,7 @@ struct Track {
   [[nodiscard]] bool compact() const { return length_deg < 5 * width_deg; }
 };
 
+/// Two parts of one stream as a whole. Where they overlap, the points are those of `first`.
+[[nodiscard]] Track joined(const Track& first, const Track& second);
+
 }  // namespace tidalbench::detector

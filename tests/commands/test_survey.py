@@ -120,6 +120,14 @@ def test_the_member_list_gives_the_papers_windows():
     assert (window["members_in_sr"], window["members_in_sb"]) == (412, 91)
 
 
+@pytest.mark.parametrize("seed", [1002, 1003])
+def test_a_scan_that_fits_gd1_in_two_parts_reports_one_stream(seed):
+    corridor = real_file("field/gd1_dr3_corridor.fits")
+    (found,) = run_json("scan", corridor, "--center", "148.6,36", "--seed", seed, "-o", "a.csv")["detections"]
+    assert found["length_deg"] > 12
+    assert sum(point["members"] for point in found["track"]) == pytest.approx(found["expected_members"], rel=0.05)
+
+
 def test_the_real_members_show_gd1s_gap_and_spur():
     shape = run_json("morphology", real_file("members/gd1_stars_cwola.npy"))
     assert shape["frame"]["name"] == "gd1"

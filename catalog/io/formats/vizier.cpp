@@ -22,8 +22,9 @@ void read_vizier(const std::filesystem::path& path, TableBuilder& table) {
     if (line->starts_with("#INFO") && line->find("OVERFLOW") != std::string_view::npos)
       table.note("VizieR cut it short at its row limit");
     if (!name || line->starts_with('#') || trim(*line).empty()) continue;
-    const char delimiter =
-        std::ranges::max({';', '\t', '|', ','}, {}, [&](char c) { return std::ranges::count(*line, c); });
+    const char delimiter = std::max({';', '\t', '|', ','}, [&](char a, char b) {
+      return std::ranges::count(*line, a) < std::ranges::count(*line, b);
+    });
     tables.push_back({*std::exchange(name, std::nullopt), header_in(*line, delimiter).columns});
     starts.push_back({survey.line_number(), delimiter});
     table.check_size(tables.size(), tables.back().columns.size());
