@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "catalog/text.hpp"
 #include "studies/commands/command.hpp"
 
 namespace {
@@ -60,6 +61,12 @@ int parse_and_run(int argc, char** argv) {
   program.footer("Example:\n  tidalbench study demo -o results/demo")->require_subcommand(0, 1);
   program.get_formatter()->column_width(36);
   for (Command& command : commands) add_command(program, command);
+  std::vector<std::string> names;
+  std::ranges::transform(commands, std::back_inserter(names), &Command::name);
+  if (argc > 1 && argv[1][0] != '-' && std::ranges::count(names, argv[1]) == 0) {
+    throw tidalbench::InputError("there is no command '{}'; did you mean {}?", tidalbench::catalog::excerpt(argv[1]),
+                                 tidalbench::catalog::nearest_word(argv[1], names));
+  }
   try {
     program.parse(argc, argv);
   } catch (const CLI::Success& help) {

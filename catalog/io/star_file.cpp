@@ -25,6 +25,18 @@ Writer writer_for(const std::filesystem::path& path) {
   throw InputError("{}: cannot tell the format to write; end the name in .csv, .ecsv, .h5 or .fits", path.string());
 }
 
+StarFile cut_about_own_center(StarFile stars, double radius_deg) {
+  Patch& patch = stars.patch;
+  Rows rows = all_rows(patch.size());
+  std::erase_if(rows, [&](Row row) { return !std::isfinite(patch.ra[row] + patch.dec[row]); });
+  if (!patch.center && !rows.empty()) set_center(patch, enclosing_center(take(patch.ra, rows), take(patch.dec, rows)));
+  std::erase_if(rows, [&](Row row) {
+    return separation_deg(*patch.center, {patch.ra[row], patch.dec[row]}) > radius_deg;
+  });
+  keep(stars, rows);
+  return stars;
+}
+
 using Reader = void (*)(const std::filesystem::path&, TableBuilder&);
 
 Reader reader_for(const std::filesystem::path& path) {
@@ -79,6 +91,11 @@ std::int64_t identity_of(const StarFile& stars, Row row) {
 }
 
 StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options) {
+  if (options.radius_deg && !options.center) {
+    ReadOptions whole = options;
+    whole.radius_deg.reset();
+    return cut_about_own_center(read_all_stars(paths, whole), *options.radius_deg);
+  }
   if (paths.size() == 1) return read_stars(paths[0], options);
   StarFile all;
   std::unordered_set<std::int64_t> seen;

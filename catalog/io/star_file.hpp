@@ -35,7 +35,8 @@ struct ReadOptions {
   std::map<std::string, std::string> columns;
   /// Whether the file may lack those.
   bool columns_optional = false;
-  /// The centre of the patch frame, and of the cone if `radius_deg` is set.
+  /// The centre of the patch frame, and of the cone if `radius_deg` is set. Without it, `read_all_stars` cuts about the
+  /// centre that the stars have.
   std::optional<SkyPosition> center;
   std::optional<double> radius_deg;
   /// A member list needs only ids, or positions; a star table needs positions and proper motions.

@@ -26,11 +26,12 @@ Output run_study_command(const Arguments& arguments) {
   const Shard shard = arguments.shard();
   if (arguments.has("--dry-run")) {
     const Json plan = rehearse_study(settings, folder, shard);
-    return {plan,
-            fmt::format("{} streams at {} points: {} jobs, of which {} are still to run.\nThat takes about {} on {} "
-                        "threads ({} of CPU time), within a factor of three.\n",
-                        plan["streams"].dump(), plan["points"].dump(), plan["jobs"].dump(), plan["missing"].dump(),
-                        duration_text(plan["seconds"]), plan["threads"].dump(), duration_text(plan["core_seconds"]))};
+    return {
+        plan,
+        fmt::format("Streams: {}. Points of the sweep: {}. Jobs: {}, with {} still to run.\nThat takes about {} on {} "
+                    "threads ({} of CPU time), within a factor of three.\n",
+                    plan["streams"].dump(), plan["points"].dump(), plan["jobs"].dump(), plan["missing"].dump(),
+                    duration_text(plan["seconds"]), plan["threads"].dump(), duration_text(plan["core_seconds"]))};
   }
   if (folder.empty()) throw InputError("--output is required; see --help");
   if (arguments.has("--slurm")) {

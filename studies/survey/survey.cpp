@@ -41,7 +41,8 @@ void refuse_fruitless_survey(const Folder& folder, std::size_t patches) {
   Json cause;
   for (std::size_t number = 0; number < patches; ++number) {
     const Json summary = PatchJob::load(folder, number).value_or(PatchJob{}).summary;
-    if (!summary.contains("error") || (summary.at("window").is_object() && summary["window"].at("from_truth") == true)) return;
+    if (!summary.contains("error") || (summary.at("window").is_object() && summary["window"].at("from_truth") == true))
+      return;
     if (cause.is_null()) cause = summary["error"];
     names.push_back(PatchJob::name(number));
   }

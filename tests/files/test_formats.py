@@ -200,6 +200,11 @@ def test_bulk_files_stream_through_a_cone():
     assert stars["source_id"].tolist() == [12, 22, 32]
 
 
+def test_a_radius_alone_cuts_about_the_stars_own_centre():
+    Path("stars").write_text("ra,dec,pmra,pmdec\n10,-5,0,0\n10,0.5,0,0\n10,5,0,0\n")
+    assert converted("stars", "--radius", 1)["dec"].tolist() == [0.5]
+
+
 def test_without_ids_a_star_in_two_files_counts_once_and_two_at_one_place_twice():
     np.save("a.npy", np.array([[1.0, 2, 3, 4], [5, 6, 7, 8]]))
     np.save("b.npy", np.array([[1.0, 2, 3, 4], [5, 6, 9, 9]]))

@@ -5,7 +5,8 @@ namespace tidalbench::studies {
 namespace {
 
 TEST_F(Program, EveryCommandHasHelpWithAnExample) {
-  for (const std::string command : {"study", "mock", "detect", "scan", "convert", "orbit", "leakage", "settings"}) {
+  for (const std::string command : {"study", "report", "compare", "mock", "detect", "scan", "survey", "morphology",
+                                    "query", "convert", "orbit", "leakage", "settings"}) {
     const Result help = run(command + " --help");
     EXPECT_EQ(help.status, 0);
     EXPECT_TRUE(tests::has_text(help.out, "Example:\n  tidalbench " + command));
