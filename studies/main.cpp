@@ -64,7 +64,8 @@ int parse_and_run(int argc, char** argv) {
   std::vector<std::string> names;
   std::ranges::transform(commands, std::back_inserter(names), &Command::name);
   if (argc > 1 && argv[1][0] != '-' && std::ranges::count(names, argv[1]) == 0) {
-    throw tidalbench::InputError("there is no command '{}'; did you mean {}?", tidalbench::catalog::excerpt(argv[1]),
+    throw tidalbench::InputError("there is no command '{}'; did you mean {}? --help lists them",
+                                 tidalbench::catalog::excerpt(argv[1]),
                                  tidalbench::catalog::nearest_word(argv[1], names));
   }
   try {

@@ -12,12 +12,18 @@ using tests::ToySky;
 /// Moves the stars `first` to `end` − 1 to where `place` puts them.
 template <class Place>
 void move_stars(ToySky& sky, Row first, Row end, Place place) {
+  const catalog::SkyPosition center = sky.patch.center.value();
+  const auto frame = catalog::SkyFrame::patch(center);
   for (Row row = first; row < end; ++row) {
     catalog::Random random({2}, catalog::Stage::kMemberStar, row);
-    const catalog::Rotated star = place(random);
-    std::tie(sky.patch.phi[row], sky.patch.lambda[row], sky.patch.mu_phi[row], sky.patch.mu_lambda[row]) =
-        std::tuple(star.phi, star.lambda, star.mu_phi + 0.5 * random.normal(), star.mu_lambda + 0.5 * random.normal());
+    catalog::Rotated star = place(random);
+    star.mu_phi += 0.5 * random.normal();
+    star.mu_lambda += 0.5 * random.normal();
+    const catalog::Icrs moved = frame.to_icrs(star);
+    std::tie(sky.patch.ra[row], sky.patch.dec[row], sky.patch.pmra[row], sky.patch.pmdec[row]) =
+        std::tuple(moved.ra, moved.dec, moved.pmra, moved.pmdec);
   }
+  catalog::set_center(sky.patch, center);
 }
 
 Pass guided_on(const ToySky& sky, const Window& window = kToyWindow, const DetectSettings& settings = {.top = 100}) {

@@ -80,12 +80,12 @@ TEST_F(Program, BadInputGetsOneLineAndLeavesNothing) {
            {"detect none.csv -o x.csv --window 0,1", "none.csv: too few stars"},
            {"detect few.csv -o few.csv --window 0,1", "is an input too"},
            {"detect patch.h5 -o x.csv --window 500,1", "patch.h5: too few stars"},
-           {"detect patch.h5 -o x.csv --window 0,-1", "must be positive"},
+           {"detect patch.h5 -o x.csv --window 0,-1", "with a positive sigma"},
            {"detect patch.h5 -o x.csv --window 0", "MU,SIGMA"},
            {"detect patch.h5 -o x.csv --window 0,1 --sr 3 --sb 2", "must reach beyond"},
            {"detect patch.h5 -o x.csv --window 0,1 --top 0", "--top"},
            {"detect patch.h5 -o absent/x.csv --window 0,1", "absent/x.csv"},
-           {"mock -o x.txt", ".csv, .h5 or .fits"},
+           {"mock -o x.txt", ".csv, .ecsv, .h5 or .fits"},
            {"mock -o x.h5 --center 10,95", "dec must be"},
            {"mock -o x.h5 --errors dr9", "dr2, dr3"},
            {"mock -o x.h5 --threads 0", "--threads"},
@@ -95,7 +95,8 @@ TEST_F(Program, BadInputGetsOneLineAndLeavesNothing) {
            {"study demo -o x --streams 1 --set field.stars=0 --set stream.members=20", "every stream failed"},
            {"study dmeo -o x", "the presets are"},
            {"orbit --position 1,2 --velocity 0,0,0 --time-myr 1", "X,Y,Z"},
-           {"frobnicate", "--help"}}) {
+           {"frobnicate", "--help"},
+           {"servey", "did you mean survey?"}}) {
     expect_refusal(arguments, cause);
   }
 }
