@@ -129,12 +129,12 @@ std::string compare(const path& baseline, const path& candidate, double toleranc
   });
 }
 
-void translate(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-value-param): pybind11 sets the type
+void translate(std::exception_ptr failure) {
   const auto raise = [](PyObject* type, const char* message) {
     PyErr_SetObject(type, py::bytes(message).attr("decode")("utf-8", "replace").ptr());
   };
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const InputError& error) {
     raise(PyExc_ValueError, error.what());
   } catch (const cwola::TrainingError& error) {

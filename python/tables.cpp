@@ -29,6 +29,7 @@ catalog::StarFile from_arrays(const std::vector<std::pair<std::string, std::stri
   using Integers = pybind11::array_t<std::int64_t, pybind11::array::c_style>;
   catalog::TableBuilder table("the table", options);
   std::vector<catalog::FileColumn> columns;
+  columns.reserve(names_and_units.size());
   for (const auto& [name, unit] : names_and_units) columns.push_back({name, unit});
   std::array<Doubles, catalog::kFieldCount> arrays;
   std::array<const double*, catalog::kFieldCount> reals{};

@@ -7,7 +7,7 @@
 
 namespace tidalbench::studies {
 
-struct Search {
+struct Search {  // NOLINT(bugprone-exception-escape): a null Json cannot throw
   /// What --json prints.
   Json summary;
   /// The selected stars with their `score`, best first; of a scan, those of each `detection` in turn.

@@ -75,7 +75,8 @@ std::vector<Contest> contests_of(const Results& before, const Results& after, co
     // Files are judged by the stars that came of them, wherever they lie.
     Json mocks = was.settings.mock_values();
     for (const char* key : {"field.background", "isochrone.file"}) {
-      if (mocks[key] != "" && is->settings.mock_values()[key] != "") mocks.erase(key);
+      const auto names_file = [&](const Json& values) { return !values.value(key, "").empty(); };
+      if (names_file(mocks) && names_file(is->settings.mock_values())) mocks.erase(key);
     }
     if (!empties.empty() && was.settings.empty_patch_streaks != is->settings.empty_patch_streaks)
       throw InputError("{}: the mocks differ, in study.empty_patch_streaks", place);

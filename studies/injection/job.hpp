@@ -8,7 +8,7 @@
 
 namespace tidalbench::studies {
 
-struct Outcome {
+struct Outcome {  // NOLINT(bugprone-exception-escape): a null Json cannot throw
   validate::Recovery recovery;
   double seconds = 0;
   /// Why the mode could not run. Such a stream counts, with a purity of 0.

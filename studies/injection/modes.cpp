@@ -26,7 +26,7 @@ class ModeRunner {
         stars_(mock.patch, detect_, window.axis),
         training_(std::move(training)) {}
 
-  struct Run {
+  struct Run {  // NOLINT(bugprone-exception-escape): a null Json cannot throw
     detector::Pass pass;
     Outcome outcome;
   };

@@ -91,7 +91,7 @@ void refuse_total_failure(const Results& results, const Folder& folder) {
 }
 
 Json write_tables(const Results& results, const Folder& folder, const PageChoice& choice) {
-  const Json summary = summarize(results);
+  Json summary = summarize(results);
   const Page page = study_page(results, summary, folder, choice);
   {
     const Claim alone = folder.claim_tables();

@@ -55,9 +55,8 @@ Table comparison_table(const Json& comparison) {
                                         contest["worse"].size(), fmt::join(worst, ", "),
                                         worst.size() < contest["worse"].size() ? ", …" : "."));
   }
-  if (comparison["changed"] != "")
-    table.remarks.push_back(
-        fmt::format("Unlike the candidate, the baseline has {}.", comparison["changed"].get<std::string>()));
+  if (const std::string changed = comparison["changed"]; !changed.empty())
+    table.remarks.push_back(fmt::format("Unlike the candidate, the baseline has {}.", changed));
   if (comparison["missing"] > 0)
     table.remarks.push_back(
         fmt::format("INCOMPLETE: {} jobs of the two studies have not run.", comparison["missing"].dump()));

@@ -40,8 +40,8 @@ class Legend {
           entries_.push_back({series.name, series.style});
       }
     }
-    std::ranges::stable_partition(entries_,
-                                  [](const Series& series) { return series.style != Series::Style::kFaintDots; });
+    std::stable_partition(entries_.begin(), entries_.end(),
+                          [](const Series& series) { return series.style != Series::Style::kFaintDots; });
   }
 
   [[nodiscard]] std::size_t index(const Series& series) const {

@@ -7,7 +7,7 @@
 
 namespace tidalbench::studies {
 
-struct Shape {
+struct Shape {  // NOLINT(bugprone-exception-escape): a null Json cannot throw
   /// What --json prints.
   Json summary;
   validate::Morphology morphology;
