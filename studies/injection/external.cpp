@@ -60,16 +60,23 @@ catalog::Column read_scores(const std::filesystem::path& file, std::size_t stars
   std::vector<std::string_view> cells;
   std::ptrdiff_t id_column = 0;
   std::ptrdiff_t score_column = 1;
-  bool first = true;
+  char delimiter = 0;
   while (const auto line = lines.next()) {
     if (catalog::trim(*line).empty() || line->starts_with('#')) continue;
     const auto refuse = [&](const char* cause) {
       throw InputError("the detector's output, line {}: '{}' {}", lines.line_number(), catalog::excerpt(*line), cause);
     };
-    catalog::split_cells(*line, ',', cells);
-    if (std::exchange(first, false) && std::ranges::count(cells, "source_id") > 0) {
-      id_column = std::ranges::find(cells, "source_id") - cells.begin();
-      score_column = std::ranges::find(cells, "score") - cells.begin();
+    const bool first = delimiter == 0;
+    if (const std::size_t mark = line->find_first_of(",;\t"); first)
+      delimiter = mark == std::string_view::npos ? ' ' : (*line)[mark];
+    catalog::split_cells(*line, delimiter, cells);
+    if (std::ranges::all_of(cells, &std::string_view::empty)) continue;
+    const auto column = [&](const std::string& name) {
+      return std::ranges::find(cells, name, catalog::lowercase) - cells.begin();
+    };
+    if (first && column("source_id") < std::ssize(cells)) {
+      id_column = column("source_id");
+      score_column = column("score");
       if (score_column == std::ssize(cells)) refuse("has no column 'score'");
       continue;
     }

@@ -1,5 +1,6 @@
 #include "catalog/error.hpp"
 #include "studies/config/settings.hpp"
+#include "studies/injection/external.hpp"
 #include "tests/studies/program.hpp"
 
 namespace tidalbench::studies {
@@ -79,6 +80,14 @@ TEST_F(Program, AFailedStreamIsCountedAndShown) {
   EXPECT_TRUE(tests::has_text(result.out, "narrow failed on 1 streams"));
   EXPECT_TRUE(tests::has_text(folder.read("out/results.csv"), "0,narrow,0,0,"));
   EXPECT_TRUE(tests::has_text(folder.read("out/results.csv"), "too few stars"));
+}
+
+TEST(Scores, AreReadAsOtherProgramsWriteThem) {
+  const tests::Scratch folder;
+  for (const char* text :
+       {"2,0.5\n1,-3\n", "SCORE;SOURCE_ID\r\n0.5;2\r\n-3;1\r\n;\r\n", "source_id\tscore\n2\t0.5\n1\t-3\n",
+        "# source_id score\n2.0e+00 5.0e-01\n1.0e+00 -3.0e+00\n"})
+    EXPECT_EQ(read_scores(folder.write("scores", text), 2), (catalog::Column{-3, 0.5})) << text;
 }
 
 TEST_F(Program, TheImitationIsLabelledLeakyAndHasThePapersSpread) {
