@@ -15,7 +15,7 @@ stars = Table(
         "name": np.array(["a b", "c"], dtype=object),
         "ra": [1.5, 2],
         "dec": np.float32([3, 4]),
-        "pmra": MaskedColumn([5, 6], mask=[True, False]),
+        "pmra": MaskedColumn([5.0, 6], mask=[True, False]),
         "pmdec": [7.0, 8],
         "member": [True, False],
     },
