@@ -4,6 +4,7 @@
 
 #include "cwola/hash.hpp"
 #include "detector/guided/fit.hpp"
+#include "detector/guided/removal.hpp"
 #include "detector/guided/significance.hpp"
 #include "detector/guided/stream.hpp"
 #include "detector/segments.hpp"
@@ -40,11 +41,6 @@ std::vector<MotionHistogram> histograms_of(const Model& model, const Track& trac
     }
   }
   return histograms;
-}
-
-/// Takes away the stream and the field under it alike, since a stream that is thinned by its odds leaves a trace.
-void remove_stream(Stars& stars, const Model& model) {
-  std::erase_if(stars, [&](const guided::Star& star) { return model.odds(model.place(star)) > 0.02; });
 }
 
 /// A detection, while later ones may still be added to it.
@@ -112,7 +108,7 @@ Scan scan(const Prepared& prepared, const DetectSettings& settings, std::uint64_
     const auto earlier = std::ranges::find_if(
         found, [&](const Candidate& known) { return same_stream(known, next, prepared.patch, rows); });
     earlier == found.end() ? found.push_back(next) : absorb(*earlier, next);
-    remove_stream(remaining, model);
+    remaining = without_stream(model, remaining, cwola::draw(~key, round));
   }
   std::ranges::stable_sort(found, {}, &Candidate::log10_p);
   for (const Candidate& stream : found) {

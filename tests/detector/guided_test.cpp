@@ -1,5 +1,7 @@
 #include "detector/guided.hpp"
 
+#include "detector/guided/fit.hpp"
+#include "detector/guided/removal.hpp"
 #include "detector/scan.hpp"
 #include "tests/toy_sky.hpp"
 
@@ -118,6 +120,21 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
     EXPECT_GT(bump(detection.histograms[2]), 3 * bump(detection.histograms[0]));
   }
   EXPECT_EQ(compact, (std::map<long, bool>{{-5, false}, {0, true}, {4, false}}));
+}
+
+TEST(Scan, TakingAStreamAwayLeavesNeitherAHoleNorATrace) {
+  const ToySky toy(600, 200000);
+  const guided::Sky sky(Prepared(toy.patch, {}, {}));
+  const auto arcs = find_arcs(sky.stars, sky.radius, std::array{guided::Cell{4, -8, 1, true}});
+  const guided::Model model = follow_best(arcs, sky.stars, sky.radius, 1).at(0);
+  const auto like_members = [&](std::span<const guided::Star> stars) {
+    return static_cast<double>(
+        std::ranges::count_if(stars, [&](const guided::Star& star) { return model.odds(model.place(star)) > 0.02; }));
+  };
+  const double field = like_members(std::span(sky.stars).subspan(600));
+  ASSERT_GT(field, 100);
+  ASSERT_GT(like_members(sky.stars), field + 550);
+  EXPECT_NEAR(like_members(without_stream(model, sky.stars, 1)), field, 4 * std::sqrt(2 * field));
 }
 
 TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {

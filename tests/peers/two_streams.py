@@ -11,7 +11,7 @@ from common import mock, print_table, read_patch, tidalbench
 
 
 def rows(folder: Path) -> Iterator[list[object]]:
-    for seed in range(1000, 1020, 2):
+    for seed in range(2000, 2040, 2):
         first = mock({"study.seed": seed, "patch.center": [160, 40]})
         second = mock({"study.seed": seed + 1, "patch.center": [160, 40], "field.stars": 0})
         both = pd.concat([first, second.assign(member=2)]).sample(frac=1, random_state=1)
@@ -24,10 +24,11 @@ def rows(folder: Path) -> Iterator[list[object]]:
         yield [
             seed,
             len(found),
+            sum(np.mean(stars > 0) < 0.1 for stars in found),
             *(f"{max([np.mean(stars == stream) for stars in found], default=0):.2f}" for stream in (1, 2)),
         ]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        print_table(["seed", "detections", "purity of the first", "of the second"], rows(Path(name)))
+        print_table(["seed", "detections", "false", "purity of the first", "of the second"], rows(Path(name)))
