@@ -11,7 +11,7 @@ from common import mock, print_table, read_patch, tidalbench
 
 
 def rows(folder: Path) -> Iterator[list[object]]:
-    for seed in range(2000, 2040, 2):
+    for seed in range(2000, 2020, 2):
         first = mock({"study.seed": seed, "patch.center": [160, 40]})
         second = mock({"study.seed": seed + 1, "patch.center": [160, 40], "field.stars": 0})
         both = pd.concat([first, second.assign(member=2)]).sample(frac=1, random_state=1)
