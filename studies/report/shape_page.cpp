@@ -11,6 +11,7 @@ using validate::Gaussian;
 
 std::string mixture_text(const std::vector<Gaussian>& parts) {
   std::vector<std::string> texts;
+  texts.reserve(parts.size());
   for (const Gaussian& part : parts)
     texts.push_back(fmt::format("{:.2f} ± {:.2f} ({:.0f}%)", part.mean, part.sigma, 100 * part.weight));
   return parts.empty() ? "too few stars" : fmt::format("{}", fmt::join(texts, ", "));
