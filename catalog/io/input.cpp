@@ -74,10 +74,6 @@ void LineReader::decode(std::string& raw) {
     }
     raw = std::move(text);
   }
-  if (!after_return_ && raw.find('\r') == std::string::npos) {
-    buffer_ += raw;
-    return;
-  }
   for (const char c : raw) {
     if (c != '\n' || !after_return_) buffer_ += c == '\r' ? '\n' : c;
     after_return_ = c == '\r';
@@ -89,8 +85,11 @@ bool LineReader::refill() {
   if (buffer_.size() > kMaxLineBytes) {
     throw InputError("{}, line {}: is longer than the limit of {} MiB", name(), line_ + 1, kMaxLineBytes >> 20U);
   }
-  std::string raw;
-  if (bytes_.append_to(raw, kChunkBytes) == 0) return false;
+  const std::size_t before = buffer_.size();
+  if (bytes_.append_to(buffer_, kChunkBytes) == 0) return false;
+  if (encoding_ == Encoding::kUtf8 && !after_return_ && buffer_.find('\r', before) == std::string::npos) return true;
+  std::string raw = buffer_.substr(before);
+  buffer_.resize(before);
   decode(raw);
   return true;
 }
@@ -108,6 +107,13 @@ std::optional<std::string_view> LineReader::next() {
   start_ = end + 1;
   ++line_;
   return line;
+}
+
+std::string_view LineReader::ahead(std::size_t bytes) {
+  while (buffer_.size() - start_ < bytes && refill()) {
+  }
+  const std::string_view text = std::string_view(buffer_).substr(start_, bytes);
+  return text.substr(0, text.rfind('\n') + 1);
 }
 
 std::string LineReader::place() const { return fmt::format("{}, line {}", name(), line_); }

@@ -42,6 +42,14 @@ class LineReader {
 
   /// The next line without its end; valid until the next call.
   [[nodiscard]] std::optional<std::string_view> next();
+  /// The whole lines that come next, with their ends: about `bytes` of them, or none if the first is longer. Valid
+  /// until the next call of this or of `next`.
+  [[nodiscard]] std::string_view ahead(std::size_t bytes);
+  /// Passes over the first lines of what `ahead` gave.
+  void skip(std::size_t bytes, std::size_t lines) {
+    start_ += bytes;
+    line_ += lines;
+  }
   /// "file, line N", for messages.
   [[nodiscard]] std::string place() const;
   [[nodiscard]] std::size_t line_number() const { return line_; }

@@ -107,6 +107,15 @@ const std::vector<Binding>& TableBuilder::bind(std::span<const FileColumn> colum
   return bindings_;
 }
 
+void TableBuilder::expect_rows(std::size_t rows) {
+  if (cone_cosine_ > -1) return;
+  rows = std::min<std::size_t>(rows, 10'000'000);  // a wrong guess must not use up the memory
+  stars_.patch.source_id.reserve(rows);
+  for (std::size_t i = 0; i < kStoredFields; ++i) {
+    if (stored_[i]) (stars_.patch.*kColumns[i].values).reserve(rows);
+  }
+}
+
 void TableBuilder::derive(Record& record) const {
   auto& v = record.values;
   if (stored_[kColor] && !in_file_[kColor]) v[kColor] = v[kBp] - v[kRp];

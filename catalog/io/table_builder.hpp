@@ -46,6 +46,8 @@ class TableBuilder {
 
   /// Call once, before any row. Throws where a needed column is absent.
   const std::vector<Binding>& bind(std::span<const FileColumn> columns);
+  /// Makes room for about so many rows, which saves copying as the columns grow.
+  void expect_rows(std::size_t rows);
   /// `kind` and `number` give the place for messages: "line" 12, or "row" 11.
   void add(Record& record, std::string_view kind, std::size_t number);
   void add_columns(std::size_t rows, const ColumnSource& source);

@@ -190,6 +190,37 @@ def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment():
     assert "line 2" in refusal("convert", "stars", "-o", "out.csv")
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_plain_rows_give_what_padded_ones_do(threads):
+    """A blank before each cell keeps a row off the quick path."""
+    random = np.random.default_rng(1)
+    rows = [[str(i + 1), '"a b"', *map(repr, random.uniform(0, 80, 4).tolist())] for i in range(30_000)]
+    odd = [
+        (1, '"a,b"'),
+        (1, '"a\n7,b,1,2,3,4\n"'),
+        (2, '"5"'),
+        (4, "null"),
+        (4, ""),
+        (5, "+1e-3 "),
+        (0, "#7"),
+        (5, "-inf"),
+    ]
+    for i, row in enumerate(random.choice(len(rows), 24)):
+        rows[row][odd[i % 8][0]] = odd[i % 8][1]
+
+    def written(delimiter):
+        lines = map(delimiter.join, [["source_id", "name", "ra", "dec", "pmra", "pmdec"], *rows])
+        Path("stars").write_text("\n".join(lines))
+        return "stars"
+
+    plain, padded = converted(written(","), "--threads", threads), converted(written(", "))
+    assert len(plain["ra"]) == 29_997
+    np.testing.assert_equal(plain, padded)
+    for fault in ["91", "x", "1,2"]:
+        rows[29_000][3] = fault
+        assert "line 29008" in refusal("convert", written(","), "-o", "a.csv", "--threads", threads)
+
+
 def test_bulk_files_stream_through_a_cone():
     for i in range(3):
         table = sample()[list(numbers())].filled(np.nan)

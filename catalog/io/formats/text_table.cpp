@@ -7,6 +7,7 @@
 
 #include "catalog/io/formats.hpp"
 #include "catalog/io/formats/cells.hpp"
+#include "catalog/io/formats/plain_rows.hpp"
 #include "catalog/text.hpp"
 
 namespace tidalbench::catalog {
@@ -65,6 +66,16 @@ bool is_units(std::span<const std::string_view> cells) {
          std::ranges::any_of(cells, is_angle_unit);
 }
 
+/// A guess from the file's size, and the length of the next lines.
+std::size_t rows_of(LineReader& lines) {
+  std::error_code unknown;
+  const auto bytes = static_cast<double>(std::filesystem::file_size(lines.name(), unknown));
+  const std::string_view sample = lines.ahead(std::size_t{1} << 16U);
+  if (unknown || sample.empty()) return 0;
+  return static_cast<std::size_t>(1.05 * bytes * static_cast<double>(std::ranges::count(sample, '\n')) /
+                                  static_cast<double>(sample.size()));
+}
+
 }  // namespace
 
 TextHeader header_in(std::string_view line, char delimiter) {
@@ -97,7 +108,8 @@ void read_text_rows(LineReader& lines, TextHeader header, TableBuilder& table, s
   const std::vector<Binding>& bindings = table.bind(header.columns);
   const bool versioned = header.columns.back().name == "format_version";
   const bool open_ended = header.columns.back().name.empty();
-  for (; more; more = rows.next()) {
+  PlainRows plain(header, bindings);
+  for (bool first = true; more; more = rows.next()) {
     // Files that were joined end to end repeat their header.
     if (is_rule(cells) || std::ranges::equal(cells, header.columns, {}, {}, &FileColumn::name)) continue;
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
@@ -113,6 +125,9 @@ void read_text_rows(LineReader& lines, TextHeader header, TableBuilder& table, s
     }
     if (versioned && cells.back() != "1") table.check_version(std::llround(parse_number(cells.back()).value_or(0)));
     table.add(record, "line", lines.line_number());
+    if (end_line != SIZE_MAX) continue;
+    if (std::exchange(first, false)) table.expect_rows(rows_of(lines));
+    plain.read(lines, table);
   }
 }
 
