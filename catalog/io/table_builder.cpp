@@ -16,7 +16,7 @@ constexpr double kSmallestFill = 1e19;
 constexpr double kMagPerRelativeFlux = 1.0857362;
 
 /// Why a value cannot be right, or nothing. NaN passes every test.
-const char* objection(Field field, double value) {
+[[gnu::always_inline]] inline const char* objection(Field field, double value) {
   switch (field) {
     case kRa:
       return std::abs(value) > 360 ? "is not a right ascension in degrees" : nullptr;

@@ -194,7 +194,7 @@ def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment():
 def test_plain_rows_give_what_padded_ones_do(threads):
     """A blank before each cell keeps a row off the quick path."""
     random = np.random.default_rng(1)
-    rows = [[str(i + 1), '"a b"', *map(repr, random.uniform(0, 80, 4).tolist())] for i in range(30_000)]
+    rows = [[str(i + 1), '"a b"', *(f"{x:.{i % 19}f}" for x in random.uniform(-80, 80, 4))] for i in range(30_000)]
     odd = [
         (1, '"a,b"'),
         (1, '"a\n7,b,1,2,3,4\n"'),

@@ -2,8 +2,7 @@
 
 #include <fast_float/fast_float.h>
 
-#include <atomic>
-#include <charconv>
+#include <cstring>
 
 #include "catalog/io/formats/cells.hpp"
 #include "catalog/text.hpp"
@@ -21,11 +20,39 @@ std::vector<std::string_view> pieces_of(std::string_view text) {
   return pieces;
 }
 
+/// Appends the digits at `at` to `value`, and returns where they end. The line's end stops it at the latest.
+const char* after_digits(const char* at, std::uint64_t& value) {
+  for (; *at >= '0' && *at <= '9'; ++at) value = 10 * value + static_cast<unsigned>(*at - '0');
+  return at;
+}
+
+bool starts_with_eight_digits(const char* text) {
+  std::uint64_t bytes = 0;
+  std::memcpy(&bytes, text, 8);
+  return (((bytes + 0x4646464646464646U) | (bytes - 0x3030303030303030U)) & 0x8080808080808080U) == 0;
+}
+
 /// Where the number that starts at `from` ends; null if none does.
 const char* after_number(const char* from, const char* end, Field field, Record& record) {
   if (field == kSourceId) {
-    const auto id = std::from_chars(from, end, record.id);
-    return id.ec == std::errc() ? id.ptr : nullptr;
+    std::uint64_t id = 0;
+    const char* stop = after_digits(from, id);
+    record.id = static_cast<std::int64_t>(id);
+    return stop > from && stop - from <= 19 && record.id >= 0 ? stop : nullptr;
+  }
+  // A short decimal is the quotient of two exact doubles (Clinger 1990). This takes half the time of the general
+  // parser.
+  constexpr std::array kTens{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8};
+  const int negative = *from == '-' ? 1 : 0;
+  std::uint64_t digits = 0;
+  const char* point = after_digits(from + negative, digits);
+  if (*point == '.' && point - from < 8 && !(end - point > 9 && starts_with_eight_digits(point + 1))) {
+    const char* stop = after_digits(point + 1, digits);
+    if (stop > point + 1 && *stop != 'e' && *stop != 'E') {
+      record.values[field] =
+          static_cast<double>(static_cast<std::int64_t>(digits)) / kTens[stop - point - 1] * (1 - 2 * negative);
+      return stop;
+    }
   }
   const auto real = fast_float::from_chars(from, end, record.values[field]);
   return real.ec == std::errc() ? real.ptr : nullptr;
@@ -34,7 +61,8 @@ const char* after_number(const char* from, const char* end, Field field, Record&
 }  // namespace
 
 PlainRows::PlainRows(const TextHeader& header, std::span<const Binding> bindings)
-    : delimiter_(header.delimiter),
+    : bindings_(bindings),
+      delimiter_(header.delimiter),
       versioned_(header.columns.back().name == "format_version"),
       fields_(header.columns.size(), kFieldCount) {
   for (const Binding& binding : bindings) {
@@ -43,7 +71,7 @@ PlainRows::PlainRows(const TextHeader& header, std::span<const Binding> bindings
   }
 }
 
-bool PlainRows::parse(std::string_view line, Record& record) const {
+[[gnu::flatten]] bool PlainRows::parse(std::string_view line, Record& record) const {
   if (line.starts_with('#')) return false;
   const char* const end = line.data() + line.size();
   const char* at = line.data();
@@ -68,49 +96,72 @@ bool PlainRows::parse(std::string_view line, Record& record) const {
   return at > end && has_number && (!versioned_ || cell == "1");
 }
 
-bool PlainRows::read_block(std::string_view text, LineReader& lines, TableBuilder& table) const {
-  const std::vector<std::string_view> pieces = pieces_of(text);
-  std::atomic<bool> plain = true;
-  std::exception_ptr failure;
-#pragma omp parallel if (pieces.size() > 1)
-  {
-    std::vector<Record> records;
-#pragma omp for ordered schedule(dynamic)
-    for (const std::string_view piece : pieces) {
-      records.clear();
-      std::size_t parsed = 0;
-      while (plain && parsed < piece.size()) {
-        const std::size_t end = piece.find('\n', parsed);
-        if (!parse(piece.substr(parsed, end - parsed), records.emplace_back())) {
-          records.pop_back();
-          break;
-        }
-        parsed = end + 1;
-      }
-#pragma omp ordered
-      if (plain) {
-        try {
-          for (std::size_t i = 0; i < records.size(); ++i) table.add(records[i], "line", lines.line_number() + i + 1);
-        } catch (...) {
-          failure = std::current_exception();
-        }
-        lines.skip(parsed, records.size());
-        plain = !failure && parsed == piece.size();
-      }
-    }
+void PlainRows::parse(Piece& piece) const {
+  piece.ids.clear();
+  piece.values.clear();
+  piece.plain_bytes = 0;
+  for (Record record; piece.plain_bytes < piece.text.size();) {
+    const std::size_t end = piece.text.find('\n', piece.plain_bytes);
+    if (!parse(piece.text.substr(piece.plain_bytes, end - piece.plain_bytes), record) || record.named) return;
+    piece.ids.push_back(record.id);
+    for (const Binding& binding : bindings_) piece.values.push_back(record.values[binding.field]);
+    piece.plain_bytes = end + 1;
   }
-  if (failure) std::rethrow_exception(failure);
-  return plain;
 }
 
+void PlainRows::add(std::span<const Piece> pieces, TableBuilder& table) const {
+  Record record;
+  for (const Piece& piece : pieces) {
+    const double* value = piece.values.data();
+    for (std::size_t i = 0; i < piece.ids.size(); ++i) {
+      record.id = piece.ids[i];
+      for (const Binding& binding : bindings_) record.values[binding.field] = *value++;
+      table.add(record, "line", piece.first_line + i);
+    }
+  }
+}
+
+// One thread adds a block to the table while the others parse the next. They meet once a block, since meeting is slow
+// on a busy machine.
 void PlainRows::read(LineReader& lines, TableBuilder& table) {
   const std::size_t first = lines.line_number();
   if (first < resume_line_) return;
-  for (std::size_t bytes = kPieceBytes / 2;; bytes = std::min(4 * bytes, kBlockBytes)) {
-    const std::string_view text = lines.ahead(bytes);
-    if (text.empty() || !read_block(text, lines, table)) break;
+  std::vector<Piece> parsed;
+  std::vector<Piece> next;
+  bool plain = true;
+  for (std::size_t bytes = kPieceBytes; plain; bytes = std::min(8 * bytes, kBlockBytes)) {
+    const std::vector<std::string_view> texts = pieces_of(lines.ahead(bytes));
+    next.resize(texts.size());
+    std::exception_ptr failure;
+#pragma omp parallel if (texts.size() > 2)
+    {
+#pragma omp single nowait
+      try {
+        add(parsed, table);
+      } catch (...) {
+        failure = std::current_exception();
+      }
+#pragma omp for schedule(dynamic) nowait
+      for (std::size_t i = 0; i < texts.size(); ++i) {
+        Piece piece = std::move(next[i]);  // neighbours in `next` share cache lines
+        piece.text = texts[i];
+        parse(piece);
+        next[i] = std::move(piece);
+      }
+    }
+    if (failure) std::rethrow_exception(failure);
+    std::size_t kept = 0;
+    for (plain = !next.empty(); plain && kept < next.size(); ++kept) {
+      Piece& piece = next[kept];
+      piece.first_line = lines.line_number() + 1;
+      lines.skip(piece.plain_bytes, piece.ids.size());
+      plain = piece.plain_bytes == piece.text.size();
+    }
+    next.resize(kept);
+    std::swap(parsed, next);
   }
-  pause_ = lines.line_number() - first > 1000 ? 1 : 2 * pause_;
+  add(parsed, table);
+  pause_ = lines.line_number() - first > 10'000 ? 1 : 2 * pause_;
   resume_line_ = lines.line_number() + pause_;
 }
 

@@ -14,10 +14,20 @@ class PlainRows {
   void read(LineReader& lines, TableBuilder& table);
 
  private:
-  [[nodiscard]] bool parse(std::string_view line, Record& record) const;
-  /// Returns whether all of `text` was plain.
-  bool read_block(std::string_view text, LineReader& lines, TableBuilder& table) const;
+  /// Some whole lines, and the plain rows at their start.
+  struct Piece {
+    std::string_view text;
+    std::size_t plain_bytes = 0, first_line = 0;
+    std::vector<std::int64_t> ids;
+    /// Row by row, one for each binding.
+    std::vector<double> values;
+  };
 
+  [[nodiscard]] bool parse(std::string_view line, Record& record) const;
+  void parse(Piece& piece) const;
+  void add(std::span<const Piece> pieces, TableBuilder& table) const;
+
+  std::span<const Binding> bindings_;
   char delimiter_;
   bool versioned_;
   /// Of each column; kFieldCount where it is not read.
