@@ -55,6 +55,9 @@ def test_killed_at_twenty_random_moments(undisturbed):
         process.send_signal(signal.SIGKILL if killed % 4 else signal.SIGINT)
         assert process.wait() <= 0
         killed += process.returncode < 0
+        if process.returncode == 0:  # start again, so that the next kill also finds work to break
+            assert table("a") == expected
+            shutil.rmtree("a")
     run(*STUDY, "-o", "a")
     assert table("a") == expected
     assert not list(Path("a").rglob(".tidalbench-*"))

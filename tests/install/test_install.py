@@ -1,5 +1,6 @@
 """What `cmake --install` and CPack make of the build. scripts/test-packages tries the slower ways to install."""
 
+import re
 import subprocess
 from pathlib import Path
 
@@ -13,7 +14,8 @@ def call(*command):
 def test_another_project_links_the_installed_library_after_it_has_moved():
     call("cmake", "--install", BUILD, "--prefix", "first")
     prefix = Path("first").rename("prefix").resolve()
-    assert not any(str(ROOT) in file.read_text() for file in prefix.rglob("cmake/**/*.cmake"))
+    checkout = re.compile(r'[\s";:]' + re.escape(str(ROOT)))  # where a path starts
+    assert not any(checkout.search(file.read_text()) for file in prefix.rglob("cmake/**/*.cmake"))
     call("cmake", "-S", ROOT / "examples/library", "-B", "own", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", "own")
     assert float(call("own/scan_a_mock").split("purity")[1].split()[0]) > 0.8
