@@ -149,7 +149,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch},
       {"--cuts", "none|fiducial", "The paper's cuts, after training (none)", "detect.cuts"},
       {"--min-score", "P", "Select no star below this score or membership probability (0)", "detect.min_score"},
-      {"--profile", "fast|paper", "Training recipe (fast)", "training.profile"},
+      {"--profile", "fast|paper", "Training recipe, or paper-mocks or paper-gd1 (fast)", "training.profile"},
       {"--classifier", "network|trees", "What is trained (network)", "training.classifier"},
       {"--backend", "auto|cpu|torch", "The fused CPU trainer, or libtorch (auto)", "training.backend"},
       {"--device", "auto|cpu|cuda", "Where to train (auto: CUDA if it is there)", "training.device"},

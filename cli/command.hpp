@@ -91,6 +91,7 @@ inline constexpr const char* kCenterHelp = "Centre of the patch: 150.1,2.1 or 10
 [[nodiscard]] std::vector<Command> study_commands();
 [[nodiscard]] std::vector<Command> search_commands();
 [[nodiscard]] std::vector<Command> sky_commands();
+[[nodiscard]] std::vector<Command> machine_commands();
 
 /// A bar that redraws itself on a terminal. In a log it prints a line every 15 seconds.
 class ProgressBar {

@@ -42,7 +42,7 @@ Output run_detect(const Arguments& arguments) {
   Settings settings = arguments.settings();
   settings = settings_under(settings.detect.mode, settings);
   check_search_mode(settings, true);  // these two fail before a long file is read
-  static_cast<void>(cwola::make_trainer(settings.trainer));
+  static_cast<void>(trainer_for(settings));
   const std::optional<detector::Window> window = arguments.window(settings.axis);
   ProgressBar bar("training", arguments.quiet());
   return run_search(arguments, settings, [&](const catalog::StarFile& stars) {

@@ -5,6 +5,7 @@
 #include "mock/extinction.hpp"
 #include "mock/inputs.hpp"
 #include "mock/observation/scanning.hpp"
+#include "studies/settings/detectors.hpp"
 #include "studies/study/study.hpp"
 #include "validate/leakage.hpp"
 
@@ -88,8 +89,8 @@ Output leakage_in(const catalog::Patch* background, const Settings& settings, co
   const std::size_t count = std::min(kFieldStars / 3, background != nullptr ? background->size() / 10 : kFieldStars);
   const catalog::Seed seed{settings.seed};
   const mock::Mock mock = mock::make_impostor_mock(sky, seed, count, background);
-  const validate::Leakage found = validate::check_leakage(
-      mock.patch, mock.truth, {*cwola::make_trainer(settings.trainer), settings.training_key(), progress});
+  const validate::Leakage found =
+      validate::check_leakage(mock.patch, mock.truth, {*trainer_for(settings), settings.training_key(), progress});
   Output output{
       {{"auc", found.auc.value}, {"auc_interval", {found.auc.low, found.auc.high}}, {"impostors", mock.truth.count()}},
       fmt::format("AUC {:.3f} (99.9%: {:.3f}-{:.3f}) for {} injected field stars among {}", found.auc.value,

@@ -10,9 +10,10 @@ namespace {
 Output study_output(const StudyResult& study, const Folder& folder, const report::PageChoice& choice = {}) {
   return {report::write_study(study, folder, choice),
           fmt::format(
-              "{} (seed {}, {})\n\n{}\nThe report is {}. Beside it are results.csv, summary.json and config.toml.\n",
-              study.settings.name, study.settings.seed, value_text(study.provenance.trainers),
-              report::recovery_table(study).text(), (folder.path() / "report.html").string())};
+              "{} (seed {}{}{})\n\n{}\nThe report is {}. Beside it are results.csv, summary.json and config.toml.\n",
+              study.settings.name, study.settings.seed, study.provenance.trainers.empty() ? "" : ", ",
+              fmt::join(study.provenance.trainers, ","), report::recovery_table(study).text(),
+              (folder.path() / "report.html").string())};
 }
 
 Output run_study(const Arguments& arguments) {

@@ -1,6 +1,6 @@
 tidalbench_library(cwola
-  crossfit.cpp encoding.cpp network.cpp recipe.cpp trainer.cpp trees.cpp
-  fused/dispatch.cpp fused/model.cpp fused/trainer.cpp torch/loader.cpp)
+  checkup.cpp crossfit.cpp encoding.cpp network.cpp recipe.cpp trainer.cpp trees.cpp
+  fused/dispatch.cpp fused/model.cpp fused/trainer.cpp torch/loader.cpp torch/queue.cpp)
 target_link_libraries(tidalbench_cwola PRIVATE ${CMAKE_DL_LIBS})
 
 # A vector kernel, compiled with its own instruction set and nothing else in the file.

@@ -27,8 +27,7 @@ std::vector<Job> plan_jobs(const Recipe& recipe, std::uint64_t key) {
 
 Scores out_of_fold_scores(const Samples& samples, const Recipe& recipe, const Trainer& trainer, std::uint64_t key,
                           const Progress& progress) {
-  const auto positives = std::ranges::count(samples.labels, 1);
-  if (std::min(positives, std::ssize(samples.labels) - positives) < recipe.folds) {
+  if (std::min(std::ranges::count(samples.labels, 0), std::ranges::count(samples.labels, 1)) < recipe.folds) {
     throw TrainingError("too few samples: each label needs one for every fold");
   }
   return out_of_fold_scores(samples, stratified_folds(samples.labels, recipe.folds, draw(key, 0)), recipe, trainer, key,
@@ -54,8 +53,10 @@ Scores out_of_fold_scores(const Samples& samples, const Folds& folds, const Reci
     }
   }
   for (const Fit& fit : fits) scores.samples_seen += fit.samples_seen;
+  const auto labelled =
+      static_cast<double>(std::ssize(samples.labels) - std::ranges::count(samples.labels, kUnlabelled));
   for (std::size_t row = 0; row < samples.size(); ++row) {
-    scores.loss += log_loss(scores.values[row], samples.labels[row]) / static_cast<double>(samples.size());
+    if (samples.labels[row] != kUnlabelled) scores.loss += log_loss(scores.values[row], samples.labels[row]) / labelled;
   }
   if (std::isnan(scores.loss)) throw TrainingError("training diverged; lower the learning rate");
   return scores;

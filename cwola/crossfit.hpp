@@ -8,7 +8,7 @@ namespace tidalbench::cwola {
 struct Scores {
   /// The probability of label 1 for each sample.
   std::vector<float> values;
-  /// Their mean binary cross-entropy.
+  /// The mean binary cross-entropy of those with a label.
   double loss = 0;
   std::size_t models = 0;
   std::uint64_t samples_seen = 0;

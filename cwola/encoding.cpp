@@ -50,7 +50,7 @@ Folds stratified_folds(std::span<const std::uint8_t> labels, int count, std::uin
   shuffle(order, key);
   Folds folds(labels.size());
   std::size_t dealt = 0;
-  for (const int label : {0, 1}) {
+  for (const int label : {0, 1, int{kUnlabelled}}) {
     for (const std::uint32_t row : order) {
       if (labels[row] == label) folds[row] = static_cast<std::uint8_t>(dealt++ % static_cast<std::size_t>(count));
     }
@@ -75,8 +75,9 @@ Samples gaussianized(Samples samples) {
     }
     for (std::size_t i = f; i < samples.values.size(); i += samples.features) {
       float& value = samples.values[i];
-      std::size_t k = 0;
-      for (const float knot : knots) k += knot <= value ? 1 : 0;
+      std::size_t k = knots[0] <= value ? 1 : 0;  // how many knots it has reached, by bisection without a branch
+      for (std::size_t step = kKnots / 2; step > 0; step /= 2) k += knots[k + step - 1] <= value ? step : 0;
+      k += knots[k] <= value ? 1 : 0;
       value = static_cast<float>(k) + (k == 0        ? 1
                                        : k == kKnots ? 0
                                                      : (value - knots[k - 1]) / (knots[k] - knots[k - 1]));

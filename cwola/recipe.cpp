@@ -30,8 +30,12 @@ Recipe fast_recipe(std::size_t samples) {
                     .depth = samples < 10000 ? 4 : 8}};
 }
 
-Recipe RecipeChoice::recipe_for(std::size_t samples) const {
-  Recipe recipe = profile == Profile::kFast ? fast_recipe(samples) : Recipe{};
+Recipe RecipeChoice::recipe_for(std::size_t samples) const { return applied_to(fast_recipe(samples)); }
+
+Recipe RecipeChoice::applied_to(const Recipe& fast) const {
+  Recipe recipe = profile == Profile::kFast ? fast : Recipe{};
+  if (profile == Profile::kPaperMocks) recipe.hidden = {200, 200, 200};
+  if (profile == Profile::kPaperGd1) recipe.patience = 20;
   const auto change = [](auto& value, const auto& wanted) { value = wanted.value_or(value); };
   const double budget = effort * recipe.steps * recipe.batch;
   change(recipe.batch, batch);

@@ -55,7 +55,9 @@ inline constexpr float kAdamEpsilon = 1e-7F;
 /// A small network whose budget follows the number of samples.
 [[nodiscard]] Recipe fast_recipe(std::size_t samples);
 
-enum class Profile { kFast, kPaper };
+/// The last two are the paper's as two scripts of its code have it: that for mocks with 200 units a layer, and that for
+/// GD-1 with a patience of 20.
+enum class Profile { kFast, kPaper, kPaperMocks, kPaperGd1 };
 
 /// A profile, and what a user has changed in it.
 struct RecipeChoice {
@@ -68,6 +70,8 @@ struct RecipeChoice {
   std::optional<bool> gaussianize;
 
   [[nodiscard]] Recipe recipe_for(std::size_t samples) const;
+  /// The same for a method whose fast profile is its own.
+  [[nodiscard]] Recipe applied_to(const Recipe& fast) const;
 };
 
 }  // namespace tidalbench::cwola

@@ -7,11 +7,14 @@
 
 namespace tidalbench::cwola {
 
+/// The label of a sample that is scored, and that no model learns from.
+inline constexpr std::uint8_t kUnlabelled = 2;
+
 struct Samples {
   std::size_t features = 0;
   /// Row by row, all finite.
   std::vector<float> values;
-  /// 0 or 1.
+  /// 0, 1 or kUnlabelled.
   std::vector<std::uint8_t> labels;
   /// Up to two features in which the signal is much narrower than the data.
   std::vector<std::size_t> fine;

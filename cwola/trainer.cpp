@@ -15,6 +15,7 @@ Split::Split(const Task& task, const Job& job) {
   std::size_t positives = 0;
   for (std::uint32_t row = 0; row < task.folds.size(); ++row) {
     const int fold = task.folds[row];
+    if (fold != job.test_fold && task.samples.labels[row] == kUnlabelled) continue;
     auto& rows = fold == job.test_fold ? test : fold == job.validation_fold ? validation : training;
     rows.push_back(row);
     if (&rows == &training) positives += task.samples.labels[row];
@@ -30,7 +31,38 @@ Split::Split(const Task& task, const Job& job) {
   training = std::move(repeated);
 }
 
-std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) {
+/// A step is about a hundred operations, each of which takes some 10 µs to launch. In that millisecond twenty cores
+/// do about 1e9 floating-point operations in the fused trainer, so a GPU cannot win a step that has fewer. A
+/// weight takes six of them for each sample.
+bool suits_gpu(const Recipe& recipe) {
+  constexpr double kLeastOperations = 1e9;
+  double weights = 0;
+  for (std::size_t l = 1; l < recipe.hidden.size(); ++l) weights += 1.0 * recipe.hidden[l - 1] * recipe.hidden[l];
+  const double networks =
+      recipe.folds * (recipe.stops_early() ? (recipe.folds - 1) * recipe.restarts : recipe.ensemble);
+  return 6 * weights * recipe.batch * networks >= kLeastOperations;
+}
+
+namespace {
+
+bool takes_gpu(const TrainerChoice& choice, const Recipe& recipe) {
+  if (choice.classifier == Classifier::kTrees || choice.backend == Backend::kCpu || choice.device == Device::kCpu)
+    return false;
+  return choice.device == Device::kCuda ||
+         ((choice.backend == Backend::kTorch || suits_gpu(recipe)) && cuda_available());
+}
+
+}  // namespace
+
+int streams_at_once(const TrainerChoice& choice, const Recipe& recipe) {
+  constexpr int kStreamsForAGpu = 8;  // besides those whose mocks the threads are making
+  return choice.streams.value_or(omp_get_max_threads() +
+                                 (takes_gpu(choice, recipe) ? kStreamsForAGpu * cuda_devices() : 0));
+}
+
+std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) { return make_trainer(choice, {}); }
+
+std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe) {
   const bool cuda_asked = choice.device == Device::kCuda;
   if (choice.classifier == Classifier::kTrees) {
     if (cuda_asked || choice.backend == Backend::kTorch)
@@ -39,8 +71,7 @@ std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) {
   }
   if (choice.backend == Backend::kCpu && cuda_asked)
     throw TrainingError("the device cuda needs the backend torch, not cpu");
-  const bool cuda_found = choice.backend == Backend::kAuto && choice.device == Device::kAuto && cuda_available();
-  if (choice.backend == Backend::kTorch || cuda_asked || cuda_found)
+  if (choice.backend == Backend::kTorch || takes_gpu(choice, recipe))
     return make_torch_trainer(choice.device, choice.precision);
   return make_fused_trainer(choice.instructions, choice.precision);
 }

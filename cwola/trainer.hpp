@@ -71,7 +71,8 @@ class NetworkTrainer : public Trainer {
 enum class Classifier { kNetwork, kTrees };
 enum class Backend { kAuto, kCpu, kTorch };
 enum class Device { kAuto, kCpu, kCuda };
-/// kBf16 rounds the factors of the products between hidden layers. Sums and master weights stay in fp32.
+/// kBf16 rounds the factors of the products between hidden layers. Sums and master weights stay in fp32. On a GPU,
+/// kAuto is TF32.
 enum class Precision { kAuto, kFp32, kBf16 };
 enum class Instructions { kAuto, kAvx512, kAvx2, kPortable };
 
@@ -82,15 +83,25 @@ struct TrainerChoice {
   Device device = Device::kAuto;
   Precision precision = Precision::kAuto;
   Instructions instructions = Instructions::kAuto;
+  /// In place of what `streams_at_once` would choose.
+  std::optional<int> streams;
 };
+
+/// Whether a step of the recipe is enough work to be worth a GPU's time in launching it.
+[[nodiscard]] bool suits_gpu(const Recipe& recipe);
+/// How many streams to work on side by side: one for each thread, and more where GPUs train, to fill their stacks.
+[[nodiscard]] int streams_at_once(const TrainerChoice& choice, const Recipe& recipe);
 
 /// These throw TrainingError for what this build or this machine lacks.
 [[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice = {});
+/// For work of a known kind: a device that is left to choose is a GPU only if the recipe suits it.
+[[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe);
 [[nodiscard]] std::unique_ptr<NetworkTrainer> make_fused_trainer(Instructions instructions, Precision precision);
 [[nodiscard]] std::unique_ptr<NetworkTrainer> make_torch_trainer(Device device, Precision precision);
 [[nodiscard]] std::unique_ptr<Trainer> make_tree_trainer();
 
 /// Whether libtorch was built in with CUDA, and finds a device.
 [[nodiscard]] bool cuda_available();
+[[nodiscard]] int cuda_devices();
 
 }  // namespace tidalbench::cwola

@@ -32,10 +32,14 @@ XgboostHandle matrix_of(const Samples& samples, std::span<const std::uint32_t> r
 }
 
 std::vector<float> predict(BoosterHandle booster, const Samples& samples, std::span<const std::uint32_t> rows) {
-  bst_ulong count = 0;
+  constexpr const char* kProbabilities =
+      R"({"type": 0, "training": false, "iteration_begin": 0, "iteration_end": 0, "strict_shape": false})";
+  const bst_ulong* shape = nullptr;
+  bst_ulong dimensions = 0;
   const float* scores = nullptr;
-  check_xgboost(XGBoosterPredict(booster, matrix_of(samples, rows).get(), 0, 0, 0, &count, &scores));
-  return {scores, scores + count};
+  check_xgboost(XGBoosterPredictFromDMatrix(booster, matrix_of(samples, rows).get(), kProbabilities, &shape,
+                                            &dimensions, &scores));
+  return {scores, scores + shape[0]};
 }
 
 Fit boost_trees(const Task& task, const Job& job) {

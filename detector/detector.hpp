@@ -21,7 +21,7 @@ struct Detection {
   /// The ranking, the selection and any track.
   Pass pass;
   std::vector<MotionHistogram> histograms;
-  /// Of a blind search: the chance that a patch without this stream gives one as strong, anywhere.
+  /// The chance that a patch without this stream gives one as strong: anywhere, or in the window if there is one.
   double p_value = 1;
 };
 
@@ -64,6 +64,8 @@ class Detector {
     std::vector<std::string> features;
     /// Other modes, whose results it builds on.
     std::vector<std::string> modes;
+    /// Whether a search with a window gives its detection a p-value, as a blind one always does.
+    bool p_value = false;
   };
 
   virtual ~Detector() = default;

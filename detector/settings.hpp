@@ -34,6 +34,8 @@ struct DetectSettings {
   std::size_t arcs = 4;
   /// A scan reports the streams whose p-value is below this.
   double max_p = 0.05;
+  /// Whether the modes that follow a track use each star's errors in proper motion, where the patch has them.
+  bool errors = true;
 };
 
 }  // namespace tidalbench::detector

@@ -85,10 +85,14 @@ Figure star_figure(const Picture& picture, std::string name, const std::string& 
 
 std::string search_text(const SearchSummary& search) {
   if (const auto& used = search.window) {
+    std::string verdict;
+    if (search.max_p > 0)
+      verdict = fmt::format("held out      log10(p) = {:.1f}: {} at p < {}\n", search.selections[0].log10_p,
+                            search.p_value < search.max_p ? "a stream" : "NO STREAM", search.max_p);
     return fmt::format(
-        "window        {} = {:.3f}, sigma {:.3f} mas/yr{}; sr {}, sb {}\nselected      {} of {} ranked stars\n{}",
+        "window        {} = {:.3f}, sigma {:.3f} mas/yr{}; sr {}, sb {}\nselected      {} of {} ranked stars\n{}{}",
         name_of(used->window.axis), used->window.center, used->window.sigma, used->from_truth ? ", from truth" : "",
-        used->widths.sr, used->widths.sb, search.selections[0].selected, search.ranked,
+        used->widths.sr, used->widths.sb, search.selections[0].selected, search.ranked, verdict,
         selection_text(search.selections[0]));
   }
   std::string text;

@@ -43,11 +43,11 @@ std::string results_csv(const StudyResult& study) {
         text += fmt::format("{},{},{:.6g},{:.6g},{},{},{},{:.6g},{:.6g}{}{},{},{},{},{},{:.6g},{:d},{},{},{},{}\n",
                             job.stream, mode.mode, r.found_of_selected(), r.found_of_members(), r.selected, r.found,
                             r.members, r.chance_purity, r.chance_nonzero, place, properties,
-                            mode.blind ? fmt::format("{:.4g}", outcome.p_value) : "", csv_text(outcome.error),
-                            csv_text(study.settings.name), kStudyFormatVersion, r.at_n(mode.top).found_of_selected(),
-                            r.at_n(mode.top).pure(), csv_text(outcome.version.value_or("")),
-                            csv_text(job.background.value_or("")), csv_text(job.stream_name.value_or("")),
-                            csv_text(outcome.object.value_or("")));
+                            mode.blind || mode.claims ? fmt::format("{:.4g}", outcome.p_value) : "",
+                            csv_text(outcome.error), csv_text(study.settings.name), kStudyFormatVersion,
+                            r.at_n(mode.top).found_of_selected(), r.at_n(mode.top).pure(),
+                            csv_text(outcome.version.value_or("")), csv_text(job.background.value_or("")),
+                            csv_text(job.stream_name.value_or("")), csv_text(outcome.object.value_or("")));
       }
     }
   }
@@ -97,6 +97,10 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
     if (mode.at_n.members_for_half)
       remarks.push_back(fmt::format("{}{} recovers half of the streams at about {:.0f} members.", where, mode.mode,
                                     *mode.at_n.members_for_half));
+    if (const auto& claims = mode.claims)
+      remarks.push_back(
+          fmt::format("{}{} claims a stream in {} patches at p < {}, from held-out stars; {} of those are recovered.",
+                      where, mode.mode, claims->claimed, claims->p_value, claims->recovered));
     if (const auto [count, names] = objects_text(mode.objects); count > 0)
       remarks.push_back(
           fmt::format("{}{} found a known object in place of {} streams: {}.", where, mode.mode, count, names));

@@ -27,6 +27,7 @@ std::deque<studies::ListedMode>& mode_list() {
       {"supervised", [](const auto& given) { return validate::supervised(given.truth); }, kStudyOnly},
       {"blind", plain(TIDALBENCH_LISTED(MakeDetector, blind_scan))},
       {"external", [](const auto& given) { return studies::external_mode(given.external, given.blind); }},
+      {"refined", plain(TIDALBENCH_LISTED(MakeDetector, refined_passes))},
   };
   return list;
 }
@@ -160,10 +161,9 @@ const ModeRunner::Run& ModeRunner::run(Mode mode) {
   }
   result.seconds += clock.seconds();
   done_ += share;
-  if (blind && !result.detections.empty()) {
-    result.p_value = result.detections.front().p_value;
+  if (!result.detections.empty()) result.p_value = result.detections.front().p_value;
+  if (blind)
     std::erase_if(result.detections, [&](const auto& found) { return !(found.p_value < search.settings.max_p); });
-  }
   return runs_[mode] = std::move(result);
 }
 

@@ -44,7 +44,7 @@ class ModeRunner {
   ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const Mode> modes, Supplies supplies = {});
 
   struct Run {
-    /// Of a blind mode: those below `max_p`, and the p-value of its best candidate.
+    /// Of a blind mode only those below `max_p`; and the p-value of the best candidate.
     std::vector<detector::Detection> detections;
     double p_value = 1;
     /// With the modes that it builds on.

@@ -7,7 +7,7 @@
 #include "tests/support.hpp"
 
 namespace tidalbench::detector {
-MakeDetector wide_pass, two_passes, guided_fit, blind_scan;
+MakeDetector wide_pass, two_passes, guided_fit, blind_scan, refined_passes;
 }
 
 namespace tidalbench::tests {
@@ -43,6 +43,23 @@ struct ToySky {
            static_cast<double>(rows.size());
   }
 };
+
+/// Moves the stars `first` to `end` − 1 to where `place` puts them.
+template <class Place>
+void move_stars(ToySky& sky, catalog::Row first, catalog::Row end, Place place) {
+  const catalog::SkyPosition center = sky.patch.center.value();
+  const auto frame = catalog::SkyFrame::patch(center);
+  for (catalog::Row row = first; row < end; ++row) {
+    catalog::Random random({2}, catalog::Stage::kMemberStar, row);
+    catalog::Rotated star = place(random);
+    star.mu_phi += 0.5 * random.normal();
+    star.mu_lambda += 0.5 * random.normal();
+    const catalog::Icrs moved = frame.to_icrs(star);
+    std::tie(sky.patch.ra[row], sky.patch.dec[row], sky.patch.pmra[row], sky.patch.pmdec[row]) =
+        std::tuple(moved.ra, moved.dec, moved.pmra, moved.pmdec);
+  }
+  catalog::set_center(sky.patch, center);
+}
 
 inline constexpr detector::Window kToyWindow{-8, 0.5};
 

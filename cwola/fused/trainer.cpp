@@ -8,8 +8,8 @@
 
 #include "cwola/fused/dispatch.hpp"
 #include "cwola/fused/model.hpp"
-#include "cwola/hash.hpp"
 #include "cwola/pool.hpp"
+#include "cwola/schedule.hpp"
 
 namespace tidalbench::cwola {
 namespace {
@@ -31,68 +31,33 @@ class Run {
  public:
   Run(const fused::Kernel& kernel, const Task& task, const Job& job)
       : recipe_(task.recipe),
-        key_(job.key),
-        split_(task, job),
-        model_(kernel, initial_weights(split_.encoding.inputs(), recipe_, key_), task.samples, split_.encoding),
-        batch_(std::min<std::size_t>(recipe_.batch, split_.training.size())) {}
+        schedule_(task, job),
+        model_(kernel, initial_weights(schedule_.split.encoding.inputs(), recipe_, job.key), task.samples,
+               schedule_.split.encoding) {}
 
   /// Trains for some tens of milliseconds, and returns the share that is done.
   double advance() {
     const std::size_t units = std::accumulate(recipe_.hidden.begin(), recipe_.hidden.end(), std::size_t{0});
-    const std::uint64_t pause = fit_.samples_seen + 4'000'000 / units;
-    while (!finished_ && fit_.samples_seen <= pause) step();
-    if (finished_) return 1;
-    const double planned = recipe_.stops_early() ? 1.0 * recipe_.epochs * static_cast<double>(split_.training.size())
-                                                 : 1.0 * recipe_.steps * static_cast<double>(batch_);
-    return static_cast<double>(fit_.samples_seen) / planned;
+    const std::uint64_t pause = schedule_.fit.samples_seen + 4'000'000 / units;
+    while (!schedule_.finished() && schedule_.fit.samples_seen <= pause) {
+      const auto [rows, rate, dropout_key] = schedule_.next();
+      model_.accumulate(rows, static_cast<float>(recipe_.dropout), static_cast<std::uint32_t>(dropout_key));
+      model_.update(rate);
+      if (schedule_.awaits_validation() && schedule_.validate(model_.loss(schedule_.split.validation))) model_.save();
+    }
+    return schedule_.done();
   }
 
   Fit finish() {
-    if (best_epoch_ >= 0) model_.restore();
-    fit_.scores = model_.scores(split_.test);
-    return std::move(fit_);
+    if (recipe_.stops_early()) model_.restore();
+    schedule_.fit.scores = model_.scores(schedule_.split.test);
+    return std::move(schedule_.fit);
   }
 
  private:
-  void step() {
-    if (place_ == 0) shuffle(split_.training, draw(draw(key_, kForOrder), epoch_));
-    const auto rest = std::span(split_.training).subspan(place_);
-    const auto rows = rest.first(std::min(batch_, rest.size()));
-    model_.accumulate(rows, static_cast<float>(recipe_.dropout),
-                      static_cast<std::uint32_t>(draw(draw(key_, kForDropout), step_)));
-    model_.update(recipe_.adam_rate(step_++));
-    fit_.samples_seen += rows.size();
-    place_ += rows.size();
-    finished_ = step_ == recipe_.steps;
-    // Keras ends an epoch with a short batch; a fixed budget takes whole ones only.
-    if (rest.size() - rows.size() < (recipe_.stops_early() ? 1 : batch_)) end_epoch();
-  }
-
-  void end_epoch() {
-    if (recipe_.stops_early()) {
-      const double loss = model_.loss(split_.validation);
-      if (best_epoch_ < 0 || loss < fit_.validation_loss) {
-        fit_.validation_loss = loss;
-        best_epoch_ = epoch_;
-        model_.save();
-      }
-      finished_ = epoch_ + 1 == recipe_.epochs || epoch_ - best_epoch_ >= recipe_.patience;
-    }
-    ++epoch_;
-    place_ = 0;
-  }
-
   const Recipe& recipe_;
-  std::uint64_t key_;
-  Split split_;
+  Schedule schedule_;
   fused::Model model_;
-  std::size_t batch_;
-  std::size_t place_ = 0;
-  long step_ = 0;
-  int epoch_ = 0;
-  int best_epoch_ = -1;
-  bool finished_ = false;
-  Fit fit_;
 };
 
 class FusedTrainer final : public NetworkTrainer {

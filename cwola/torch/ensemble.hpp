@@ -3,54 +3,50 @@
 #pragma once
 
 #include <ATen/TensorOperators.h>
-#include <ATen/core/Generator.h>
 #include <ATen/core/Tensor.h>
 #include <ATen/ops/tensor.h>
 #include <c10/core/Device.h>
 
 #include "cwola/network.hpp"
-#include "cwola/trainer.hpp"
 
 namespace tidalbench::cwola {
 
-/// No method but `first_gradient` waits for the device.
+/// Inputs are [network, sample, input], and logits, labels and shares [network, sample, 1]. No method but
+/// `first_gradient` waits for the device.
 class Ensemble {
  public:
   Ensemble(const std::vector<Weights>& networks, at::Device device, bool bf16);
 
-  /// [network, sample, feature] to [network, sample].
-  [[nodiscard]] at::Tensor logits(const at::Tensor& inputs, double dropout = 0, const at::Generator& random = {}) const;
-  /// Adds each network's gradient of its own loss.
-  void accumulate(const at::Tensor& losses);
-  /// A step of Adam, as Keras takes it.
-  void update(double rate);
+  /// `masks` multiply the hidden layers' outputs, if there are any: dropout. The pass is kept for `backward`.
+  at::Tensor logits(const at::Tensor& inputs, std::vector<at::Tensor> masks = {});
+  /// Sets each network's gradient, from the derivatives of its loss with the last logits.
+  void backward(at::Tensor errors);
+  /// A step of Adam, as Keras takes it. `rates` is [network, 1], and one of 0 leaves a network and its moments alone.
+  void update(const at::Tensor& rates);
   /// Remembers the weights of the networks that `chosen` marks; `restore` goes back to all that were remembered.
   void save(const at::Tensor& chosen);
-  void restore();
+  void restore() { parameters_.copy_(saved_); }
 
-  /// The first network's accumulated gradient.
   [[nodiscard]] Weights first_gradient() const;
 
  private:
   /// [network, parameter]: Adam and `save` are then a few calls, whatever the depth.
-  at::Tensor parameters_, momentum_, variance_, saved_;
+  at::Tensor parameters_, gradient_, momentum_, variance_, saved_;
+  /// Views of each layer in `parameters_`, as [network, inputs + 1, outputs].
+  std::vector<at::Tensor> layers_;
+  /// Of the last pass, in the types of its products: each layer's inputs and weights, and the masks.
+  std::vector<at::Tensor> inputs_, weights_, masks_;
   Weights shape_;
   bool bf16_;
 };
 
-/// The cross-entropy of each network, summed over the samples where `used` is 1. All three are [network, sample].
-[[nodiscard]] at::Tensor summed_losses(const at::Tensor& logits, const at::Tensor& labels, const at::Tensor& used);
+/// The cross-entropy of each sample.
+[[nodiscard]] at::Tensor losses_of(const at::Tensor& logits, const at::Tensor& labels);
 
 /// A copy of host values on a device.
 template <class T>
 [[nodiscard]] at::Tensor to_device(const std::vector<T>& values, at::Device device) {
   return at::tensor(at::ArrayRef<T>(values)).to(device);
 }
-
-/// Trains a group of networks in step with each other on one device.
-/// The data, the shuffling, the best weights and the counts for early stopping stay on the device. The host reads one
-/// flag after each epoch, and nothing inside it.
-[[nodiscard]] std::vector<Fit> train_group(const Task& task, std::span<const Job> jobs, c10::Device device, bool bf16,
-                                           const Progress& progress);
 
 }  // namespace tidalbench::cwola

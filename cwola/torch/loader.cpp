@@ -19,7 +19,8 @@ const TorchModule& torch_module() {
 
 }  // namespace
 
-bool cuda_available() { return kBuiltWithCuda && torch_module().cuda_available(); }
+int cuda_devices() { return kBuiltWithCuda ? torch_module().cuda_devices() : 0; }
+bool cuda_available() { return cuda_devices() > 0; }
 
 std::unique_ptr<NetworkTrainer> make_torch_trainer(Device device, Precision precision) {
   const bool cuda = device != Device::kCpu && cuda_available();
@@ -28,7 +29,7 @@ std::unique_ptr<NetworkTrainer> make_torch_trainer(Device device, Precision prec
                                        : "this build has no CUDA; use --device cpu, or build against PyPI's torch "
                                          "wheel with -DTIDALBENCH_TORCH=FOLDER");
   }
-  return torch_module().make_trainer(cuda, precision == Precision::kBf16);
+  return torch_module().make_trainer(cuda, precision);
 }
 
 }  // namespace tidalbench::cwola

@@ -1,68 +1,145 @@
 #include "cwola/torch/module.hpp"
 
 #include <ATen/Context.h>
-#include <ATen/ops/ones_like.h>
+#include <ATen/Parallel.h>
+#include <ATen/ops/ones.h>
+#include <ATen/record_function.h>
+#include <omp.h>
 
-#include <mutex>
-#include <numeric>
+#include <map>
 
 #include "cwola/torch/ensemble.hpp"
-#include "cwola/torch/memory.hpp"
+#include "cwola/torch/stack.hpp"
 
 namespace tidalbench::cwola {
 namespace {
 
-class TorchTrainer final : public NetworkTrainer {
- public:
-  TorchTrainer(bool cuda, bool bf16) : device_(cuda ? at::Device(at::kCUDA, 0) : at::Device(at::kCPU)), bf16_(bf16) {}
+int gpu_count() { return at::hasCUDA() ? static_cast<int>(at::getNumGPUs()) : 0; }
 
-  [[nodiscard]] std::string name() const override {
-    return std::string("libtorch ") + (device_.is_cuda() ? "cuda" : "cpu") + (bf16_ ? " bf16" : " fp32");
+/// Where the work runs, and in what arithmetic.
+struct Target {
+  bool cuda;
+  Precision precision;
+  /// Of the CPU.
+  int threads;
+
+  auto operator<=>(const Target&) const = default;
+
+  [[nodiscard]] at::Device device(int index) const {
+    return cuda ? at::Device(at::kCUDA, static_cast<at::DeviceIndex>(index)) : at::Device(at::kCPU);
+  }
+  [[nodiscard]] bool bf16() const { return precision == Precision::kBf16; }
+
+  /// One product shows whether the build has code for a GPU. It also gives the thread its cuBLAS handle while there is
+  /// still memory for one.
+  void probe(int index) const {
+    const at::Tensor square = at::ones({2, 2}, device(index));
+    static_cast<void>(square.mm(square).sum().item<float>());
   }
 
-  [[nodiscard]] std::vector<Fit> train(const Task& task) const override {
-    // Streams that are studied side by side take turns on a GPU, so that each finds the same free memory.
-    static std::mutex gpu;
-    const auto turn = device_.is_cuda() ? std::unique_lock(gpu) : std::unique_lock<std::mutex>();
-    return train_in_groups(task.jobs, group_size(task), task.progress,
-                           [&](std::span<const Job> jobs, const Progress& progress) {
-                             try {
-                               return train_group(task, jobs, device_, bf16_, progress);
-                             } catch (const c10::OutOfMemoryError&) {
-                               throw std::bad_alloc();
-                             }
-                           });
+  /// Tensor cores take fp32 products as TF32, with a mantissa of 10 bits, unless fp32 is asked for by name.
+  template <class Work>
+  [[nodiscard]] auto run(int index, const Work& work) const {
+    std::optional<at::NoTF32Guard> exact;
+    if (precision == Precision::kFp32) exact.emplace();
+    probe(index);
+    return work(device(index));
+  }
+};
+
+/// All trainers of a target share one queue, so that their tasks meet in its stacks.
+std::shared_ptr<StackQueue> queue_for(const Target& target) {
+  // A GPU then needs some 12 GB. A CPU gains nothing once the activations have left its cache.
+  constexpr double kGpuActivations = 1e9, kCpuActivations = 4e6;
+  static std::mutex mutex;
+  static std::map<Target, std::weak_ptr<StackQueue>> queues;
+  const std::scoped_lock lock(mutex);
+  std::shared_ptr<StackQueue> queue = queues[target].lock();
+  if (queue) return queue;
+  const auto train = [target](std::span<const Network> networks, int index, const Progress& progress) {
+    static_cast<void>(at::get_num_threads());  // libtorch sets a new thread's count at its first use
+    omp_set_num_threads(target.threads);
+    return target.run(index, [&](at::Device device) { return train_stack(networks, device, target.bf16(), progress); });
+  };
+  queue = std::make_shared<StackQueue>(target.cuda ? gpu_count() : 1, target.cuda ? kGpuActivations : kCpuActivations,
+                                       train);
+  queues[target] = queue;
+  return queue;
+}
+
+class TorchTrainer final : public StackedTrainer {
+ public:
+  TorchTrainer(bool cuda, Precision precision) : target_{cuda, precision, cuda ? 1 : omp_get_max_threads()} {
+    if (cuda) at::globalContext().setAllowTF32CuBLAS(true);
+    for (int index = 0; cuda && index < gpu_count(); ++index) {
+      try {
+        target_.probe(index);
+      } catch (const c10::Error& error) {
+        const std::string cause = error.what_without_backtrace();
+        throw TrainingError("GPU " + std::to_string(index) +
+                            " cannot run this libtorch: " + cause.substr(0, cause.find('\n')) +
+                            ". The torch wheel for CUDA 13 has no code for a V100 or a P100; build against the one for "
+                            "CUDA 12.6 (cu126), or use --device cpu");
+      }
+    }
+    queue_ = queue_for(target_);
+  }
+
+  [[nodiscard]] std::string name() const override {
+    const bool tf32 = target_.cuda && target_.precision == Precision::kAuto;
+    return std::string("libtorch ") + (target_.cuda ? "cuda" : "cpu") +
+           (target_.bf16() ? " bf16"
+            : tf32         ? " tf32"
+                           : " fp32");
+  }
+
+  [[nodiscard]] std::vector<Fit> train(const Task& task) const override { return queue_->train(task); }
+
+  [[nodiscard]] std::vector<Fit> train_together(std::span<const Task> tasks) const override {
+    std::vector<Network> networks;
+    for (const Task& task : tasks) {
+      for (const Job& job : task.jobs) networks.push_back({&task, job});
+    }
+    return target_.run(
+        0, [&](at::Device device) { return train_stack(networks, device, target_.bf16(), tasks[0].progress); });
+  }
+
+  [[nodiscard]] std::size_t operations(std::span<const Task> tasks) const override {
+    thread_local std::size_t count = 0, depth = 0;
+    const auto enter = [](const at::RecordFunction& /*operation*/) -> std::unique_ptr<at::ObserverContext> {
+      count += depth++ == 0 ? 1 : 0;
+      return nullptr;
+    };
+    const auto leave = [](const at::RecordFunction& /*operation*/, at::ObserverContext* /*unused*/) { --depth; };
+    const at::CallbackHandle counter = at::addThreadLocalCallback(at::RecordFunctionCallback(enter, leave));
+    const std::shared_ptr<void> remover(nullptr, [counter](void* /*unused*/) { at::removeCallback(counter); });
+    static_cast<void>(train_together(tasks));
+    return std::exchange(count, 0);
   }
 
   [[nodiscard]] LossGradient gradient(const Weights& weights, const Samples& batch) const override {
-    Ensemble network({weights}, device_, bf16_);
-    const at::Tensor labels = to_device(batch.labels, device_).to(at::kFloat).unsqueeze(0);
-    const at::Tensor logits = network.logits(to_device(batch.values, device_).reshape({1, labels.size(1), -1}));
-    const at::Tensor loss = summed_losses(logits, labels, at::ones_like(labels)) / labels.size(1);
-    network.accumulate(loss);
-    return {loss.item<double>(), network.first_gradient()};
+    return target_.run(0, [&](at::Device device) {
+      const std::int64_t count = std::ssize(batch.labels);
+      Ensemble network({weights}, device, target_.bf16());
+      const at::Tensor labels = to_device(batch.labels, device).to(at::kFloat).reshape({1, count, 1});
+      const at::Tensor logits = network.logits(to_device(batch.values, device).reshape({1, count, -1}));
+      network.backward((logits.sigmoid() - labels) / count);
+      return LossGradient{losses_of(logits, labels).mean().item<double>(), network.first_gradient()};
+    });
   }
 
  private:
-  /// A GPU is offered every network. A CPU gains nothing once a group's activations have left its cache.
-  [[nodiscard]] std::size_t group_size(const Task& task) const {
-    if (device_.is_cuda()) return task.jobs.size();
-    const std::size_t units = std::accumulate(task.recipe.hidden.begin(), task.recipe.hidden.end(), std::size_t{0});
-    return std::max<std::size_t>(1,
-                                 4'000'000 / (units * std::min<std::size_t>(task.recipe.batch, task.samples.size())));
-  }
-
-  at::Device device_;
-  bool bf16_;
+  Target target_;
+  std::shared_ptr<StackQueue> queue_;
 };
 
-bool has_cuda_device() { return at::hasCUDA(); }
-
-std::unique_ptr<NetworkTrainer> new_trainer(bool cuda, bool bf16) { return std::make_unique<TorchTrainer>(cuda, bf16); }
+std::unique_ptr<StackedTrainer> new_trainer(bool cuda, Precision precision) {
+  return std::make_unique<TorchTrainer>(cuda, precision);
+}
 
 }  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is looked up by dlsym
-extern "C" [[gnu::visibility("default")]] const TorchModule tidalbench_torch_module{has_cuda_device, new_trainer};
+extern "C" [[gnu::visibility("default")]] const TorchModule tidalbench_torch_module{gpu_count, new_trainer};
 
 }  // namespace tidalbench::cwola

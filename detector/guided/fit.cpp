@@ -5,12 +5,10 @@ namespace {
 
 /// Steps of EM on one gathering of stars, after which the track may have left them.
 constexpr int kIterations = 6;
-/// Keeps a quotient of empty sums finite.
-constexpr double kTiny = 1e-9;
 
 /// The stars about a model's track whose motions are near enough to matter, and the footprint there.
 struct Strip {
-  std::vector<Placed> on, beside;
+  std::vector<Plotted> on, beside;
   /// Of stars of any proper motion, at each node: how many a degree across the track, Σ P, and how many beside it.
   /// They measure the footprint, so ragged edges and holes need no mask.
   Nodes on_density = Nodes::Zero(), beside_count = Nodes::Zero();
@@ -20,7 +18,7 @@ struct Strip {
 };
 
 /// Where the field is thin, stars are matched with more variance, so that about a thousand of the patch's count.
-Match blurred_match(const Model& model, const Placed& at, const Stars& stars) {
+Match blurred_match(const Model& model, const Plotted& at, const Stars& stars) {
   constexpr double kMostBlur = 1.5;  // (mas/yr)²
   return model.match(at, std::min(kMostBlur, 1000 / (at.star.field * static_cast<double>(stars.size()))));
 }
@@ -40,7 +38,7 @@ Strip gather(const Model& model, const Stars& stars) {
     const double offset = star.y * model.cosine - star.x * model.sine - along.read(model.track.values);
     const double inner = std::min(Model::kOnTrack * width, width + model.radius / 4) + model.radius / 40;
     if (std::abs(offset) > 2 * inner + model.radius / 8) continue;
-    const Placed at = model.place(star);
+    const Plotted at = model.plot(star);
     const Match m = blurred_match(model, at, stars);
     const bool aside = std::abs(offset) > inner;
     if (m.off_phi * m.off_phi + m.off_lambda * m.off_lambda < kReach * m.variance + kLeastReach)
@@ -55,22 +53,12 @@ Strip gather(const Model& model, const Stars& stars) {
     }
   }
   const std::size_t stride = 1 + strip.beside.size() / kEnoughBeside;
-  std::erase_if(strip.beside, [&](const Placed& at) { return (&at - strip.beside.data()) % stride != 0; });
+  std::erase_if(strip.beside, [&](const Plotted& at) { return (&at - strip.beside.data()) % stride != 0; });
   strip.beside_count = beside / static_cast<double>(stride);
   strip.beside_offset = offsets / (beside + kTiny);
   strip.beside_spread = (squares / (beside + kTiny) - strip.beside_offset.square()).max(0);
   strip.has_field = beside.sum() >= kLeastBeside * on_count;
   return strip;
-}
-
-/// Smooths along the track: by about a node for the strength, and more widely for the field, which changes slowly.
-Nodes narrowly(const Nodes& values) {
-  static const Eigen::MatrixXd kKernel = blur(kNodes, 0.8);
-  return kKernel * values.matrix();
-}
-Nodes widely(const Nodes& values) {
-  static const Eigen::MatrixXd kKernel = blur(kNodes, 2);
-  return kKernel * values.matrix();
 }
 
 /// Blurs the colour–magnitude diagram at a fine scale, and a share `broad` of it at a broad one. Both shrink as the
@@ -109,8 +97,7 @@ class Round {
       : model_(model), stars_(stars), strip_(gather(model, stars)), blur_(model.sequence, model.members.sum()) {
     constexpr int kAttempts = 8;  // each by √e, which together span every width
     for (int attempt = 0; !strip_.has_field && attempt < kAttempts; ++attempt) {
-      model.log_width.values -= 0.5;
-      model.width = model.log_width.values.exp();
+      model.narrow();
       widest_ = model.width.maxCoeff();
       strip_ = gather(model, stars);
     }
@@ -119,11 +106,9 @@ class Round {
 
   /// Gives a new model the strength that has its arc's significance z: a = z / √I, with Fisher's I = Σ (∂o / ∂a)².
   void start(const Arc& arc) {
-    constexpr double kBeyondArc = 0.1;  // so that the stream can grow past the arc's ends
-    const Nodes places = model_.radius * Along::places();
-    const Nodes inside = (places >= arc.from && places <= arc.to).select(Nodes::Ones(), kBeyondArc);
+    const Nodes inside = model_.extent_of(arc);
     double information = kTiny;
-    for (const Placed& at : strip_.on) {
+    for (const Plotted& at : strip_.on) {
       const Match m = model_.match(at);
       information += std::pow(at.along.read(inside) * m.profile * m.motion, 2);
     }
@@ -137,7 +122,7 @@ class Round {
     chances_.clear();
     model_.members.setZero();
     double log_ratio = 0;
-    for (std::size_t i = 0; const Placed& at : strip_.on) {
+    for (std::size_t i = 0; const Plotted& at : strip_.on) {
       const Match m = model_.match(at);
       const double all = at.cmd.read(model_.sequence);
       const double odds =
@@ -150,46 +135,19 @@ class Round {
 
   /// The M-step.
   void maximise() {
-    refit_curves();
+    constexpr double kLeastChance = 1e-3;  // the rest pull too little to be worth the time
+    for (std::size_t i = 0; i < strip_.on.size(); ++i) {
+      if (chances_[i] >= kLeastChance) model_.pull(strip_.on[i], chances_[i]);
+    }
+    model_.refit(widest_);
     std::vector<double> motions;
     motions.reserve(strip_.beside.size());
-    for (const Placed& at : strip_.beside) motions.push_back(blurred_match(model_, at, stars_).motion);
+    for (const Plotted& at : strip_.beside) motions.push_back(blurred_match(model_, at, stars_).motion);
     refit_sequence(motions);
-    refit_strength(field_response(motions));
+    promised_ = model_.refit_strength(strip_.on_density, field_response(motions));
   }
 
  private:
-  /// t₀, ln w and μ₀ by weighted least squares. A t density with ν degrees in k dimensions weighs a star that lies d σ
-  /// out by u = (ν + k) / (ν + d²). The two parts of v are scaled by (Σ p u d² / k v) / (Σ p / v), weighted by 1 and by
-  /// σ².
-  void refit_curves() {
-    constexpr double kLeastChance = 1e-3;  // the rest pull too little to be worth the time
-    constexpr double kThinnest = 400;      // to the radius: 2′ in a patch of 15°, as thin as streams come
-    constexpr double kLeastStep = 0.3, kMostStep = 3;  // EM creeps on a variance, so its step is squared, within these
-    Eigen::Array2d wanted{kTiny, kTiny}, given{kTiny, kTiny};
-    for (std::size_t i = 0; const Placed& at : strip_.on) {
-      const double p = chances_[i++];
-      if (p < kLeastChance) continue;
-      const Match m = model_.match(at);
-      const double across = m.off_track * m.off_track / (m.width * m.width);
-      const double trust = (Model::kProfileDegrees + 1) / (Model::kProfileDegrees + across);
-      model_.track.pull(at.along, m.off_track, p * trust / (m.width * m.width));
-      model_.log_width.pull(at.along, trust * across - 1, p);
-      const double apart = (m.off_phi * m.off_phi + m.off_lambda * m.off_lambda) / m.variance;
-      const double weight = p * (Model::kMotionDegrees + 2) / (Model::kMotionDegrees + apart) / m.variance;
-      model_.mu_phi.pull(at.along, m.off_phi, weight);
-      model_.mu_lambda.pull(at.along, m.off_lambda, weight);
-      wanted += weight * apart / 2 * Eigen::Array2d(1, at.star.variance);
-      given += p / m.variance * Eigen::Array2d(1, at.star.variance);
-    }
-    for (Curve* curve : {&model_.track, &model_.log_width, &model_.mu_phi, &model_.mu_lambda}) curve->refit();
-    model_.log_width.values = model_.log_width.values.max(std::log(model_.radius / kThinnest)).min(std::log(widest_));
-    model_.width = model_.log_width.values.exp();
-    const Eigen::Array2d step = (wanted / given).square().max(kLeastStep).min(kMostStep);
-    model_.intrinsic = std::clamp(model_.intrinsic * step[0], 1e-3, 25.0);    // a σ of 0.03 to 5 mas/yr
-    model_.error_scale = std::clamp(model_.error_scale * step[1], 0.1, 6.0);  // errors that are off by a factor of 3
-  }
-
   /// R = (Σ p over the stars on the track) / (the members that the stars beside it would give at R = 1), both blurred.
   /// `motions` is M / f for the stars beside it.
   void refit_sequence(std::span<const double> motions) {
@@ -198,9 +156,10 @@ class Round {
                      kLeastRatio = 1e-3;  // so that no part of the diagram has endless odds, or none
     Grid members = Grid::Zero(Model::kColors, Model::kMagnitudes);
     Grid field = members;
-    for (std::size_t i = 0; const Placed& at : strip_.on) at.cmd.add(members, chances_[i++]);
+    for (std::size_t i = 0; const Plotted& at : strip_.on) at.cmd.add(members, chances_[i++]);
     const Nodes exposure = model_.strength * widely(strip_.on_density) / (widely(strip_.beside_count) + 1);
-    for (std::size_t j = 0; const Placed& at : strip_.beside) at.cmd.add(field, at.along.read(exposure) * motions[j++]);
+    for (std::size_t j = 0; const Plotted& at : strip_.beside)
+      at.cmd.add(field, at.along.read(exposure) * motions[j++]);
     const double one_star = 1 / (static_cast<double>(strip_.beside.size()) + 1);
     const Grid expected = blur_(field, kBroadField) +
                           (field.sum() + kTiny) * (one_star + kLeastField) / static_cast<double>(field.size());
@@ -219,7 +178,7 @@ class Round {
     Nodes response = Nodes::Zero();
     double moment = 0;
     double noise = kTiny;
-    for (std::size_t j = 0; const Placed& at : strip_.beside) {
+    for (std::size_t j = 0; const Plotted& at : strip_.beside) {
       const double weight = motions[j++] * at.cmd.read(model_.sequence);
       const double lever = weight * (at.t - at.along.read(model_.track.values) - at.along.read(strip_.beside_offset));
       at.along.add(response, weight);
@@ -230,17 +189,6 @@ class Round {
         moment * moment / (moment * moment + 4 * noise) * moment / ((response * strip_.beside_spread).sum() + kTiny);
     response *= (-slope * strip_.beside_offset).min(1).max(-1).exp();
     return kFieldMargin * (widely(response) + kPriorStars) / (widely(strip_.beside_count) + kPriorStars);
-  }
-
-  /// a(s) = Σ p K(s − sᵢ) / (b(s) Σ P K(s − sᵢ)), with K the narrow kernel: the members found over those expected at a
-  /// = 1.
-  void refit_strength(const Nodes& response) {
-    constexpr double kPriorMembers = 0.01;  // at each node, so that an empty stretch cannot reach 0 and stay there
-    constexpr double kLeastArea = 0.02;  // of the fullest node's, so that none outside the footprint grows without end
-    const Nodes area = narrowly(strip_.on_density);
-    model_.strength =
-        (narrowly(model_.members) + kPriorMembers) / ((area + kLeastArea * area.maxCoeff() + kTiny) * response);
-    promised_ = (model_.strength * strip_.on_density * response).sum();
   }
 
   Model& model_;
@@ -269,15 +217,12 @@ void fit(Model& model, const Stars& stars, int rounds) {
 }
 
 std::vector<Model> follow_best(std::span<const Arc> arcs, const Stars& stars, double radius, std::size_t count) {
-  constexpr double kLeastShare = 0.6;  // an arc with less of the best one's significance does not overtake it
-  std::vector<Model> models;
-  for (const Arc& arc : arcs) {
-    if (models.size() == count || arc.significance < kLeastShare * arcs.front().significance) break;
-    if (std::ranges::any_of(models, [&](const Model& model) { return model.explains(arc); })) continue;
-    Round(models.emplace_back(arc, radius), stars).start(arc);
-    fit(models.back(), stars);
-  }
-  return models;
+  return follow_arcs(arcs, count, [&](const Arc& arc) {
+    Model model(arc, radius);
+    Round(model, stars).start(arc);
+    fit(model, stars);
+    return model;
+  });
 }
 
 }  // namespace tidalbench::detector::guided

@@ -20,11 +20,8 @@ void fit(Model& model, const Stars& stars, int rounds = kRounds);
 [[nodiscard]] std::vector<Model> follow_best(std::span<const Arc> arcs, const Stars& stars, double radius,
                                              std::size_t count);
 
-/// The statistic is Σ v over the stars on the track, with v = ln(1 + o). Its distribution without a stream comes from
-/// the patch itself: stars of like place along the track, colour, magnitude and error swap their proper motions.
-/// Returns
-///   ln p ≤ min over θ of  Σ ln ⟨exp θv⟩ − θ Σ v    (Chernoff 1952),
-/// with ⟨⟩ over a star's donors. That is a true p-value only for stars that had no part in the fit.
+/// The SwapBound of the stars on the track, among which those of like place along it, colour, magnitude and error swap
+/// their proper motions.
 [[nodiscard]] double swap_log_p(const Model& model, const Stars& stars);
 
 /// Drops every star that might be a member, since a stream that is only thinned by its odds leaves a trace. The edges

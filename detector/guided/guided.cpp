@@ -6,24 +6,12 @@ namespace tidalbench::detector {
 namespace guided {
 namespace {
 
-/// The cells that overlap the signal region by more than their rims.
-std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& widths) {
-  constexpr double kOverlap = 0.7;
-  std::vector<Cell> cells = all_cells(sky);
-  std::erase_if(cells, [&](const Cell& cell) {
-    const float motion = window.axis == Axis::kMuLambda ? cell.mu_lambda : cell.mu_phi;
-    return std::abs(motion - window.center) > kOverlap * (cell.radius + widths.sr * window.sigma);
-  });
-  return cells;
-}
-
 /// Swapping proper motions judges a fit whatever the footprint, and the evidence decides among those that it cannot
 /// tell from noise. One that has left the window comes last.
 Model best_of(const std::vector<Model>& models, const Stars& stars, const Window& window, const Widths& widths) {
   std::vector<std::tuple<bool, double, double>> doubts;
   for (const Model& model : models) {
-    const double motion = model.mean((window.axis == Axis::kMuLambda ? model.mu_lambda : model.mu_phi).values);
-    doubts.emplace_back(region_of(motion, window, widths) == Region::kOutside,
+    doubts.emplace_back(region_of(model.mean_motion(window.axis), window, widths) == Region::kOutside,
                         models.size() > 1 ? swap_log_p(model, stars) : 0, -model.evidence);
   }
   return models[std::ranges::min_element(doubts) - doubts.begin()];
@@ -39,7 +27,7 @@ class Guided final : public Detector {
     const DetectSettings& settings = search.settings;
     const Window& window = search.window;
     static_cast<void>(stars_in(patch, search.stars.rows, window, settings.wide));  // refuses an empty window
-    const Sky sky(search.stars);
+    const Sky sky(search.stars, settings.errors);
     const std::vector<Arc> arcs = find_arcs(sky.stars, sky.radius, cells_in(sky, window, settings.wide));
     const std::vector<Model> models = follow_best(arcs, sky.stars, sky.radius, settings.arcs);
     if (models.empty())
@@ -47,20 +35,7 @@ class Guided final : public Detector {
     Model best = best_of(models, sky.stars, window, settings.wide);
     fit(best, sky.stars);
 
-    const std::vector<float> chances = best.chances(sky.stars);
-    Ranking allowed;
-    for (std::size_t i = 0; i < chances.size(); ++i) {
-      if (!search.may_select(sky.stars[i].row)) continue;
-      allowed.rows.push_back(sky.stars[i].row);
-      allowed.scores.push_back(chances[i]);
-    }
-    Pass pass{rank_by(allowed.rows, allowed.scores),
-              {},
-              settings.wide,
-              NAN,
-              {track_of(best, sky.stars, chances, *patch.center)}};
-    pass.selected = select_top(patch, pass.ranking, settings);
-    return {{.pass = std::move(pass)}};
+    return {{.pass = pass_along(best, sky.stars, best.chances(sky.stars), search)}};
   }
 };
 

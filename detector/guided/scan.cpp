@@ -20,7 +20,7 @@ std::vector<MotionHistogram> histograms_of(const Model& model, const Track& trac
   std::vector<std::pair<float, Row>> scores;
   scores.reserve(stars.size());
   for (Row i = 0; i < stars.size(); ++i) {
-    const Placed at = model.place(stars[i]);
+    const Plotted at = model.plot(stars[i]);
     scores.emplace_back(-at.along.read(model.members) * model.match(at).profile * at.cmd.read(model.sequence), i);
   }
   std::vector<MotionHistogram> histograms;
@@ -94,7 +94,7 @@ class BlindScan final : public Detector {
 
   [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
     const Patch& patch = search.stars.patch;
-    const Sky sky(search.stars);
+    const Sky sky(search.stars, search.settings.errors);
     std::vector<Cell> cells = all_cells(sky);
     Stars remaining = sky.stars;
     Rows rows;

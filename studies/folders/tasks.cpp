@@ -20,8 +20,8 @@ Shard Shard::parse(const std::string& text) {
   return {static_cast<std::size_t>(std::fmod(index, count)), static_cast<std::size_t>(count)};
 }
 
-void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, const cwola::Progress& progress,
-               const std::function<void(std::size_t, const cwola::Progress&)>& work) {
+void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int at_once,
+               const cwola::Progress& progress, const std::function<void(std::size_t, const cwola::Progress&)>& work) {
   std::mutex mutex;
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
@@ -49,8 +49,9 @@ void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, cons
   const auto threads = static_cast<std::size_t>(omp_get_max_threads());
   while (!waiting.empty()) {
     const std::size_t count = waiting.size();
-    const std::size_t side_by_side = 2 * (count % threads) > threads ? count : count - count % threads;
-#pragma omp parallel for schedule(dynamic)
+    const std::size_t side_by_side =
+        at_once != omp_get_max_threads() || 2 * (count % threads) > threads ? count : count - count % threads;
+#pragma omp parallel for schedule(dynamic) num_threads(at_once)
     for (std::size_t i = 0; i < side_by_side; ++i) run(waiting[i]);
     for (std::size_t i = side_by_side; i < count; ++i) run(waiting[i]);
     if (failure) std::rethrow_exception(failure);

@@ -23,9 +23,9 @@ struct Listener {
 };
 
 /// Calls work(task, progress) for each task, while holding its claim. A task that another process holds is left until
-/// last and then waited for, so `work` must first look at what is stored. Tasks run side by side, a thread each,
-/// while there are enough to keep all threads busy; the last few take all threads in turn.
-void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, const cwola::Progress& progress,
-               const std::function<void(std::size_t, const cwola::Progress&)>& work);
+/// last and then waited for, so `work` must first look at what is stored. Tasks run `at_once` side by side, a
+/// thread each. Where that is one for each core, the last few take all cores in turn.
+void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int at_once,
+               const cwola::Progress& progress, const std::function<void(std::size_t, const cwola::Progress&)>& work);
 
 }  // namespace tidalbench::studies

@@ -30,7 +30,11 @@ Json json_of(const ModeSummary& mode) {
   }
   json.update({{"chance_nonzero", rates.chance_nonzero},
                {"chance_purity", rates.chance_purity},
-               {"mean_seconds", mode.mean_seconds}});
+               {"mean_seconds", mode.mean_seconds},
+               {"mean_purity", mode.mean_purity}});
+  if (const auto& claims = mode.claims)
+    json.update(
+        {{"max_p", claims->p_value}, {"claimed", claims->claimed}, {"claimed_and_recovered", claims->recovered}});
   put_estimate(json, "median_purity", rates.median_purity);
   put_estimate(json, "median_completeness", rates.median_completeness);
   put_estimate(json, "median_purity_at_n", mode.at_n.median_purity);
@@ -158,6 +162,10 @@ void fields(Archive& a, SearchSummary& s) {
   a.in("window")("sr", s.window->widths.sr, "sb", s.window->widths.sb, "from_truth", s.window->from_truth);
   a("ranked", s.ranked, "loss", s.loss, "seconds", s.seconds);
   s.selections.resize(1);
+  if (a.reading() ? a.json().contains("max_p") : s.max_p > 0) {
+    a("p_value", s.p_value, "log10_p", s.selections[0].log10_p, "max_p", s.max_p);
+    a.show("found_stream", s.p_value < s.max_p);
+  }
   selection_fields(a, s.selections[0]);
 }
 
@@ -331,7 +339,7 @@ Json json_of(const StudyResult& study) {
             {"seed", settings.seed},
             {"training_seed", settings.training_seed.value_or(settings.seed)},
             {"recipe", settings.values()["stream.recipe"]},
-            {"trainer", value_text(study.provenance.trainers)},
+            {"trainer", fmt::format("{}", fmt::join(study.provenance.trainers, ","))},
             {"versions", study.provenance.versions},
             {"hardware", study.provenance.hardware},
             {"jobs", study.jobs},

@@ -45,7 +45,8 @@ struct UsedWindow {
 struct SearchSummary {
   std::size_t stars = 0;
   std::vector<Selection> selections;
-  /// With a window there is one selection, of which the next five tell. A blind search has the last two.
+  /// With a window there is one selection, of which the next five tell. A search that tests what it finds has the last
+  /// two.
   std::optional<UsedWindow> window;
   std::string mode, trainer;
   std::size_t ranked = 0;
@@ -92,7 +93,7 @@ struct ModeResult {
   double seconds = 0;
   /// Why the mode could not run. Such a stream counts, with a purity of 0.
   std::string error;
-  /// Of a blind mode: that of the detection that was measured, or else of its best candidate.
+  /// That of the detection that was measured, or else of the best candidate; 1 for a mode that gives none.
   double p_value = 1;
   Picture picture;
   std::optional<double> best_score;
@@ -133,7 +134,13 @@ struct ModeSummary {
   std::size_t failed = 0;
   std::string first_error;
   std::set<std::string> versions, sources;
-  double mean_seconds = 0;
+  double mean_seconds = 0, mean_purity = 0;
+  /// Of a mode that has a window and tests what it finds: the streams below a p-value, and those of them recovered.
+  struct Claims {
+    double p_value = 0;
+    std::size_t claimed = 0, recovered = 0;
+  };
+  std::optional<Claims> claims;
   /// The streams in whose place it found a known object, by its name.
   std::map<std::string, std::size_t> objects;
   /// What it would have recovered with other numbers of stars selected, from the stored ranks.

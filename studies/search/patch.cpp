@@ -142,7 +142,7 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
   if (!given && !stars.truth) throw InputError("a window from truth needs a member column, or a member list");
   const detector::Window window = given ? *given : members_window(stars.patch, *stars.truth, settings);
   if (!(window.sigma > 0)) throw InputError("the window has a sigma of {}; it must be positive", window.sigma);
-  const std::unique_ptr<cwola::Trainer> trainer = cwola::make_trainer(settings.trainer);
+  const std::unique_ptr<cwola::Trainer> trainer = trainer_for(settings);
   ModeRunner::Run run = run_alone(settings.detect.mode, prepared, window, *trainer, settings, listener);
   run.detections.resize(1);
   const detector::Pass& pass = run.detections[0].pass;
@@ -154,10 +154,12 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
                     {},
                     {{window, pass.widths, !given}},
                     name_of(settings.detect.mode),
-                    trainer->name(),
+                    trains(settings.detect.mode, settings) ? trainer->name() : "",
                     pass.ranking.rows.size(),
                     pass.loss,
-                    run.seconds},
+                    run.seconds,
+                    run.p_value,
+                    needs_of(settings.detect.mode, settings).p_value ? settings.detect.max_p : 0},
                    run.detections, stars, prepared);
 }
 
@@ -165,8 +167,7 @@ SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, c
   const Mode mode = blind_mode_of(all);
   const Settings settings = settings_under(mode, all);
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
-  const auto trainer = cwola::make_trainer(
-      needs_of(mode, settings).trainer ? settings.trainer : cwola::TrainerChoice{.backend = cwola::Backend::kCpu});
+  const auto trainer = trainer_for(trains(mode, settings) ? settings : Settings{});
   const ModeRunner::Run run = run_alone(mode, prepared, {.axis = settings.axis}, *trainer, settings, listener);
   return result_of({.stars = stars.patch.size(), .p_value = run.p_value, .max_p = settings.detect.max_p},
                    run.detections, stars, prepared);

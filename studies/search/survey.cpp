@@ -186,7 +186,8 @@ void refuse_fruitless_survey(const Folder& folder, std::size_t patches, Mode mod
 std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& all,
                                                    const Folder& folder, const Listener& listener, Shard shard) {
   const Settings settings = settings_under(all.detect.mode, all);
-  static_cast<void>(cwola::make_trainer(settings.trainer));
+  // Refuses a device that is not there before any patch is read, and keeps its queue for them all.
+  const std::unique_ptr<cwola::Trainer> trainer = trainer_for(settings);
   std::optional<catalog::StarFile> members;
   if (!sources.members.empty())
     members = catalog::read_stars(
@@ -204,11 +205,12 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
     if (said.insert(note).second) listener.notes(note);
   };
   try {
-    run_tasks(folder, pending, listener.progress, [&](std::size_t number, const cwola::Progress& progress) {
-      if (is_done(folder, number, settings)) return;
-      store_patch(folder, search_patch(number, patches[number], sources, members ? &*members : nullptr, settings,
-                                       {progress, once}));
-    });
+    run_tasks(folder, pending, streams_at_once(settings), listener.progress,
+              [&](std::size_t number, const cwola::Progress& progress) {
+                if (is_done(folder, number, settings)) return;
+                store_patch(folder, search_patch(number, patches[number], sources, members ? &*members : nullptr,
+                                                 settings, {progress, once}));
+              });
   } catch (const InputError&) {
     folder.discard({});  // if it has no patch yet, so that the mended command may use it
     throw;

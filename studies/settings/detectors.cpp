@@ -118,6 +118,22 @@ Supplies supplies_for(Mode mode, const Settings& own, const std::filesystem::pat
   throw InputError("the mode {} needs {}.command", name_of(mode), has_own ? "detectors." + owner : owner);
 }
 
+bool trains(Mode mode, const Settings& settings) {
+  return std::ranges::any_of(with_parts(std::array{base_of(mode, settings)}),
+                             [](Mode part) { return needs_of(part).trainer; });
+}
+
+/// The stars in the wide window of a full patch.
+constexpr std::size_t kUsualSamples = 400'000;
+
+std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings) {
+  return cwola::make_trainer(settings.trainer, settings.detect.training.recipe_for(kUsualSamples));
+}
+
+int streams_at_once(const Settings& settings) {
+  return cwola::streams_at_once(settings.trainer, settings.detect.training.recipe_for(kUsualSamples));
+}
+
 void check_detectors(const Settings& settings) {
   for (const auto& [name, table] : settings.detectors.items()) {
     const Mode mode = mode_of_detector(name);

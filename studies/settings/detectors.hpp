@@ -24,6 +24,12 @@ inline constexpr std::string_view kDetectorsPrefix = "detectors.";
 /// From the result of `settings_under`. Throws InputError if the mode needs a command or a function and has none.
 [[nodiscard]] Supplies supplies_for(Mode mode, const Settings& own, const std::filesystem::path& scratch = {});
 
+/// Whether the mode, or one that it builds on, trains a classifier.
+[[nodiscard]] bool trains(Mode mode, const Settings& settings);
+/// The trainer, and how many streams to work on at once, for the networks that the settings ask for.
+[[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings);
+[[nodiscard]] int streams_at_once(const Settings& settings);
+
 /// Throws InputError, with its name, for a detector whose keys do not agree with each other.
 void check_detectors(const Settings& settings);
 

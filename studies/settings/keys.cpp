@@ -61,23 +61,26 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("detect.rank", d.rank, Choice<detector::Rank>{{"all", "signal-region"}}, "all or signal-region");
   add("detect.top", d.top, Count{1, 1'000'000'000}, "stars selected");
   add("detect.min_score", d.min_score, Number{0, 1},
-      "least score selected; guided scores are membership probabilities");
-  add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided and scan follow up, at most");
-  add("detect.max_p", d.max_p, Number{1e-300, 1}, "scan reports streams with a p-value below this");
+      "least score selected; guided and refined scores are membership probabilities");
+  add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided, refined and scan follow up, at most");
+  add("detect.max_p", d.max_p, Number{1e-300, 1}, "scan and refined claim streams with a p-value below this");
+  add("detect.errors", d.errors, Flag{}, "guided, refined and scan use each star's errors in proper motion");
   add("detect.kmeans", d.kmeans, Flag{}, "keep the larger of two clusters in proper motion");
 }
 
 void add_training_keys(KeyTable& add, Settings& s) {
   cwola::RecipeChoice& t = s.detect.training;
-  add("training.profile", t.profile, Choice<cwola::Profile>{{"fast", "paper"}}, "fast or paper; auto below follows it");
+  add("training.profile", t.profile, Choice<cwola::Profile>{{"fast", "paper", "paper-mocks", "paper-gd1"}},
+      "fast, paper, paper-mocks or paper-gd1; auto below follows it");
   add("training.seed", s.training_seed, OrAuto{Whole<std::uint64_t>{0, INT64_MAX}},
       "decides the training and a scan's halves; auto is study.seed");
   add("training.classifier", s.trainer.classifier, Choice<cwola::Classifier>{{"network", "trees"}}, "network or trees");
   add("training.backend", s.trainer.backend, Choice<cwola::Backend>{{"auto", "cpu", "torch"}},
       "cpu (fused) or torch; auto is torch on a GPU");
   add("training.device", s.trainer.device, Choice<cwola::Device>{{"auto", "cpu", "cuda"}},
-      "cpu or cuda; auto is cuda where there is one");
-  add("training.precision", s.trainer.precision, Choice<cwola::Precision>{{"auto", "fp32", "bf16"}}, "fp32 or bf16");
+      "cpu or cuda; auto is cuda where there is one and the networks are large");
+  add("training.precision", s.trainer.precision, Choice<cwola::Precision>{{"auto", "fp32", "bf16"}},
+      "fp32 or bf16; on a GPU auto is tf32");
   add("training.instructions", s.trainer.instructions,
       Choice<cwola::Instructions>{{"auto", "avx512", "avx2", "portable"}}, "avx512, avx2 or portable");
   add("training.effort", t.effort, Number{1e-3, 1000}, "multiplies the fast profile's steps and rounds");
@@ -116,7 +119,7 @@ void add_running_keys(KeyTable& add, Settings& s) {
   add("slurm.time", s.slurm.time, SlurmWord{}, "the limit of one task", kText);
   add("slurm.tasks", s.slurm.tasks, Count{1, 100'000}, "in the job array, at most");
   add("slurm.cpus", s.slurm.cpus, Integer{1, 4096}, "of one task");
-  add("slurm.gpus", s.slurm.gpus, Integer{0, 1}, "of one task");
+  add("slurm.gpus", s.slurm.gpus, Integer{0, 64}, "of one task");
   add("slurm.memory_gb", s.slurm.memory_gb, OrAuto{Integer{1, 100'000}}, "of one task; auto is the cluster's default");
 }
 
@@ -129,6 +132,8 @@ std::vector<Key> plain_keys_of(Settings& settings) {
   add("study.streams", settings.streams, Count{1, 10'000'000}, "how many; a study has up to 1e6 jobs");
   add("study.give_up_after", settings.give_up_after, Count{0, 10'000'000},
       "it ends if a mode fails on all of its first so many streams; 0 for never");
+  add("study.streams_at_once", settings.trainer.streams, OrAuto{Integer{1, 4096}},
+      "side by side, with libtorch in one stack; auto is the threads, and 8 more for each GPU in use");
   add.affecting(kMock)("study.seed", settings.seed, Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock");
   add("study.mock_version", settings.mock_version, OrAuto{Integer{1, kMockVersion}},
       "of the way mocks are made; auto is the folder's, or else the newest");

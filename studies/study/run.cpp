@@ -1,6 +1,7 @@
 // Runs the jobs of a study: makes each mock once, runs the modes on it, and measures them.
 #include <atomic>
 #include <mutex>
+#include <sstream>
 
 #include "studies/folders/versions.hpp"
 #include "studies/results/json.hpp"
@@ -98,12 +99,11 @@ class Workshop {
           rig.supplies = counting(supplies);
         tools.versions[mode] = version_of(mode, own);
       }
-      std::set<std::string> names;
       for (Rig& rig : tools.rigs) {
-        rig.trainer = cwola::make_trainer(trainers ? rig.settings.trainer : cwola::TrainerChoice{});
-        if (!rig.modes.empty()) names.insert(rig.trainer->name());
+        if (!trainers) break;
+        rig.trainer = trainer_for(rig.settings);
+        at_once_ = std::max(at_once_, studies::streams_at_once(rig.settings));
       }
-      tools.trainers = value_text(names);
     }
   }
 
@@ -141,6 +141,7 @@ class Workshop {
     }
   }
 
+  [[nodiscard]] int streams_at_once() const { return at_once_; }
   /// How many stars the user's detectors have given no score, in all patches.
   [[nodiscard]] std::size_t unscored() const { return *unscored_; }
 
@@ -149,14 +150,15 @@ class Workshop {
     const Backgrounds* backgrounds;
     std::vector<Rig> rigs;
     std::map<Mode, std::string> versions;
-    std::string trainers;
   };
 
   void run_job(JobResult& job, std::optional<mock::Mock>& mock, const cwola::Progress& progress) const {
     const Settings& own = plan_.settings_of(job);
     const Tools& tools = tools_[job.point];
     const std::vector<Mode> missing = missing_modes(job, own);
-    job.trainer = tools.trainers;
+    std::set<std::string> trainers;  // with those of the modes that ran before
+    std::istringstream earlier(job.trainer);
+    for (std::string name; std::getline(earlier, name, ',');) trainers.insert(name);
     if (const std::string name = tools.backgrounds->name_for(job.stream); !name.empty()) job.background = name;
     const std::string no_mock = detector::failure_of([&] {
       if (!mock) mock = mock_for(job.stream, job.empty, own, tools.backgrounds->stars_for(job.stream).get());
@@ -176,9 +178,11 @@ class Workshop {
         if (!cause.empty()) result = {.error = cause};
         result.version = tools.versions.at(mode);
         result.source = source_checksum();
+        if (result.error.empty() && trains(mode, own)) trainers.insert(rig.trainer->name());
       }
       before += share;
     }
+    job.trainer = fmt::format("{}", fmt::join(trainers, ","));
   }
 
   [[nodiscard]] Supplies counting(Supplies supplies) const {
@@ -198,6 +202,7 @@ class Workshop {
   const Folder& folder_;
   std::map<std::string, Backgrounds> backgrounds_;
   std::vector<Tools> tools_;
+  int at_once_ = 1;
   std::shared_ptr<std::atomic<std::size_t>> unscored_ = std::make_shared<std::atomic<std::size_t>>(0);
 };
 
@@ -307,14 +312,15 @@ StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& li
   std::vector<std::size_t> left = pending_tasks(plan, shard, listener.notes);
   while (!left.empty() && !watch.hopeless()) {
     std::mutex mutex;
-    run_tasks(folder, std::exchange(left, {}), listener.progress, [&](std::size_t number, const auto& progress) {
-      if (watch.hopeless()) {
-        const std::scoped_lock lock(mutex);
-        return left.push_back(number);
-      }
-      workshop.run(*std::ranges::lower_bound(plan.tasks, number, {}, &JobPlan::Task::number), progress,
-                   [&](const JobResult& job) { watch.see(job); });
-    });
+    run_tasks(folder, std::exchange(left, {}), workshop.streams_at_once(), listener.progress,
+              [&](std::size_t number, const auto& progress) {
+                if (watch.hopeless()) {
+                  const std::scoped_lock lock(mutex);
+                  return left.push_back(number);
+                }
+                workshop.run(*std::ranges::lower_bound(plan.tasks, number, {}, &JobPlan::Task::number), progress,
+                             [&](const JobResult& job) { watch.see(job); });
+              });
     plan.load(folder);
   }
   if (workshop.unscored() > 0)

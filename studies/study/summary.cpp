@@ -23,6 +23,16 @@ ModeSummary mode_summary(Mode own, const Settings& settings, std::span<const Job
     summary.versions.insert(result.version.value_or(own == Mode::kExternal ? "unrecorded" : kFirstVersion));
     if (base_of(own, settings) != Mode::kExternal) summary.sources.insert(result.source.value_or("unrecorded"));
   }
+  if (!summary.blind && needs_of(own, settings).p_value) {
+    summary.claims = {settings_under(own, settings).detect.max_p};
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      if (!(jobs[i].modes.at(mode).p_value < summary.claims->p_value)) continue;
+      ++summary.claims->claimed;
+      summary.claims->recovered += at_n[i].pure() ? 1 : 0;
+    }
+  }
+  for (const validate::Recovery& one : recoveries)
+    summary.mean_purity += one.found_of_selected() / static_cast<double>(jobs.size());
   summary.rates = validate::tabulate(recoveries);
   summary.at_n = validate::tabulate(at_n);
   summary.mean_seconds = jobs.empty() ? 0 : catalog::mean(seconds);
@@ -124,7 +134,7 @@ StudyResult summarize(JobPlan plan) {
     for (const JobResult& job : point.streams) {
       study.provenance.versions.insert(job.version);
       study.provenance.hardware.insert(job.hardware);
-      study.provenance.trainers.insert(job.trainer);
+      if (!job.trainer.empty()) study.provenance.trainers.insert(job.trainer);
     }
   }
   study.failure = total_failure(study.points);

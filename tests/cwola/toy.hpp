@@ -1,6 +1,7 @@
 // Small problems for the classifiers' tests.
 #pragma once
 
+#include "cwola/checkup.hpp"
 #include "cwola/crossfit.hpp"
 #include "cwola/hash.hpp"
 #include "tests/support.hpp"
@@ -23,21 +24,6 @@ inline Weights toy_weights(std::size_t features, std::vector<int> hidden) {
     for (std::size_t o = 0; o < layer.outputs; ++o) layer.at(layer.inputs, o) = 0.1F + 0.1F * draw_signed(4, o);
   }
   return weights;
-}
-
-/// The largest, over the layers, of |a − b| / |b|.
-inline double relative_difference(const Weights& a, const Weights& b) {
-  double worst = 0;
-  for (std::size_t l = 0; l < b.size(); ++l) {
-    double difference = 0;
-    double size = 0;
-    for (std::size_t i = 0; i < b[l].values.size(); ++i) {
-      difference = std::hypot(difference, a.at(l).values.at(i) - b[l].values[i]);
-      size = std::hypot(size, b[l].values[i]);
-    }
-    worst = std::isnan(difference) ? INFINITY : std::max(worst, difference / size);
-  }
-  return worst;
 }
 
 }  // namespace tidalbench::cwola

@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "cwola/torch/memory.hpp"
 #include "tests/cwola/toy.hpp"
 
 namespace tidalbench::cwola {
@@ -66,12 +65,13 @@ TEST_P(EachNetwork, HasTheGradientOfTheReferenceAndOfTheFusedTrainer) {
   }
 }
 
-TEST_P(EachNetwork, TrainsAsTheFusedTrainerDoesOnWholeBatches) {
-  // Without dropout and with one batch an epoch nothing is random, so every step and the early stop must agree.
+TEST_P(EachNetwork, TrainsAsTheFusedTrainerDoesWithoutDropout) {
+  // Both draw the same batches, so every step and the early stop must agree.
   Samples samples = toy_samples(301);
   samples.fine = {1, 2};
   const Recipe recipe{.hidden = {16, 16},
                       .dropout = 0,
+                      .batch = 40,
                       .learning_rate = 1e-2,
                       .folds = 3,
                       .epochs = 60,
@@ -106,6 +106,21 @@ TEST_P(EachTrainer, NeverScoresASampleThatItTrainedOrValidatedOn) {
     for (std::size_t row = 0; row < folds.size(); ++row)
       ASSERT_EQ(before.values[row] == after.values[row], folds[row] == 1) << row;
   }
+}
+
+TEST_P(EachTrainer, ScoresUnlabelledSamplesAndLearnsNothingFromThem) {
+  Samples samples = toy_samples(600);
+  Recipe recipe = kBudgeted;
+  recipe.gaussianize = false;
+  std::fill_n(samples.labels.begin(), 100, kUnlabelled);
+  const Scores before = out_of_fold_scores(samples, recipe, *trainer, 1);
+  for (std::size_t row = 0; row < 100; ++row) samples.values[row * 5] *= -1;
+  const Scores after = out_of_fold_scores(samples, recipe, *trainer, 1);
+  EXPECT_EQ(before.loss, after.loss);
+  double gain = 0;
+  for (std::size_t row = 0; row < 100; ++row)
+    gain += (after.values[row] - before.values[row]) * std::copysign(0.01, samples.row(row)[0]);
+  EXPECT_GT(gain, 0.4);
 }
 
 TEST_P(EachTrainer, StopsWhenItsProgressThrows) {
@@ -176,19 +191,14 @@ TEST(Training, FoldsAreStratifiedAndScalingSeesTrainingRowsOnly) {
   EXPECT_EQ(split.encoding.factor[0], 0);
 }
 
-TEST(Training, GroupsShrinkUntilTheyFitInMemory) {
-  const std::vector<Job> jobs(60);
-  const Progress quiet = [](double /*done*/) {};
-  const auto device_for = [](std::size_t room) {
-    return [room](std::span<const Job> group, const Progress& /*progress*/) {
-      if (group.size() > room) throw std::bad_alloc();
-      return std::vector(group.size(), Fit{.samples_seen = group.size()});
-    };
-  };
-  const std::vector<Fit> fits = train_in_groups(jobs, 60, quiet, device_for(20));
-  EXPECT_EQ(fits.size(), 60);
-  EXPECT_EQ(fits.front().samples_seen, 15);
-  EXPECT_FAILS(TrainingError, train_in_groups(jobs, 60, quiet, device_for(0)), "out of memory");
+TEST(Training, AGpuIsForLargeNetworksAndThePapersCodeHasItsProfiles) {
+  for (const std::size_t samples : {1000, 10'000'000}) EXPECT_FALSE(suits_gpu(fast_recipe(samples)));
+  const Recipe mocks = RecipeChoice{Profile::kPaperMocks}.recipe_for(1000);
+  const Recipe gd1 = RecipeChoice{Profile::kPaperGd1}.recipe_for(1000);
+  EXPECT_EQ(std::tuple(mocks.hidden, mocks.patience, gd1.hidden, gd1.patience),
+            std::tuple(std::vector(3, 200), 30, std::vector(3, 256), 20));
+  EXPECT_TRUE(suits_gpu({}) && suits_gpu(mocks));
+  EXPECT_TRUE(make_trainer({}, fast_recipe(1000))->name().starts_with("fused"));
 }
 
 TEST(Training, WhatCannotRunIsRefused) {

@@ -5,24 +5,8 @@ namespace tidalbench::detector {
 namespace {
 
 using tests::kToyWindow;
+using tests::move_stars;
 using tests::ToySky;
-
-/// Moves the stars `first` to `end` − 1 to where `place` puts them.
-template <class Place>
-void move_stars(ToySky& sky, Row first, Row end, Place place) {
-  const catalog::SkyPosition center = sky.patch.center.value();
-  const auto frame = catalog::SkyFrame::patch(center);
-  for (Row row = first; row < end; ++row) {
-    catalog::Random random({2}, catalog::Stage::kMemberStar, row);
-    catalog::Rotated star = place(random);
-    star.mu_phi += 0.5 * random.normal();
-    star.mu_lambda += 0.5 * random.normal();
-    const catalog::Icrs moved = frame.to_icrs(star);
-    std::tie(sky.patch.ra[row], sky.patch.dec[row], sky.patch.pmra[row], sky.patch.pmdec[row]) =
-        std::tuple(moved.ra, moved.dec, moved.pmra, moved.pmdec);
-  }
-  catalog::set_center(sky.patch, center);
-}
 
 Pass guided_on(const ToySky& sky, const Window& window = kToyWindow, const DetectSettings& settings = {.top = 100}) {
   return guided_fit()->find({{sky.patch, settings, window.axis}, settings, window, tests::toy_training()}).at(0).pass;
@@ -123,11 +107,11 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
 TEST(Scan, TakingAStreamAwayLeavesNeitherAHoleNorATrace) {
   const ToySky toy(600, 200000);
   const guided::Sky sky(Prepared(toy.patch, {}, {}));
-  const auto arcs = find_arcs(sky.stars, sky.radius, std::array{guided::Cell{4, -8, 1, true}});
-  const guided::Model model = follow_best(arcs, sky.stars, sky.radius, 1).at(0);
+  const auto arcs = find_arcs(sky.stars, sky.radius, std::array{guided::Cell{4, -8, 1, tracks::kBlue}});
+  const guided::Model model = guided::follow_best(arcs, sky.stars, sky.radius, 1).at(0);
   const auto like_members = [&](std::span<const guided::Star> stars) {
     return static_cast<double>(
-        std::ranges::count_if(stars, [&](const guided::Star& star) { return model.odds(model.place(star)) > 0.02; }));
+        std::ranges::count_if(stars, [&](const guided::Star& star) { return model.odds(model.plot(star)) > 0.02; }));
   };
   const double field = like_members(std::span(sky.stars).subspan(600));
   ASSERT_GT(field, 100);
@@ -153,7 +137,7 @@ double permutation_p(const guided::Model& model, const guided::Stars& stars) {
     terms.emplace_back();
     for (const guided::Star& donor : stars) {
       star.mu_phi = donor.mu_phi;
-      terms.back().push_back(std::log1p(model.odds(model.place(star))));
+      terms.back().push_back(std::log1p(model.odds(model.plot(star))));
     }
   }
   Rows donors = catalog::all_rows(stars.size());
@@ -174,7 +158,7 @@ double permutation_p(const guided::Model& model, const guided::Stars& stars) {
 
 /// 48 stars are one group: 10 on the track and 38 beside it. 8 move as the stream does, of which `on_track` lie on it.
 TEST(Scan, TheBoundOnPLiesAboveABruteForcePermutationAndFollowsIt) {
-  guided::Model model({.width = 1, .from = -10, .to = 10, .cell = {4, -8, 1, true}}, 10);
+  guided::Model model({.width = 1, .from = -10, .to = 10, .cell = {4, -8, 1, tracks::kBlue}}, 10);
   model.strength.setConstant(0.3);
   double before = 1;
   for (const int on_track : {1, 4, 5, 6}) {

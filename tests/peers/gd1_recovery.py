@@ -31,7 +31,7 @@ def real_field(folder: Path, *arguments: object, window: str) -> Iterator[list[s
             for seed in range(1000, 1005)
         ]
 
-    for mode in ["one-pass", "two-pass", "guided"]:
+    for mode in ["one-pass", "two-pass", "guided", "refined"]:
         found = runs("detect", "--window", window, "--mode", mode, "--rank", "signal-region")
         yield [mode, *figures(found), f"chance {found[0]['chance_purity']:.2f}; {found[0]['members']} members"]
     scans = runs("scan")

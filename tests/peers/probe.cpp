@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "catalog/io/star_file.hpp"
-#include "detector/guided/arcs.hpp"
+#include "detector/tracks/arcs.hpp"
 #include "galaxy/perturbers.hpp"
 #include "mock/flybys.hpp"
 #include "mock/mock.hpp"
@@ -97,7 +97,7 @@ Json perturbed(const studies::Settings& settings, std::size_t count) {
 
 /// The best arc of a mock, every cell, and the pixels of the arc's cell: x, y, stars seen and stars expected.
 Json best_arc(const studies::Settings& settings) {
-  using namespace detector::guided;
+  using namespace detector::tracks;
   const mock::Mock made = mock::make_mock(settings.mock, {settings.seed});
   const Sky sky(detector::Prepared(made.patch, settings.detect, settings.axis));
   const std::vector<Arc> arcs = find_arcs(sky.stars, sky.radius, all_cells(sky));

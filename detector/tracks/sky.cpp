@@ -1,11 +1,11 @@
-#include "detector/guided/sky.hpp"
+#include "detector/tracks/sky.hpp"
 
 #include <algorithm>
 
 #include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
 
-namespace tidalbench::detector::guided {
+namespace tidalbench::detector::tracks {
 namespace {
 
 using catalog::kRadPerDeg;
@@ -87,14 +87,14 @@ void set_field_density(Stars& stars) {
 
 }  // namespace
 
-Sky::Sky(const Prepared& prepared) {
+Sky::Sky(const Prepared& prepared, bool use_errors) {
   const Patch& patch = prepared.patch;
   const auto in_use = [&](const char* name) {
     return std::ranges::count(prepared.features, catalog::find_column(name)) > 0;
   };
   const bool has_color = in_use("bp_rp");
   const bool has_g = in_use("phot_g_mean_mag");
-  const bool error_columns = !patch.pmra_error.empty() && !patch.pmdec_error.empty();
+  const bool error_columns = use_errors && !patch.pmra_error.empty() && !patch.pmdec_error.empty();
   std::size_t with_errors = 0;
   stars.reserve(prepared.rows.size());
   for (const Row row : prepared.rows) {
@@ -128,7 +128,8 @@ Sky::Sky(const Prepared& prepared) {
 
   set_ranks(stars, &Star::color, &Star::color_rank);
   set_ranks(stars, &Star::g, &Star::g_rank);
-  if (2 * with_errors > stars.size()) set_error_ranks(stars);
+  has_errors = 2 * with_errors > stars.size();
+  if (has_errors) set_error_ranks(stars);
   set_field_density(stars);
 }
 
@@ -138,4 +139,4 @@ catalog::Rotated unproject(double x, double y) {
   return {std::remainder(place.ra, 360), place.dec};
 }
 
-}  // namespace tidalbench::detector::guided
+}  // namespace tidalbench::detector::tracks

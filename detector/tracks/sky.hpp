@@ -1,4 +1,4 @@
-// A patch as the guided search sees it: flat, compact, and with the field's density of proper motions at each star.
+// A patch as a search for tracks sees it: flat, compact, and with the field's density of proper motions at each star.
 #pragma once
 
 #include <Eigen/Core>
@@ -6,7 +6,7 @@
 
 #include "detector/detector.hpp"
 
-namespace tidalbench::detector::guided {
+namespace tidalbench::detector::tracks {
 
 /// A histogram in two dimensions, filled and read by linear interpolation.
 using Grid = Eigen::ArrayXXd;
@@ -70,21 +70,20 @@ struct Star {
 
 using Stars = std::vector<Star>;
 
-/// All that the guided search can use.
-inline const std::vector<std::string> kFeatures{"phi", "lambda", "mu_phi", "mu_lambda", "bp_rp", "phot_g_mean_mag"};
-
 struct Sky {
   /// Takes the eligible stars. Throws InputError if they are too few, or reach past 60° from the centre.
-  explicit Sky(const Prepared& prepared);
+  explicit Sky(const Prepared& prepared, bool use_errors = true);
 
   Stars stars;
   /// The farthest star from the centre, in the projection.
   double radius = 0;
   /// The median error of a proper motion.
   double typical_error = 0;
+  /// Whether most stars have errors of their own.
+  bool has_errors = false;
 };
 
 /// From the projection back to (φ, λ).
 [[nodiscard]] catalog::Rotated unproject(double x, double y);
 
-}  // namespace tidalbench::detector::guided
+}  // namespace tidalbench::detector::tracks

@@ -1,20 +1,38 @@
 // The search for arcs: a Hough transform of the excess stars in each cell of proper motion.
 #pragma once
 
-#include "detector/guided/sky.hpp"
+#include "detector/tracks/sky.hpp"
 
-namespace tidalbench::detector::guided {
+namespace tidalbench::detector::tracks {
+
+/// The classes in which a stream of old stars stands out: the brighter half without the reddest quarter, and the bluest
+/// third. A search may number classes of its own after them.
+enum Class : unsigned { kBright, kBlue, kUsualClasses };
+
+/// How a star enters the maps.
+struct Tally {
+  /// A bit for each class that it is in.
+  std::uint32_t classes = 0;
+  /// Whether it is among the stars that are counted in cells, and its chance of that, from all but its place.
+  bool counted = true;
+  float chance = 1;
+};
+using TallyOf = std::function<Tally(const Star&)>;
+
+/// Counts every star of the usual classes.
+[[nodiscard]] Tally usual_tally(const Star& star);
 
 /// The stars of one class within a circle of proper motion, in mas/yr.
 struct Cell {
   float mu_phi, mu_lambda, radius;
-  /// The bluest third of all stars, or else the brighter half without the reddest quarter.
-  bool blue;
+  unsigned of_class;
 };
 
 /// Overlapping cells out to 55 mas/yr. The smallest follow the stars' errors, and they grow with the proper motion, as
 /// a stream's gradient does.
 [[nodiscard]] std::vector<Cell> all_cells(const Sky& sky);
+/// Those that overlap the signal region by more than their rims.
+[[nodiscard]] std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& widths);
 
 /// Cells are searched this many at a time, one in each vector lane.
 inline constexpr std::size_t kLanes = 16;
@@ -23,13 +41,13 @@ struct alignas(64) Counts {
   std::array<float, kLanes> seen{}, expected{};
 };
 
-/// The sky in square pixels. A star's chance of lying in a cell is the share of the cell among all stars of like
+/// The sky in square pixels. A counted star's chance of lying in a cell is the cell's share of those of like
 /// colour, magnitude and error. It owes nothing to position, so it cannot absorb a stream; and it follows the depth
 /// and the errors from pixel to pixel, so scanning streaks cancel. A quadratic on the sky then takes out the field's
 /// own change of motion across the patch.
 class CellMaps {
  public:
-  CellMaps(const Stars& stars, double radius);
+  CellMaps(const Stars& stars, double radius, const TallyOf& tally_of = usual_tally);
 
   struct Pixel {
     float x, y;
@@ -52,7 +70,7 @@ class CellMaps {
   double pixel_deg_;
   std::vector<Pixel> pixels_;
   /// For each class, in order of μ_φ.
-  std::array<std::vector<Entry>, 2> entries_;
+  std::array<std::vector<Entry>, 32> entries_;
   std::vector<std::array<float, kStrata>> by_pixel_;
   std::array<float, kStrata> totals_{};
   /// Quadratics on the sky, a column each, orthonormal over the stars.
@@ -71,6 +89,7 @@ struct Arc {
 
 /// The best arc of each cell, most significant first. It tries every angle, offset and bend, five widths from 1/36 to
 /// 4/9 of the radius, and the whole length and three halves of it.
-[[nodiscard]] std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells);
+[[nodiscard]] std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells,
+                                         const TallyOf& tally_of = usual_tally);
 
-}  // namespace tidalbench::detector::guided
+}  // namespace tidalbench::detector::tracks

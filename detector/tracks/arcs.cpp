@@ -1,7 +1,8 @@
-#include "detector/guided/arcs.hpp"
+#include "detector/tracks/arcs.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -12,9 +13,11 @@
 #define TIDALBENCH_VECTOR_CLONES
 #endif
 
-namespace tidalbench::detector::guided {
+namespace tidalbench::detector::tracks {
 namespace {
 
+/// Of the 256 ranks in colour.
+constexpr int kBlueRanks = 88;
 constexpr int kAngles = 72;
 /// How far an arc's ends fall from its tangent, in patch radii.
 constexpr std::array kSagittas{0.0, 0.1, -0.1, 0.2, -0.2, 0.33, -0.33, 0.5, -0.5};
@@ -113,20 +116,26 @@ TIDALBENCH_VECTOR_CLONES Best best_arcs(const std::vector<Counts>& maps, const s
 
 }  // namespace
 
+Tally usual_tally(const Star& star) {
+  const bool blue = star.color_rank < kBlueRanks;
+  const bool bright = star.g_rank < 128 && star.color_rank < 192;
+  return {(blue ? 1U << kBlue : 0) | (bright ? 1U << kBright : 0)};
+}
+
 std::vector<Cell> all_cells(const Sky& sky) {
   // In mas/yr. A cell is two errors in radius, but no less than a stream's gradient and no more than the field's peak.
   constexpr double kSmallest = 0.9, kLargest = 2, kGrowth = 0.15, kFastest = 55;
   std::vector<Cell> cells;
-  for (const bool blue : {true, false}) {
+  for (const Class of_class : {kBlue, kBright}) {
     // Faint stars have the larger errors.
-    const double smallest = std::clamp(2 * sky.typical_error, kSmallest, kLargest) * (blue ? 1 : 0.65);
+    const double smallest = std::clamp(2 * sky.typical_error, kSmallest, kLargest) * (of_class == kBlue ? 1 : 0.65);
     for (double ring = 0; ring < kFastest;) {
       const double radius = std::max(smallest, kGrowth * ring);
       const int count = std::max(1, static_cast<int>(2 * std::numbers::pi * ring / radius));
       for (int i = 0; i < count; ++i) {
         const double angle = 2 * std::numbers::pi * i / count;
         cells.push_back({static_cast<float>(ring * std::cos(angle)), static_cast<float>(ring * std::sin(angle)),
-                         static_cast<float>(radius), blue});
+                         static_cast<float>(radius), of_class});
       }
       ring += radius;
     }
@@ -134,13 +143,22 @@ std::vector<Cell> all_cells(const Sky& sky) {
   return cells;
 }
 
-CellMaps::CellMaps(const Stars& stars, double radius) : pixel_deg_(radius / kPixelsPerRadius) {
+std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& widths) {
+  constexpr double kOverlap = 0.7;
+  std::vector<Cell> cells = all_cells(sky);
+  std::erase_if(cells, [&](const Cell& cell) {
+    const float motion = window.axis == Axis::kMuLambda ? cell.mu_lambda : cell.mu_phi;
+    return std::abs(motion - window.center) > kOverlap * (cell.radius + widths.sr * window.sigma);
+  });
+  return cells;
+}
+
+CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) : pixel_deg_(radius / kPixelsPerRadius) {
   constexpr int kSide = 2 * kPixelsPerRadius + 1;
   std::vector<int> numbers(std::size_t{kSide} * kSide, -1);
   for (const Star& star : stars) {
-    const bool blue = star.color_rank < 88;
-    const bool bright = star.g_rank < 128;
-    if (star.color_rank >= 192 || (!blue && !bright)) continue;
+    const Tally tally = tally_of(star);
+    if (tally.classes == 0) continue;
     const auto i = static_cast<int>(std::lround(star.x / pixel_deg_)) + kPixelsPerRadius;
     const auto j = static_cast<int>(std::lround(star.y / pixel_deg_)) + kPixelsPerRadius;
     int& pixel = numbers[i * kSide + j];
@@ -150,13 +168,13 @@ CellMaps::CellMaps(const Stars& stars, double radius) : pixel_deg_(radius / kPix
                          static_cast<float>((j - kPixelsPerRadius) * pixel_deg_)});
       by_pixel_.emplace_back();
     }
-    const int color = blue ? star.color_rank / 22 : 4;
+    const int color = std::min(4 * star.color_rank / kBlueRanks, 4);
     const auto stratum = static_cast<std::uint16_t>((color * 4 + star.g_rank / 64) * 4 + star.error_rank / 64);
-    ++by_pixel_[pixel][stratum];
-    ++totals_[stratum];
+    by_pixel_[pixel][stratum] += tally.chance;
+    totals_[stratum] += tally.chance;
     const Entry entry{star.mu_phi, star.mu_lambda, static_cast<std::uint16_t>(pixel), stratum};
-    if (blue) entries_[1].push_back(entry);
-    if (bright) entries_[0].push_back(entry);
+    for (std::uint32_t left = tally.counted ? tally.classes : 0; left != 0; left &= left - 1)
+      entries_[std::countr_zero(left)].push_back(entry);
   }
   for (std::vector<Entry>& entries : entries_) std::ranges::sort(entries, {}, &Entry::mu_phi);
 
@@ -178,7 +196,7 @@ std::vector<Counts> CellMaps::counts(std::span<const Cell> cells) const {
   std::array<std::array<float, kLanes>, kStrata> shares{};
   for (std::size_t lane = 0; lane < cells.size(); ++lane) {
     const Cell& cell = cells[lane];
-    const std::vector<Entry>& entries = entries_[cell.blue ? 1 : 0];
+    const std::vector<Entry>& entries = entries_[cell.of_class];
     for (auto star = std::ranges::lower_bound(entries, cell.mu_phi - cell.radius, {}, &Entry::mu_phi);
          star != entries.end() && star->mu_phi < cell.mu_phi + cell.radius; ++star) {
       const float u = star->mu_phi - cell.mu_phi;
@@ -211,8 +229,8 @@ std::vector<Counts> CellMaps::counts(std::span<const Cell> cells) const {
   return maps;
 }
 
-std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells) {
-  const CellMaps maps(stars, radius);
+std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells, const TallyOf& tally_of) {
+  const CellMaps maps(stars, radius, tally_of);
   const std::vector<Shape> shapes = shapes_over(maps, radius);
   std::vector<Arc> arcs(cells.size());
 #pragma omp parallel for schedule(dynamic)
@@ -240,4 +258,4 @@ std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Ce
   return arcs;
 }
 
-}  // namespace tidalbench::detector::guided
+}  // namespace tidalbench::detector::tracks

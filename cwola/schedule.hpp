@@ -1,0 +1,81 @@
+// Which rows a network trains on at each step, and when it stops. Every trainer of networks follows it.
+#pragma once
+
+#include <algorithm>
+
+#include "cwola/hash.hpp"
+#include "cwola/trainer.hpp"
+
+namespace tidalbench::cwola {
+
+class Schedule {
+ public:
+  Schedule(const Task& task, const Job& job)
+      : split(task, job),
+        recipe_(&task.recipe),
+        key_(job.key),
+        batch_(std::min<std::size_t>(task.recipe.batch, split.training.size())) {}
+
+  struct Step {
+    /// Valid until the next step.
+    std::span<const std::uint32_t> rows;
+    double rate;
+    std::uint64_t dropout_key;
+  };
+
+  /// Only while it is neither finished nor awaits a validation.
+  Step next() {
+    if (place_ == 0) shuffle(split.training, draw(draw(key_, kForOrder), epoch_));
+    const auto rest = std::span(split.training).subspan(place_);
+    const Step step{rest.first(std::min(batch_, rest.size())), recipe_->adam_rate(step_),
+                    draw(draw(key_, kForDropout), step_)};
+    fit.samples_seen += step.rows.size();
+    place_ += step.rows.size();
+    finished_ = ++step_ == recipe_->steps;
+    // Keras ends an epoch with a short batch; a fixed budget takes whole ones only.
+    if (rest.size() - step.rows.size() < (recipe_->stops_early() ? 1 : batch_)) {
+      awaits_validation_ = recipe_->stops_early();
+      ++epoch_;
+      place_ = 0;
+    }
+    return step;
+  }
+
+  /// Takes the loss on the validation rows, and returns whether these weights are the best so far.
+  bool validate(double loss) {
+    const bool best = best_epoch_ == 0 || loss < fit.validation_loss;
+    if (best) {
+      fit.validation_loss = loss;
+      best_epoch_ = epoch_;
+    }
+    finished_ = epoch_ == recipe_->epochs || epoch_ - best_epoch_ >= recipe_->patience;
+    awaits_validation_ = false;
+    return best;
+  }
+
+  [[nodiscard]] bool awaits_validation() const { return awaits_validation_; }
+  [[nodiscard]] bool finished() const { return finished_; }
+  /// The share of the work that is done: 1 only when it has finished.
+  [[nodiscard]] double done() const {
+    if (finished_) return 1;
+    const double planned = recipe_->stops_early() ? 1.0 * recipe_->epochs * static_cast<double>(split.training.size())
+                                                  : 1.0 * recipe_->steps * static_cast<double>(batch_);
+    return static_cast<double>(fit.samples_seen) / (planned + 1);
+  }
+
+  Split split;
+  /// All but its scores.
+  Fit fit;
+
+ private:
+  const Recipe* recipe_;
+  std::uint64_t key_;
+  std::size_t batch_;
+  std::size_t place_ = 0;
+  long step_ = 0;
+  /// Counts of whole epochs.
+  int epoch_ = 0, best_epoch_ = 0;
+  bool finished_ = false, awaits_validation_ = false;
+};
+
+}  // namespace tidalbench::cwola
