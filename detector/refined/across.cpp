@@ -49,10 +49,7 @@ void settle(Course& course, const Scene& scene, const Stars& stars, const Traini
   for (int turn = 0; turn < kTurns; ++turn) {
     const Training part = training.part(turn, 1.0 * turn / kTurns, (turn + 1.0) / kTurns);
     Band band(course, scene, stars, Band::Care::kQuick, ~part.key);
-    if (!band.learn_traits(part)) {
-      course.evidence = -INFINITY;
-      return;
-    }
+    band.learn_traits(part);
     fit_course(course, band, kSteps);
   }
 }
@@ -61,7 +58,7 @@ void settle(Course& course, const Scene& scene, const Stars& stars, const Traini
 double held_out_log_p(const Course& course, const Scene& scene, const HeldOut& held_out, const Training& training) {
   const Stars& stars = scene.sky.stars;
   Band band(course, scene, stars, Band::Care::kWholeBand, ~training.key, held_out);
-  if (!band.learn_traits(training)) return 0;
+  band.learn_traits(training);
   std::vector<double> excess(stars.size());
   for (const Suspect& star : band.suspects) excess[star.index] = band.excess(star, course.offsets(star.at));
 
@@ -94,8 +91,7 @@ std::vector<float> memberships(Course& course, const Scene& scene, const Trainin
   constexpr int kSteps = 3;
   const Stars& stars = scene.sky.stars;
   Band band(course, scene, stars, Band::Care::kThorough, ~training.key);
-  if (!band.learn_traits(training.part(0, 0, 0.25)))
-    throw InputError("too few stars: no arc in the window has enough on it and beside it");
+  band.learn_traits(training.part(0, 0, 0.25));
   band.learn_motion(training.part(1, 0.25, 1));
   fit_course(course, band, kSteps);
 

@@ -8,7 +8,7 @@
 
 namespace tidalbench::detector::refined {
 
-/// A few turns on `stars`. A course with too few stars about it is left with an evidence of −∞.
+/// A few turns on `stars`.
 void settle(Course& course, const Scene& scene, const Stars& stars, const Training& training);
 
 /// The logarithm of the chance that the stars that are `held_out` would favour the course as much if they held no
@@ -16,8 +16,7 @@ void settle(Course& course, const Scene& scene, const Stars& stars, const Traini
 [[nodiscard]] double held_out_log_p(const Course& course, const Scene& scene, const HeldOut& held_out,
                                     const Training& training);
 
-/// A last turn, with more care. Returns the chance that each star of the scene is a member. Throws InputError where
-/// too few lie about the course.
+/// A last turn, with more care. Returns the chance that each star of the scene is a member.
 [[nodiscard]] std::vector<float> memberships(Course& course, const Scene& scene, const Training& training);
 
 }  // namespace tidalbench::detector::refined

@@ -10,7 +10,7 @@ namespace {
 /// In |μ − μ₀|² / v: a stream has 1 member in 100 beyond this, and 7 in 10 within a quarter of it.
 constexpr double kReach = 12, kNearShare = 0.25;
 /// The reach grows until it holds this many field stars, so that a fast stream in an empty field can still be learnt.
-constexpr std::ptrdiff_t kFewestFieldStars = 300;
+constexpr std::ptrdiff_t kFewestFieldStars = 800;
 /// In (mas/yr)², added to v when suspects are chosen: the course is not yet right, and bright stars have small errors.
 constexpr double kMotionBlur = 0.04;
 
@@ -146,25 +146,29 @@ Band::Band(const Course& course, const Scene& scene, const Stars& stars, Care ca
   }
 }
 
-/// A small network and a few epochs: the members are a few hundred, and more would learn the field's noise.
+/// A small network and a few epochs: the members are a few hundred, and more would learn the field's noise. A sample
+/// that is too small for the usual steps spends them on an ensemble.
 cwola::Recipe Band::recipe_for(const cwola::Samples& samples) const {
-  constexpr int kBatch = 256;
+  constexpr int kBatch = 256, kFewestSteps = 20, kMostEnsembles = 4;
+  constexpr double kMostEpochs = 40;
   const bool thorough = care_ == Care::kThorough;
-  const auto epoch =
-      static_cast<int>(std::ssize(samples.labels) - std::ranges::count(samples.labels, cwola::kUnlabelled)) / kBatch;
+  const auto labelled = std::ssize(samples.labels) - std::ranges::count(samples.labels, cwola::kUnlabelled);
+  const double epoch = static_cast<double>(labelled) / kBatch;
+  const double usual = thorough ? std::clamp(15 * epoch, 300.0, 800.0) : std::clamp(6 * epoch, 200.0, 400.0);
+  const double steps = std::clamp<double>(kMostEpochs * epoch, kFewestSteps, usual);
   return scene_.search.settings.training.applied_to(
       {.hidden = {32, 32},
        .dropout = 0,
        .batch = kBatch,
        .learning_rate = 6e-3,
        .folds = thorough ? 5 : 3,
-       .steps = thorough ? std::clamp(15 * epoch, 300, 800) : std::clamp(6 * epoch, 200, 400),
-       .ensemble = thorough ? 2 : 1,
+       .steps = static_cast<int>(steps),
+       .ensemble = (thorough ? 2 : 1) * std::min(static_cast<int>(usual / steps), kMostEnsembles),
        .gaussianize = true,
        .trees = {.rounds = thorough ? 60 : 30, .depth = 3, .learning_rate = 0.15}});
 }
 
-bool Band::learn_traits(const Training& training) {
+void Band::learn_traits(const Training& training) {
   cwola::Samples samples{scene_.described() + 1};
   for (const Suspect& star : suspects) {
     samples.values.push_back(crowding(star, course_.offsets(star.at)));
@@ -173,18 +177,24 @@ bool Band::learn_traits(const Training& training) {
     samples.labels.push_back(near ? star.label : cwola::kUnlabelled);
   }
   const cwola::Recipe recipe = recipe_for(samples);
-  if (std::min(std::ranges::count(samples.labels, 0), std::ranges::count(samples.labels, 1)) < recipe.folds)
-    return false;
-  folds_ = cwola::stratified_folds(samples.labels, recipe.folds, cwola::draw(training.key, 0));
-  keep(cwola::out_of_fold_scores(samples, folds_, recipe, training.trainer, training.key, training.progress));
+  const std::ptrdiff_t beside = std::ranges::count(samples.labels, 0);
+  const std::ptrdiff_t on = std::ranges::count(samples.labels, 1);
+  if (std::min(beside, on) >= recipe.folds) {
+    folds_ = cwola::stratified_folds(samples.labels, recipe.folds, cwola::draw(training.key, 0));
+    keep(cwola::out_of_fold_scores(samples, folds_, recipe, training.trainer, training.key, training.progress));
+  } else {
+    // The two counts are all that can be learnt, after one made-up star in the core and as many beside it as are due.
+    const double share = static_cast<double>(on + 1) / (static_cast<double>(on + beside + 1) + ratio_);
+    keep({std::vector<float>(suspects.size(), static_cast<float>(share))});
+  }
   // Times the v that it was learnt at, so that `excess` is a density in the motion however v changes.
   for (Suspect& star : suspects) star.excess *= course_.offsets(star.at).variance;
-  return true;
 }
 
 /// One classifier is told how far a star's motion lies from the course's, and another in which direction too. The
 /// second can learn any shape, and has more noise; the one with the lower loss out of fold is kept.
 void Band::learn_motion(const Training& training) {
+  if (folds_.empty()) return;
   std::vector<cwola::Scores> rivals;
   for (const bool directed : {false, true}) {
     cwola::Samples samples{directed ? 5U : 3U};

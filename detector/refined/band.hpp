@@ -41,8 +41,8 @@ class Band {
        const HeldOut& held_out = {});
 
   /// Learns what the stars that move with the course look like: their photometry, errors and further features. That is
-  /// enough to steer by. False where either sample has too few stars.
-  [[nodiscard]] bool learn_traits(const Training& training);
+  /// enough to steer by.
+  void learn_traits(const Training& training);
   /// Then learns how the excess falls with the motion, from the first classifier's score and the motion itself.
   void learn_motion(const Training& training);
 

@@ -9,20 +9,25 @@ namespace tidalbench::detector {
 namespace refined {
 namespace {
 
-/// The course with the most evidence. One that has left the window comes last.
-std::optional<Course> best_course(const Scene& scene, const FirstPass& first, const Stars& stars,
+/// A half that has only just found a stream may have caught a piece of it, so above this p all stars search too.
+constexpr double kSureP = 1e-20;
+
+std::vector<Course> courses_along(std::span<const Arc> arcs, const Scene& scene, const Stars& stars,
                                   const Training& training) {
-  const Search& search = scene.search;
-  const auto most = static_cast<double>(search.settings.arcs);
+  const std::size_t most = scene.search.settings.arcs;
+  const double share = 1 / static_cast<double>(most);
   int tried = 0;
-  const std::vector<Course> courses = follow_arcs(first.arcs(stars), search.settings.arcs, [&](const Arc& arc) {
+  return follow_arcs(arcs, most, [&](const Arc& arc) {
     Course course(arc, scene.sky.radius);
     course.strength = course.extent_of(arc);
-    settle(course, scene, stars, training.part(tried, tried / most, (tried + 1) / most));
+    settle(course, scene, stars, training.part(tried, tried * share, (tried + 1) * share));
     ++tried;
     return course;
   });
-  if (courses.empty()) return std::nullopt;
+}
+
+/// The one with the most evidence. One that has left the window comes last.
+Course best_of(const std::vector<Course>& courses, const Search& search) {
   return std::ranges::max(courses, {}, [&](const Course& course) {
     const Region region = region_of(course.mean_motion(search.window.axis), search.window, search.settings.wide);
     return std::tuple(std::isfinite(course.evidence), region != Region::kOutside, course.evidence);
@@ -45,16 +50,28 @@ class Refined final : public Detector {
     const HeldOut held_out = [&](const Star& star) { return cwola::draw(~training.key, star.row) % 2 == 1; };
     Stars half;
     std::ranges::remove_copy_if(stars, std::back_inserter(half), held_out);
-    std::optional<Course> course = best_course(scene, first, half, training.part(1, 0.1, 0.35));
-    const double log_p = course ? held_out_log_p(*course, scene, held_out, training.part(2, 0.35, 0.4)) : 0;
-    // A stream may be too faint for half of the stars, and still the best that all of them hold.
-    if (!(std::exp(log_p) < search.settings.max_p))
-      course = best_course(scene, first, stars, training.part(3, 0.4, 0.7));
-    if (!course) throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
-    settle(*course, scene, stars, training.part(4, 0.7, 0.8));
-    const std::vector<float> chances = memberships(*course, scene, training.part(5, 0.8, 1));
+    std::vector<Course> courses = courses_along(first.arcs(half), scene, half, training.part(1, 0.1, 0.35));
+    double log_p = 0;
+    if (!courses.empty()) {
+      courses = {best_of(courses, search)};
+      log_p = held_out_log_p(courses[0], scene, held_out, training.part(2, 0.35, 0.4));
+    }
+    std::vector<Arc> arcs = std::exp(log_p) < kSureP ? std::vector<Arc>() : first.arcs(stars);
+    // A claim is of one stream, which must stay the answer. Without one, any that was too faint for the half may be.
+    if (std::exp(log_p) < search.settings.max_p && !courses.empty()) {
+      settle(courses[0], scene, stars, training.part(4, 0.4, 0.5));
+      std::erase_if(arcs, [&](const Arc& arc) { return !courses[0].explains(arc); });
+    } else {
+      courses.clear();
+    }
+    for (Course& other : courses_along(arcs, scene, stars, training.part(3, 0.5, 0.7))) courses.push_back(other);
+    if (courses.empty())
+      throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
+    Course course = best_of(courses, search);
+    if (!arcs.empty()) settle(course, scene, stars, training.part(6, 0.7, 0.8));
+    const std::vector<float> chances = memberships(course, scene, training.part(5, 0.8, 1));
 
-    Pass pass = pass_along(*course, stars, chances, search);
+    Pass pass = pass_along(course, stars, chances, search);
     pass.loss = first.loss();
     return {{log_p / std::numbers::ln10, std::move(pass), {}, std::exp(log_p)}};
   }

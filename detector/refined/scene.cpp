@@ -20,6 +20,20 @@ const cwola::Recipe kFieldRecipe{.hidden = {32, 32},
                                  .gaussianize = true,
                                  .trees = {.rounds = 20, .depth = 4, .learning_rate = 0.25}};
 
+/// The sidebands also tell where on the sky the field's stars are. Where they hold few, that is mostly noise and the
+/// stream itself, so they are widened.
+Widths with_enough_field(const Sky& sky, const Window& window, Widths widths) {
+  constexpr std::ptrdiff_t kFewestInWindow = 20000;
+  std::vector<double> apart;
+  apart.reserve(sky.stars.size());
+  for (const Star& star : sky.stars)
+    apart.push_back(std::abs((window.axis == Axis::kMuLambda ? star.mu_lambda : star.mu_phi) - window.center));
+  const auto last = apart.begin() + std::min(kFewestInWindow, std::ssize(apart) - 1);
+  std::ranges::nth_element(apart, last);
+  widths.sb = std::max(widths.sb, *last / window.sigma);
+  return widths;
+}
+
 }  // namespace
 
 Scene::Scene(const Search& given) : search(given), sky(given.stars, given.settings.errors) {
@@ -41,7 +55,8 @@ FirstPass::FirstPass(const Scene& scene, const Training& training)
   const Widths& widths = search.settings.wide;
   Rows all;
   for (const Star& star : scene.sky.stars) all.push_back(star.row);
-  const WindowStars inside = stars_in(search.stars.patch, all, window, widths);
+  static_cast<void>(stars_in(search.stars.patch, all, window, widths));  // refuses an empty window
+  const WindowStars inside = stars_in(search.stars.patch, all, window, with_enough_field(scene.sky, window, widths));
 
   cwola::Samples samples{scene.described() + 1, {}, inside.in_signal};
   samples.values.reserve(samples.features * samples.size());

@@ -132,6 +132,11 @@ TEST_F(Program, FindsTheRealGd1AndInjectsIntoItsField) {
   const std::string search =
       corridor + "--top 50 -o top.csv --members '" + tests::real_file("members/gd1_dr3_bonaca_pricewhelan.fits") + "'";
   EXPECT_GE(json("detect --window -12.37,0.54 " + search)["purity"], 0.6);
+  for (int seed = 1000; seed < 1005; ++seed) {
+    const Json found =
+        json(fmt::format("detect --window -12.37,0.54 --mode refined --rank signal-region {} --seed {}", search, seed));
+    EXPECT_GE(found["purity"], 0.68) << seed;
+  }
   EXPECT_NEAR(json("scan " + search)["detections"].at(0)["mu_lambda"], -12.4, 0.5);
   EXPECT_EQ(json("mock -o real.h5 --stream-stars 200 --background " + corridor)["field_stars"], 16824);
   EXPECT_EQ(json("leakage --background " + corridor)["leaks"], false);

@@ -30,6 +30,17 @@ TEST(Refined, NeedsTheWindowOnlyRoughly) {
     EXPECT_GT(sky.purity(refined_on(sky, {.top = 100}, {center, 0.5}).pass.selected_rows()), 0.9);
 }
 
+TEST(Refined, FindsAStreamThatFillsItsWindowInANarrowFootprint) {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    ToySky sky(80, 4000, seed);
+    tests::move_stars(sky, 80, 4080, [](catalog::Random& r) {
+      const double phi = r.uniform(-10, 10);
+      return catalog::Rotated{phi, 0.4 * phi + 2 + r.uniform(-2, 2), 4 * r.normal(), 4 * r.normal()};
+    });
+    EXPECT_GT(sky.purity(refined_on(sky, {.top = 50}).pass.selected_rows()), 0.9) << seed;
+  }
+}
+
 TEST(Refined, ClaimsNothingInAFieldAloneNorAlongAStreakOfDeepScans) {
   for (std::uint64_t seed = 1; seed <= 4; ++seed) {
     ToySky sky(0, 24000, seed);
