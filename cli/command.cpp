@@ -152,7 +152,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--profile", "fast|paper", "Training recipe, or paper-mocks or paper-gd1 (fast)", "training.profile"},
       {"--classifier", "network|trees", "What is trained (network)", "training.classifier"},
       {"--backend", "auto|cpu|torch", "The fused CPU trainer, or libtorch (auto)", "training.backend"},
-      {"--device", "auto|cpu|cuda", "Where to train (auto: CUDA if it is there)", "training.device"},
+      {"--device", "auto|cpu|cuda", "Where to train (auto: CUDA for large networks)", "training.device"},
   };
   for (const std::string_view name : shared) own.push_back(*std::ranges::find(known, name, &Option::name));
   return own;

@@ -78,7 +78,7 @@ def passes(number: int, unit: Unit) -> bool:
 
 
 if __name__ == "__main__":
-    compiled = compiled_units()
-    chosen = [unit_of(Path(name).resolve(), compiled) for name in sys.argv[1:]] or shared(compiled)
+    compiled = shared(compiled_units())
+    chosen = [unit_of(Path(name).resolve(), compiled) for name in sys.argv[1:]] or compiled
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         sys.exit(0 if all(list(pool.map(passes, range(len(chosen)), chosen))) else 1)
