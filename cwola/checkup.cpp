@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "cwola/hash.hpp"
-#include "cwola/torch/module.hpp"
+#include "cwola/stacked.hpp"
 
 namespace tidalbench::cwola {
 namespace {

@@ -61,7 +61,9 @@ def test_a_study_in_stacks_has_the_purities_of_the_fused_trainer(tmp_path):
 
 def test_backends_are_checked_and_one_is_advised():
     found = run_json("backends", "--seconds=0.01", "--threads=1")
-    sound = {(one["backend"], one["device"]): one for one in found["backends"] if one["sound"] and one["precision"] == "fp32"}
+    sound = {
+        (one["backend"], one["device"]): one for one in found["backends"] if one["sound"] and one["precision"] == "fp32"
+    }
     assert all(one["sound"] or one["refusal"] for one in found["backends"])
     assert 0 < sound["cpu", "cpu"]["gradient_error"] < 1e-5
     counts = sound["torch", "cpu"]["operations_in_a_step"]
@@ -70,7 +72,9 @@ def test_backends_are_checked_and_one_is_advised():
     assert "--seconds" in refusal("backends", "--seconds=0")
 
 
-@pytest.mark.parametrize(("version", "symbol", "cause"), [("1.12.1", "St7__cxx11", "1.13"), ("2.4.0+cu121", "Ss", "ABI=0")])
+@pytest.mark.parametrize(
+    ("version", "symbol", "cause"), [("1.12.1", "St7__cxx11", "1.13"), ("2.4.0+cu121", "Ss", "ABI=0")]
+)
 def test_a_wheel_that_cannot_be_linked_is_refused_by_cmake(tmp_path, version, symbol, cause):
     (tmp_path / "lib").mkdir()
     (tmp_path / "lib" / "libtorch_cpu.so").touch()

@@ -2,7 +2,7 @@
 #include <future>
 #include <latch>
 
-#include "cwola/torch/module.hpp"
+#include "cwola/stacked.hpp"
 #include "cwola/torch/queue.hpp"
 #include "tests/cwola/toy.hpp"
 

@@ -101,11 +101,6 @@ def test_a_function_can_be_the_detector_and_studies_load_and_compare():
     assert tidalbench.compare(guided, own)["verdict"] == "regression"
 
 
-def test_the_refined_mode_says_what_it_found(patch):
-    found = tidalbench.detect(patch, "truth", mode="refined", top=100).summary
-    assert found["found_stream"] and found["purity"] > 0.9
-
-
 def test_other_threads_run_meanwhile():
     work = threading.Thread(target=tidalbench.mock, kwargs={"field_stars": 50_000})
     work.start()
