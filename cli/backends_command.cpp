@@ -54,7 +54,7 @@ Output run_backends(const Arguments& arguments) {
   if (seconds <= 0) throw InputError("--seconds must be above 0");
   ProgressBar bar("back ends", arguments.quiet());
   const std::vector<Checkup> checks = cwola::check_backends(seconds, bar.listener(arguments.notes()).progress);
-  Output output;
+  Output output{Json::object(), ""};
   for (const Checkup& check : checks) add_checkup(check, output);
   output.text += '\n';
   for (std::size_t i = 0; i < kProfileNames.size(); ++i) {

@@ -23,7 +23,7 @@ struct Target {
   /// Of the CPU.
   int threads;
 
-  auto operator<=>(const Target&) const = default;
+  auto operator<=>(const Target&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's own
 
   [[nodiscard]] at::Device device(int index) const {
     return cuda ? at::Device(at::kCUDA, static_cast<at::DeviceIndex>(index)) : at::Device(at::kCPU);

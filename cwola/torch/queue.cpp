@@ -130,6 +130,7 @@ void StackQueue::run(const std::vector<Entry>& stack, int device, std::unique_lo
   lock.unlock();
   try {
     std::vector<Network> networks;
+    networks.reserve(stack.size());
     for (const auto& [request, job] : stack) networks.push_back({&request->task, request->task.jobs[job]});
     fits = train_(networks, device, report);
   } catch (const std::exception& error) {

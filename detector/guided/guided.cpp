@@ -10,6 +10,7 @@ namespace {
 /// tell from noise. One that has left the window comes last.
 Model best_of(const std::vector<Model>& models, const Stars& stars, const Window& window, const Widths& widths) {
   std::vector<std::tuple<bool, double, double>> doubts;
+  doubts.reserve(models.size());
   for (const Model& model : models) {
     doubts.emplace_back(region_of(model.mean_motion(window.axis), window, widths) == Region::kOutside,
                         models.size() > 1 ? swap_log_p(model, stars) : 0, -model.evidence);
