@@ -103,7 +103,7 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
                       where, mode.mode, claims->claimed, claims->p_value, claims->recovered));
     if (const auto [count, names] = objects_text(mode.objects); count > 0)
       remarks.push_back(
-          fmt::format("{}{} found a known object in place of {} streams: {}.", where, mode.mode, count, names));
+          fmt::format("{}{} found a known object in place of {} of the streams: {}.", where, mode.mode, count, names));
     if (mode.versions.size() > 1)
       remarks.push_back(fmt::format("{}MIXED: the rows of {} are of the versions {}; results.csv says which.", where,
                                     mode.mode, fmt::join(mode.versions, "; ")));
