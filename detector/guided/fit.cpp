@@ -36,11 +36,10 @@ Strip gather(const Model& model, const Stars& stars) {
     const Along along((star.x * model.cosine + star.y * model.sine) / model.radius);
     const double width = along.read(model.width);
     const double offset = star.y * model.cosine - star.x * model.sine - along.read(model.track.values);
-    const double inner = std::min(Model::kOnTrack * width, width + model.radius / 4) + model.radius / 40;
-    if (std::abs(offset) > 2 * inner + model.radius / 8) continue;
+    if (std::abs(offset) > model.outer_edge(width)) continue;
     const Plotted at = model.plot(star);
     const Match m = blurred_match(model, at, stars);
-    const bool aside = std::abs(offset) > inner;
+    const bool aside = std::abs(offset) > model.inner_edge(width);
     if (m.off_phi * m.off_phi + m.off_lambda * m.off_lambda < kReach * m.variance + kLeastReach)
       (aside ? strip.beside : strip.on).push_back(at);
     if (aside) {

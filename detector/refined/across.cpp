@@ -70,7 +70,7 @@ double held_out_log_p(const Course& course, const Scene& scene, const HeldOut& h
   for (std::size_t i = 0; i < stars.size(); ++i) {
     const Placed at = course.place(stars[i]);
     const Offsets m = course.offsets(at);
-    if (std::abs(m.off_track) > Band::outer_edge(course, m.width) || !held_out(stars[i])) continue;
+    if (std::abs(m.off_track) > course.outer_edge(m.width) || !held_out(stars[i])) continue;
     near.push_back({{at.star.color, at.star.g, static_cast<float>(at.star.error_rank), at.along.share()},
                     place_odds(at, m, course),
                     excess[i]});

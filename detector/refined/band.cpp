@@ -14,11 +14,6 @@ constexpr std::ptrdiff_t kFewestFieldStars = 800;
 /// In (mas/yr)², added to v when suspects are chosen: the course is not yet right, and bright stars have small errors.
 constexpr double kMotionBlur = 0.04;
 
-/// The field sample starts where the stream has ended, or a quarter of the radius out, and after a small gap.
-double inner_edge(const Course& course, double width) {
-  return std::min(Course::kOnTrack * width, width + course.radius / 4) + course.radius / 40;
-}
-
 /// A star of the band, of any motion.
 struct Neighbour {
   enum Side : std::uint8_t { kBeside, kCore, kFlank };
@@ -109,10 +104,6 @@ float crowding(const Suspect& star, const Offsets& offsets) {
 
 }  // namespace
 
-double Band::outer_edge(const Course& course, double width) {
-  return 2 * inner_edge(course, width) + course.radius / 8;
-}
-
 Band::Band(const Course& course, const Scene& scene, const Stars& stars, Care care, std::uint64_t key,
            const HeldOut& held_out)
     : course_(course), scene_(scene), care_(care) {
@@ -121,11 +112,11 @@ Band::Band(const Course& course, const Scene& scene, const Stars& stars, Care ca
     const Placed at = course.place(stars[i]);
     const double width = at.along.read(course.width);
     const double off = std::abs(at.t - at.along.read(course.track.values));
-    if (off > outer_edge(course, width)) continue;
+    if (off > course.outer_edge(width)) continue;
     const Offsets m = course.offsets(at, kMotionBlur);
-    const auto side = off > inner_edge(course, width) ? Neighbour::kBeside
-                      : off > kCoreWidths * width     ? Neighbour::kFlank
-                                                      : Neighbour::kCore;
+    const auto side = off > course.inner_edge(width) ? Neighbour::kBeside
+                      : off > kCoreWidths * width    ? Neighbour::kFlank
+                                                     : Neighbour::kCore;
     if (side != Neighbour::kBeside) at.along.add(on_density, m.profile);
     const bool teaches = side != Neighbour::kFlank && !(held_out && held_out(stars[i]));
     band.push_back({i, at.along, static_cast<float>(m.apart()), likeness_of(at), at.star.g_rank, side, teaches});

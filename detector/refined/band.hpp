@@ -51,8 +51,6 @@ class Band {
   /// The mean of r over field stars of all motions, at each node. With the suspects' `odds`, each counts by its chance
   /// of being field.
   [[nodiscard]] Nodes response(std::span<const double> odds = {}) const;
-  /// How far from the track the band reaches, where the stream has this width.
-  [[nodiscard]] static double outer_edge(const Course& course, double width);
 
   /// The core, whose stars have the label 1, reaches this many widths from the track. It holds five sixths of P.
   static constexpr double kCoreWidths = 1.6;

@@ -23,11 +23,11 @@ constexpr double kWingPrior = 1e-3;
 
 std::vector<double> with_wings(std::vector<double> odds, const Nodes& response, const Band& band, const Course& course,
                                const Stars& stars) {
-  const double edge = Band::outer_edge(course, course.mean(course.width));
+  const double edge = course.outer_edge(course.mean(course.width));
   const Grid empty = Grid::Zero(kAlongNodes, kAcrossNodes);
   const auto place_of = [&](const Placed& at) -> std::optional<GridPlace> {
     const double off = at.t - at.along.read(course.track.values);
-    if (std::abs(off) > std::min(edge, Band::outer_edge(course, at.along.read(course.width)))) return std::nullopt;
+    if (std::abs(off) > std::min(edge, course.outer_edge(at.along.read(course.width)))) return std::nullopt;
     return GridPlace(empty, at.along.share() * (kAlongNodes - 1),
                      static_cast<float>((off / edge + 1) / 2 * (kAcrossNodes - 1)));
   };

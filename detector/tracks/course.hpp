@@ -125,6 +125,13 @@ class Course {
   /// Within this many widths a star is on the track: that holds 97% of P.
   static constexpr double kOnTrack = 3;
 
+  /// The field beside a stream of this width starts where the stream has ended, or a quarter of the radius out, and
+  /// after a small gap. It reaches to the outer edge.
+  [[nodiscard]] double inner_edge(double own_width) const {
+    return std::min(kOnTrack * own_width, own_width + radius / 4) + radius / 40;
+  }
+  [[nodiscard]] double outer_edge(double own_width) const { return 2 * inner_edge(own_width) + radius / 8; }
+
   [[nodiscard]] Placed place(const Star& star) const {
     return {star, static_cast<float>(star.y * cosine - star.x * sine),
             Along((star.x * cosine + star.y * sine) / radius)};
