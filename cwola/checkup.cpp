@@ -12,7 +12,7 @@ namespace tidalbench::cwola {
 namespace {
 
 /// As in a wide pass: five features, of which two are the place.
-constexpr std::size_t kCheckedFeatures = 5, kFullWindow = 400'000;
+constexpr std::size_t kCheckedFeatures = 5;
 
 Samples random_samples(std::size_t count) {
   Samples samples{kCheckedFeatures, {}, {}, {0, 1}};
@@ -24,7 +24,7 @@ Samples random_samples(std::size_t count) {
 /// The networks of a profile, for so many steps, on enough samples to fill a batch.
 struct Exercise {
   Exercise(Profile profile, int steps)
-      : recipe(RecipeChoice{.profile = profile, .steps = steps}.recipe_for(kFullWindow)),
+      : recipe(RecipeChoice{.profile = profile, .steps = steps}.recipe_for(kUsualSamples)),
         samples(random_samples(2 * static_cast<std::size_t>(recipe.batch))),
         folds(stratified_folds(samples.labels, recipe.folds, 1)) {}
 

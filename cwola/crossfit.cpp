@@ -53,8 +53,7 @@ Scores out_of_fold_scores(const Samples& samples, const Folds& folds, const Reci
     }
   }
   for (const Fit& fit : fits) scores.samples_seen += fit.samples_seen;
-  const auto labelled =
-      static_cast<double>(std::ssize(samples.labels) - std::ranges::count(samples.labels, kUnlabelled));
+  const auto labelled = static_cast<double>(samples.labelled());
   for (std::size_t row = 0; row < samples.size(); ++row) {
     if (samples.labels[row] != kUnlabelled) scores.loss += log_loss(scores.values[row], samples.labels[row]) / labelled;
   }

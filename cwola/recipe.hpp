@@ -52,6 +52,9 @@ inline constexpr float kAdamBeta1 = 0.9F;
 inline constexpr float kAdamBeta2 = 0.999F;
 inline constexpr float kAdamEpsilon = 1e-7F;
 
+/// The samples of a usual task, for a choice or a timing that is made before there is one.
+inline constexpr std::size_t kUsualSamples = 400'000;
+
 /// A small network whose budget follows the number of samples.
 [[nodiscard]] Recipe fast_recipe(std::size_t samples);
 

@@ -1,6 +1,7 @@
 // A matrix with two labels, and its division into folds.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -20,6 +21,7 @@ struct Samples {
   std::vector<std::size_t> fine;
 
   [[nodiscard]] std::size_t size() const { return labels.size(); }
+  [[nodiscard]] std::size_t labelled() const { return size() - std::ranges::count(labels, kUnlabelled); }
   [[nodiscard]] const float* row(std::size_t index) const { return &values[index * features]; }
 };
 

@@ -11,7 +11,7 @@ build_packages=(
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower
 )
 
-test_packages=(python3-dev chromium fonts-dejavu-core dpkg-dev file)
+test_packages=(python3-dev clang chromium fonts-dejavu-core dpkg-dev file)
 # The tests start a Slurm of their own, which takes root.
 ((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 

@@ -27,7 +27,7 @@ class Guided final : public Detector {
     const Patch& patch = search.stars.patch;
     const DetectSettings& settings = search.settings;
     const Window& window = search.window;
-    static_cast<void>(stars_in(patch, search.stars.rows, window, settings.wide));  // refuses an empty window
+    require_stars_in(patch, search.stars.rows, window, settings.wide);
     const Sky sky(search.stars, settings.errors);
     const std::vector<Arc> arcs = find_arcs(sky.stars, sky.radius, cells_in(sky, window, settings.wide));
     const std::vector<Model> models = follow_best(arcs, sky.stars, sky.radius, settings.arcs);

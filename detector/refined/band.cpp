@@ -143,8 +143,7 @@ cwola::Recipe Band::recipe_for(const cwola::Samples& samples) const {
   constexpr int kBatch = 256, kFewestSteps = 20, kMostEnsembles = 4;
   constexpr double kMostEpochs = 40;
   const bool thorough = care_ == Care::kThorough;
-  const auto labelled = std::ssize(samples.labels) - std::ranges::count(samples.labels, cwola::kUnlabelled);
-  const double epoch = static_cast<double>(labelled) / kBatch;
+  const double epoch = static_cast<double>(samples.labelled()) / kBatch;
   const double usual = thorough ? std::clamp(15 * epoch, 300.0, 800.0) : std::clamp(6 * epoch, 200.0, 400.0);
   const double steps = std::clamp<double>(kMostEpochs * epoch, kFewestSteps, usual);
   return scene_.search.settings.training.applied_to(

@@ -34,6 +34,38 @@ Course best_of(const std::vector<Course>& courses, const Search& search) {
   });
 }
 
+/// The course that a random half of the stars finds, if any, and ln p from the other half.
+std::pair<std::optional<Course>, double> tested_course(const FirstPass& first, const Scene& scene,
+                                                       const Training& training) {
+  const HeldOut held_out = [&](const Star& star) { return cwola::draw(~training.key, star.row) % 2 == 1; };
+  Stars half;
+  std::ranges::remove_copy_if(scene.sky.stars, std::back_inserter(half), held_out);
+  const std::vector<Course> courses = courses_along(first.arcs(half), scene, half, training.part(1, 0.1, 0.35));
+  if (courses.empty()) return {std::nullopt, 0};
+  const Course best = best_of(courses, scene.search);
+  return {best, held_out_log_p(best, scene, held_out, training.part(2, 0.35, 0.4))};
+}
+
+/// The best of `courses` and of those that all stars find along `arcs`.
+Course best_along(std::span<const Arc> arcs, std::vector<Course> courses, const Scene& scene,
+                  const Training& training) {
+  for (const Course& other : courses_along(arcs, scene, scene.sky.stars, training.part(3, 0.5, 0.7)))
+    courses.push_back(other);
+  if (courses.empty()) throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
+  Course best = best_of(courses, scene.search);
+  if (!arcs.empty()) settle(best, scene, scene.sky.stars, training.part(6, 0.7, 0.8));
+  return best;
+}
+
+/// A claim is of one stream, which must stay the answer, so only arcs along it are tried.
+Course whole_of(Course claimed, double log_p, const FirstPass& first, const Scene& scene, const Training& training) {
+  settle(claimed, scene, scene.sky.stars, training.part(4, 0.4, 0.5));
+  if (std::exp(log_p) < kSureP) return claimed;
+  std::vector<Arc> arcs = first.arcs(scene.sky.stars);
+  std::erase_if(arcs, [&](const Arc& arc) { return !claimed.explains(arc); });
+  return best_along(arcs, {claimed}, scene, training);
+}
+
 class Refined final : public Detector {
  public:
   [[nodiscard]] Needs needs() const override { return {.trainer = true, .p_value = true}; }
@@ -47,28 +79,11 @@ class Refined final : public Detector {
     const Stars& stars = scene.sky.stars;
     const FirstPass first(scene, training.part(0, 0, 0.1));
 
-    const HeldOut held_out = [&](const Star& star) { return cwola::draw(~training.key, star.row) % 2 == 1; };
-    Stars half;
-    std::ranges::remove_copy_if(stars, std::back_inserter(half), held_out);
-    std::vector<Course> courses = courses_along(first.arcs(half), scene, half, training.part(1, 0.1, 0.35));
-    double log_p = 0;
-    if (!courses.empty()) {
-      courses = {best_of(courses, search)};
-      log_p = held_out_log_p(courses[0], scene, held_out, training.part(2, 0.35, 0.4));
-    }
-    std::vector<Arc> arcs = std::exp(log_p) < kSureP ? std::vector<Arc>() : first.arcs(stars);
-    // A claim is of one stream, which must stay the answer. Without one, any that was too faint for the half may be.
-    if (std::exp(log_p) < search.settings.max_p && !courses.empty()) {
-      settle(courses[0], scene, stars, training.part(4, 0.4, 0.5));
-      std::erase_if(arcs, [&](const Arc& arc) { return !courses[0].explains(arc); });
-    } else {
-      courses.clear();
-    }
-    for (Course& other : courses_along(arcs, scene, stars, training.part(3, 0.5, 0.7))) courses.push_back(other);
-    if (courses.empty())
-      throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
-    Course course = best_of(courses, search);
-    if (!arcs.empty()) settle(course, scene, stars, training.part(6, 0.7, 0.8));
+    const auto [tested, log_p] = tested_course(first, scene, training);
+    // Without a claim, any stream that was too faint for the half may be the answer.
+    Course course = tested && std::exp(log_p) < search.settings.max_p
+                        ? whole_of(*tested, log_p, first, scene, training)
+                        : best_along(first.arcs(stars), {}, scene, training);
     const std::vector<float> chances = memberships(course, scene, training.part(5, 0.8, 1));
 
     Pass pass = pass_along(course, stars, chances, search);

@@ -55,7 +55,7 @@ FirstPass::FirstPass(const Scene& scene, const Training& training)
   const Widths& widths = search.settings.wide;
   Rows all;
   for (const Star& star : scene.sky.stars) all.push_back(star.row);
-  static_cast<void>(stars_in(search.stars.patch, all, window, widths));  // refuses an empty window
+  require_stars_in(search.stars.patch, all, window, widths);
   const WindowStars inside = stars_in(search.stars.patch, all, window, with_enough_field(scene.sky, window, widths));
 
   cwola::Samples samples{scene.described() + 1, {}, inside.in_signal};

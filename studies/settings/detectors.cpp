@@ -123,15 +123,12 @@ bool trains(Mode mode, const Settings& settings) {
                              [](Mode part) { return needs_of(part).trainer; });
 }
 
-/// The stars in the wide window of a full patch.
-constexpr std::size_t kUsualSamples = 400'000;
-
 std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings) {
-  return cwola::make_trainer(settings.trainer, settings.detect.training.recipe_for(kUsualSamples));
+  return cwola::make_trainer(settings.trainer, settings.detect.training.recipe_for(cwola::kUsualSamples));
 }
 
 int streams_at_once(const Settings& settings) {
-  return cwola::streams_at_once(settings.trainer, settings.detect.training.recipe_for(kUsualSamples));
+  return cwola::streams_at_once(settings.trainer, settings.detect.training.recipe_for(cwola::kUsualSamples));
 }
 
 void check_detectors(const Settings& settings) {

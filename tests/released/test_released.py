@@ -10,6 +10,11 @@ from pathlib import Path
 from program import BUILD, ROOT
 
 HERE = Path(__file__).parent
+LARGE_HEADERS = """#include <Eigen/Core>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+inline auto large(nlohmann::ordered_json j) { j["a"] = 1; return j.dump(); }
+"""
 
 
 def test_its_examples_and_python_tests_are_those_that_the_other_tests_run():
@@ -21,11 +26,20 @@ def test_its_examples_and_python_tests_are_those_that_the_other_tests_run():
 
 def test_each_of_its_headers_compiles_alone_and_has_its_names():
     subprocess.run(["cmake", "--install", BUILD, "--prefix", "prefix"], stdout=subprocess.DEVNULL, check=True)
-    compiler = ["g++", "-std=c++20", "-Iprefix/include/tidalbench", "-isystem", "/usr/include/eigen3"]
-    Path("large.hpp").write_text("#include <Eigen/Core>\n#include <fmt/core.h>\n#include <nlohmann/json.hpp>\n")
-    subprocess.run([*compiler, "large.hpp"], check=True)
+    flags = ["-std=c++20", "-Iprefix/include/tidalbench", "-isystem", "/usr/include/eigen3"]
+    # Clang can keep the libraries' templates instantiated, which is most of the time of each header.
+    Path("large.hpp").write_text(LARGE_HEADERS)
+    subprocess.run(["clang++", *flags, "-fpch-instantiate-templates", "large.hpp", "-o", "large.pch"], check=True)
+
+    def compiles(source, *compiler):
+        return (
+            subprocess.run([*compiler, *flags, "-fsyntax-only", "-xc++", "-"], input=source, text=True).returncode == 0
+        )
+
+    sources = []
     for line in (HERE / "headers.txt").read_text().splitlines():
         header, namespace, *names = line.split()
-        source = f'#include "{header}"\n' + "".join(f"using {namespace}::{name};\n" for name in names)
-        check = [*compiler, "-include", "large.hpp", "-fsyntax-only", "-xc++", "-"]
-        assert subprocess.run(check, input=source, text=True).returncode == 0, header
+        uses = "".join(f"using {namespace}::{name};\n" for name in names)
+        sources.append(f'#include "{header}"\nnamespace of_{len(sources)} {{\n{uses}}}\n')
+        assert compiles(sources[-1], "clang++", "-include-pch", "large.pch"), header
+    assert compiles("".join(sources), "g++")
