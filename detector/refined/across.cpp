@@ -54,34 +54,42 @@ void settle(Course& course, const Scene& scene, const Stars& stars, const Traini
   }
 }
 
-/// Without a stream, like stars on the track and beside it could swap their places.
+/// Without a stream, like stars on the track and beside it could swap their motions. Each keeps its own place and
+/// traits, so a streak of deep scans, whose stars are fainter than their neighbours, gains nothing by them.
 double held_out_log_p(const Course& course, const Scene& scene, const HeldOut& held_out, const Training& training) {
   const Stars& stars = scene.sky.stars;
-  Band band(course, scene, stars, Band::Care::kWholeBand, ~training.key, held_out);
+  Band band(course, scene, stars, Band::Care::kTest, ~training.key, held_out);
   band.learn_traits(training);
-  std::vector<double> excess(stars.size());
-  for (const Suspect& star : band.suspects) excess[star.index] = band.excess(star, course.offsets(star.at));
+  std::vector<const Suspect*> scored(stars.size());
+  for (const Suspect& star : band.suspects) scored[star.index] = star.beside ? nullptr : &star;
 
   struct Near {
     std::array<float, 4> traits;
-    double place_odds, excess;
+    const Star* star;
+    /// Null beside the track.
+    const Suspect* suspect;
   };
   std::vector<Near> near;
   for (std::size_t i = 0; i < stars.size(); ++i) {
     const Placed at = course.place(stars[i]);
     const Offsets m = course.offsets(at);
     if (std::abs(m.off_track) > course.outer_edge(m.width) || !held_out(stars[i])) continue;
-    near.push_back({{at.star.color, at.star.g, static_cast<float>(at.star.error_rank), at.along.share()},
-                    place_odds(at, m, course),
-                    excess[i]});
+    near.push_back(
+        {{at.star.color, at.star.g, static_cast<float>(at.star.error_rank), at.along.share()}, &stars[i], scored[i]});
   }
-  constexpr double kLeastExcess = 0.01;  // the many stars below it add next to nothing
   SwapBound bound;
   for_each_group(std::span(near), [&](std::span<const Near> group) {
-    for (const Near& star : group) {
-      if (star.excess < kLeastExcess) continue;
-      bound.add(star.excess * star.place_odds, group,
-                [&](const Near& donor) { return star.excess * donor.place_odds; });
+    for (const Near& own : group) {
+      if (own.suspect == nullptr) continue;
+      const Offsets m = course.offsets(own.suspect->at);
+      const double on_track = place_odds(own.suspect->at, m, course);
+      const auto with_motion_of = [&](const Near& donor) {
+        Offsets swapped = m;
+        swapped.off_phi += donor.star->mu_phi - own.star->mu_phi;
+        swapped.off_lambda += donor.star->mu_lambda - own.star->mu_lambda;
+        return on_track * band.excess(*own.suspect, swapped);
+      };
+      bound.add(with_motion_of(own), group, with_motion_of);
     }
   });
   return bound.log_p();

@@ -130,7 +130,8 @@ Band::Band(const Course& course, const Scene& scene, const Stars& stars, Care ca
   for (const Neighbour& star : band) {
     const bool beside = star.side == Neighbour::kBeside;
     if (beside && star.teaches) star.along.add(field_count_, 1);
-    if (star.apart > reach_ || (beside && !star.teaches && care == Care::kQuick)) continue;
+    const bool tested = care == Care::kTest && !beside && held_out(stars[star.index]);
+    if (!tested && (star.apart > reach_ || (beside && !star.teaches && care != Care::kThorough))) continue;
     const bool labelled = star.teaches && star.along.read(strength) >= weakest;
     const auto label = static_cast<std::uint8_t>(!labelled ? cwola::kUnlabelled : beside ? 0 : 1);
     suspects.push_back({course.place(stars[star.index]), star.index, label, beside, beside && star.teaches});
@@ -161,7 +162,7 @@ cwola::Recipe Band::recipe_for(const cwola::Samples& samples) const {
 void Band::learn_traits(const Training& training) {
   cwola::Samples samples{scene_.described() + 1};
   for (const Suspect& star : suspects) {
-    samples.values.push_back(crowding(star, course_.offsets(star.at)));
+    samples.values.push_back(care_ == Care::kTest ? 0 : crowding(star, course_.offsets(star.at)));
     scene_.describe(star.at.star, samples.values);
     const bool near = course_.offsets(star.at, kMotionBlur).apart() <= kNearShare * reach_;
     samples.labels.push_back(near ? star.label : cwola::kUnlabelled);

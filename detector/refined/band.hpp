@@ -30,9 +30,9 @@ class Band {
   enum class Care {
     /// For a course that is still moving.
     kQuick,
-    /// Every star beside the track is scored too.
-    kWholeBand,
-    /// As that, with more networks and longer training.
+    /// The held-out stars on the track are scored whatever their motion, and no score depends on a star's motion.
+    kTest,
+    /// Every star beside the track is scored too, with more networks and longer training.
     kThorough
   };
 

@@ -1,3 +1,4 @@
+#include "detector/refined/across.hpp"
 #include "tests/toy_sky.hpp"
 
 namespace tidalbench::detector {
@@ -56,6 +57,24 @@ TEST(Refined, ClaimsNothingInAFieldAloneNorAlongAStreakOfDeepScans) {
     EXPECT_GT(found.p_value, 0.05) << seed;
     EXPECT_LT(found.pass.track.value().members, 150) << seed;
   }
+}
+
+/// Only the faintest few stars in a hundred tell this streak, so groups of like stars are too coarse to match it.
+TEST(Refined, HeldOutStarsDoNotVouchForACourseAlongAStreakThatIsALittleDeeper) {
+  constexpr Row kDeep = 1500;
+  ToySky sky(0, 60000);
+  tests::move_stars(sky, 0, kDeep, [](catalog::Random& r) {
+    return catalog::Rotated{r.uniform(-10, 10), r.uniform(-0.4, 0.4), 5 * r.normal(), r.uniform(-14, 0)};
+  });
+  for (Row row = 0; row < kDeep; ++row) sky.patch.phot_g_mean_mag[row] = 20.9 + 0.1 * row / kDeep;
+  const DetectSettings settings;
+  const Prepared stars(sky.patch, settings, Axis::kMuLambda);
+  const Search search{stars, settings, {-7, 2}, tests::toy_training()};
+  const refined::Scene scene(search);
+  tracks::Course course({0, 0, 0, 0.8, -10, 10, {0, -7, 4}}, scene.sky.radius);
+  course.strength.setConstant(0.5);
+  const refined::HeldOut odd = [](const tracks::Star& star) { return star.row % 2 == 1; };
+  EXPECT_GT(refined::held_out_log_p(course, scene, odd, search.training), std::log(0.05));
 }
 
 TEST(Refined, KeepsASpurThatTheGuidedModeLoses) {
