@@ -4,6 +4,7 @@
 #include "studies/search/reading.hpp"
 #include "studies/search/survey.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/settings/known.hpp"
 
 namespace tidalbench::cli {
 namespace {
@@ -23,6 +24,7 @@ Output run_search(const Arguments& arguments, const Settings& settings,
                   const std::function<SearchResult(const catalog::StarFile&)>& search) {
   const std::string path = arguments.text("--output");
 
+  check_known(settings, arguments.notes());
   const catalog::StarFile stars = read_search_input(arguments, settings);
   SearchResult found;
   try {
@@ -133,10 +135,37 @@ std::vector<Command> search_commands() {
            {{"FILE", "FILE", "Star tables. With --center they are cut to 15 degrees", "", kSeveral},
             {"--output", "FILE", "The selected stars with their scores, best first", "", kRequired},
             {"--window", "MU,SIGMA|truth", "Centre and sigma in mas/yr, or those of the members", "", kRequired}},
-           {"--kmeans",    "--mode",          "--axis",           "--sr",           "--sb",    "--rank",   "--features",
-            "--members",   "--members-table", "--members-column", "--which-stream", "--where", "--keep",   "--top",
-            "--min-score", "--cuts",          "--center",         "--radius",       "--table", "--column", "--report",
-            "--profile",   "--classifier",    "--backend",        "--device",       "--seed",  "--config", "--set"}),
+           {"--kmeans",
+            "--mode",
+            "--axis",
+            "--sr",
+            "--sb",
+            "--rank",
+            "--features",
+            "--members",
+            "--members-table",
+            "--members-column",
+            "--which-stream",
+            "--where",
+            "--keep",
+            "--top",
+            "--min-score",
+            "--cuts",
+            "--center",
+            "--radius",
+            "--table",
+            "--column",
+            "--report",
+            "--profile",
+            "--classifier",
+            "--backend",
+            "--device",
+            "--seed",
+            "--config",
+            "--set",
+            "--max-p",
+            "--known",
+            "--mask"}),
        run_detect},
       {"scan", "Search one patch for every stream in it, with no window given",
        "tidalbench scan gaia.fits --center 148.6,36 -o candidates.csv --report scan.html",
@@ -145,9 +174,10 @@ std::vector<Command> search_commands() {
                     {"--mode", "NAME",
                      fmt::format("A blind named detector, or one of {} (blind)", fmt::join(search_modes(false), ", ")),
                      "detect.mode"}},
-                   {"--max-p", "--members", "--members-table", "--members-column", "--which-stream", "--where",
-                    "--keep", "--top", "--min-score", "--cuts", "--center", "--radius", "--table", "--column",
-                    "--report", "--seed", "--config", "--set"}),
+                   {"--max-p",  "--members", "--members-table", "--members-column", "--which-stream",
+                    "--where",  "--keep",    "--top",           "--min-score",      "--cuts",
+                    "--center", "--radius",  "--table",         "--column",         "--report",
+                    "--seed",   "--config",  "--set",           "--known",          "--mask"}),
        run_scan},
       {"survey", "Search many overlapping patches, count each star once, and join the segments into streams",
        "tidalbench survey gaia/*.fits -o results/gd1 --centers gd1 --members members.npy --cuts fiducial --kmeans",
@@ -162,7 +192,8 @@ std::vector<Command> search_commands() {
                     "--min-score", "--max-p",         "--axis",           "--sr",           "--sb",
                     "--rank",      "--features",      "--radius",         "--table",        "--column",
                     "--shard",     "--slurm",         "--profile",        "--classifier",   "--backend",
-                    "--device",    "--seed",          "--config",         "--set"}),
+                    "--device",    "--seed",          "--config",         "--set",          "--known",
+                    "--mask"}),
        run_survey},
       {"morphology", "Measure a stream's track, gaps, peaks, spurs, core and cocoon from a table of its stars",
        "tidalbench morphology members.fits --frame gd1 --report shape.html",

@@ -2,6 +2,8 @@
 function(tidalbench_options target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${TIDALBENCH_WERROR}>:-Werror>)
+  # Its matrices here are small, and its threads would spin while they wait for each other.
+  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
 endfunction()
 
 # One folder as the library tidalbench::NAME, from the given sources or else all of them. It links only the folders

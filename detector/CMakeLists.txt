@@ -1,2 +1,2 @@
 tidalbench_library(detector)
-target_link_libraries(tidalbench_detector PUBLIC tidalbench_catalog tidalbench_cwola)
+target_link_libraries(tidalbench_detector PUBLIC tidalbench_catalog tidalbench_cwola tidalbench_galaxy PRIVATE Boost::headers)

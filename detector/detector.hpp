@@ -34,6 +34,8 @@ struct Search {
   /// The best pass of one of `Needs::modes`, which runs once however many ask. Throws what that mode threw.
   std::function<Pass(const std::string& mode)> pass_of;
   Notes notes = ignore_notes;
+  /// As `pass_of`, but all that the mode has found. Of a blind one, those are the detections that count.
+  std::function<std::vector<Detection>(const std::string& mode)> detections_of;
 
   /// As `pass_of`, but a mode that cannot run gives a note and an empty pass.
   [[nodiscard]] Pass pass_or_none(const std::string& mode) const;
@@ -66,6 +68,8 @@ class Detector {
     std::vector<std::string> modes;
     /// Whether a search with a window gives its detection a p-value, as a blind one always does.
     bool p_value = false;
+    /// Whether it fits orbits, so that its candidates have a distance and a radial velocity.
+    bool orbits = false;
   };
 
   virtual ~Detector() = default;

@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "base/text.hpp"
 #include "catalog/statistics.hpp"
+#include "catalog/units.hpp"
 
 namespace tidalbench::detector {
 namespace {
@@ -75,6 +76,26 @@ bool gives_label_away(const Patch& patch, const std::string& name, std::span<con
   return catalog::mean(squares) > kMostMeanSquare;
 }
 
+/// For each star, whether it lies in one of the discs.
+std::vector<bool> masked_stars(const Patch& patch, std::span<const DetectSettings::Disc> discs) {
+  std::vector<bool> masked(patch.size());
+  if (discs.empty()) return masked;
+  // A star is tried only against the discs that reach its degree of declination.
+  constexpr int kDegrees = 181;
+  const auto degree_of = [](double dec) { return std::clamp(static_cast<int>(dec + 90), 0, kDegrees - 1); };
+  std::array<std::vector<std::pair<Eigen::Vector3d, double>>, kDegrees> rings;
+  for (const auto& [center, radius] : discs) {
+    for (int degree = degree_of(center.dec - radius); degree <= degree_of(center.dec + radius); ++degree)
+      rings[degree].emplace_back(catalog::unit_vector(center), std::cos(radius * catalog::kRadPerDeg));
+  }
+  for (const Row row : catalog::placed_rows(patch)) {
+    const Eigen::Vector3d direction = catalog::unit_vector({patch.ra[row], patch.dec[row]});
+    masked[row] = std::ranges::any_of(rings[degree_of(patch.dec[row])],
+                                      [&](const auto& disc) { return direction.dot(disc.first) > disc.second; });
+  }
+  return masked;
+}
+
 }  // namespace
 
 Prepared::Prepared(const Patch& stars, const DetectSettings& settings, Axis axis, const Notes& notes)
@@ -100,7 +121,11 @@ Prepared::Prepared(const Patch& stars, const DetectSettings& settings, Axis axis
     in_use.insert(in_use.end(), {&patch.bp_rp, &patch.phot_g_mean_mag});
   }
   std::size_t dropped = 0;
+  const std::vector<bool> masked = masked_stars(patch, settings.masked);
+  if (const auto count = std::ranges::count(masked, true); count > 0)
+    notes(fmt::format("{} of {} stars lie about a masked object, and are left out", count, patch.size()));
   for (Row row = 0; row < patch.size(); ++row) {
+    if (masked[row]) continue;
     if (!std::ranges::all_of(in_use, [row](const catalog::Column* column) { return std::isfinite((*column)[row]); })) {
       ++dropped;
       continue;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <boost/sort/spreadsort/integer_sort.hpp>
 #include <cmath>
 #include <numbers>
 
@@ -62,8 +64,14 @@ catalog::Rows larger_cluster(const catalog::Column& x, const catalog::Column& y)
 }  // namespace
 
 Ranking rank_by(const Rows& rows, const std::vector<float>& scores) {
-  Rows order = catalog::all_rows(rows.size());
-  std::ranges::stable_sort(order, std::greater(), [&](Row i) { return scores[i]; });
+  // Each key is a score's bits, turned so that they rise as it falls, and then its place.
+  std::vector<std::uint64_t> keys(rows.size());
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    const auto bits = std::bit_cast<std::uint32_t>(scores[i] + 0.0F);
+    keys[i] = std::uint64_t{bits >> 31U != 0 ? bits : bits ^ 0x7FFFFFFFU} << 32U | i;
+  }
+  boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
+  const Rows order(keys.begin(), keys.end());
   return {catalog::take(rows, order), catalog::take(scores, order)};
 }
 
@@ -78,6 +86,12 @@ Rows select_top(const Patch& patch, const Ranking& ranking, const DetectSettings
   const auto top = std::span(ranking.rows).first(std::min<std::size_t>(settings.top, enough - ranking.scores.begin()));
   if (!settings.kmeans) return catalog::all_rows(top.size());
   return larger_cluster(catalog::take(patch.mu_phi, top), catalog::take(patch.mu_lambda, top));
+}
+
+Rows select_likely(const Patch& patch, const Ranking& ranking, DetectSettings settings) {
+  constexpr double kLikely = 0.5;
+  if (settings.likely_only && settings.min_score == 0) settings.min_score = kLikely;
+  return select_top(patch, ranking, settings);
 }
 
 Pass run_pass(const Prepared& stars, const Window& window, const Widths& widths, const DetectSettings& settings,

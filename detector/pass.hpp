@@ -40,6 +40,8 @@ struct Pass {
 
 /// The top of a ranking, and of that the larger cluster if the settings ask for k-means.
 [[nodiscard]] Rows select_top(const Patch& patch, const Ranking& ranking, const DetectSettings& settings);
+/// The same where the scores are membership probabilities, which `likely_only` applies to.
+[[nodiscard]] Rows select_likely(const Patch& patch, const Ranking& ranking, DetectSettings settings);
 
 [[nodiscard]] Pass run_pass(const Prepared& stars, const Window& window, const Widths& widths,
                             const DetectSettings& settings, const Training& training);

@@ -1,9 +1,11 @@
 // Where a stream runs.
 #pragma once
 
+#include <cmath>
+#include <optional>
 #include <vector>
 
-#include "catalog/sky.hpp"
+#include "catalog/galactocentric.hpp"
 
 namespace tidalbench::detector {
 
@@ -14,6 +16,18 @@ struct TrackPoint {
   double width_deg = 0;
   /// The members that are nearest to this point.
   double members = 0;
+  /// Only of a track that has an orbit; and their errors.
+  double distance_kpc = NAN, radial_velocity_kms = NAN;
+  double distance_error_kpc = NAN, radial_velocity_error_kms = NAN;
+};
+
+/// The orbit and the isochrone that a stream was fitted with.
+struct FittedOrbit {
+  /// At the middle of the members, and the standard deviation of each coordinate. That of `ra` is on the sky.
+  catalog::Heliocentric state, error;
+  /// Of the members' velocities about the orbit, on each axis.
+  double dispersion_kms = 0;
+  double feh = 0, age_gyr = 0;
 };
 
 struct Track {
@@ -23,10 +37,24 @@ struct Track {
   double mu_phi = 0, mu_lambda = 0, width_deg = 0;
   /// Of the part that holds four fifths of the members.
   double length_deg = 0;
+  /// Of a bound object, which has one point: the radius of the disc that a search has set aside for it. Otherwise 0.
+  double reach_deg = 0;
+  std::optional<FittedOrbit> orbit;
 
   /// A round clump, such as a cluster or a dwarf galaxy, has a length of about three widths.
-  [[nodiscard]] bool compact() const { return length_deg < 5 * width_deg; }
+  [[nodiscard]] bool compact() const { return reach_deg > 0 || length_deg < 5 * width_deg; }
 };
+
+/// Its own (φ1, φ2): the equator is the great circle nearest to the members, φ1 is 0 at their middle and grows the way
+/// that they move. That of a clump follows its motion.
+[[nodiscard]] catalog::SkyFrame frame_of(const Track& track);
+
+/// What a member at some place should have, by a track that has an orbit. The error of the radial velocity includes the
+/// members' dispersion.
+struct Expectation {
+  double distance_kpc = NAN, radial_velocity_kms = NAN, radial_velocity_error_kms = NAN;
+};
+[[nodiscard]] Expectation expected_at(const Track& track, catalog::SkyPosition place);
 
 /// Two parts of one stream as a whole. Where they overlap, the points are those of `first`.
 [[nodiscard]] Track joined(const Track& first, const Track& second);

@@ -36,6 +36,10 @@ void check_object(const KnownObject& object, const std::string& place) {
 }  // namespace
 
 double KnownObject::half_light_kpc() const { return half_light_arcmin * kRadPerArcmin * place.distance_kpc; }
+double KnownObject::extent_deg() const {
+  constexpr double kLargestClusterKpc = 0.03, kClusterRadii = 26, kDwarfRadii = 6;
+  return half_light_arcmin / 60 * (half_light_kpc() < kLargestClusterKpc ? kClusterRadii : kDwarfRadii);
+}
 double KnownObject::mass_msun() const { return kMassToLight * std::pow(10.0, 0.4 * (kSunAbsoluteV - absolute_v)); }
 
 const std::vector<KnownObject>& builtin_objects() {

@@ -22,6 +22,8 @@ struct KnownObject {
   double age_gyr = 12;
 
   [[nodiscard]] double half_light_kpc() const;
+  /// Beyond this hardly any of its stars lie. A cluster's profile reaches farther than a dwarf's.
+  [[nodiscard]] double extent_deg() const;
   /// Of its stars, at two solar masses for each solar luminosity.
   [[nodiscard]] double mass_msun() const;
 };

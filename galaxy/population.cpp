@@ -68,4 +68,13 @@ double Population::integrated_g() const {
   return -2.5 * std::log10(flux);
 }
 
+void Population::for_each_piece(const std::function<void(const Magnitudes&, double)>& visit) const {
+  constexpr int kParts = 5;
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    const double stars = cumulative_[i] - (i > 0 ? cumulative_[i - 1] : 0);
+    for (int part = 0; part < kParts; ++part)
+      visit(between(pieces_[i].from, pieces_[i].to, (part + 0.5) / kParts).absolute, stars / kParts);
+  }
+}
+
 }  // namespace tidalbench::galaxy

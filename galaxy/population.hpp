@@ -1,6 +1,7 @@
 // An isochrone peopled by an initial mass function.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "catalog/random.hpp"
@@ -24,6 +25,8 @@ class Population {
   [[nodiscard]] Isochrone::Knot draw_from_brightest(double stars, catalog::Random& random) const;
   /// The absolute G of all the light of one solar mass that was formed.
   [[nodiscard]] double integrated_g() const;
+  /// Visits points along the isochrone, no more than 0.01 mag apart, each with the stars that it stands for.
+  void for_each_piece(const std::function<void(const Magnitudes&, double)>& visit) const;
 
  private:
   struct Piece {

@@ -2,47 +2,16 @@
 
 #include <fmt/format.h>
 
-#include <deque>
-#include <mutex>
-
 #include "catalog/io/map_file.hpp"
-#include "catalog/io/plain_table.hpp"
+#include "catalog/io/remembered.hpp"
 #include "galaxy/dust.hpp"
+#include "galaxy/streams.hpp"
 #include "mock/observation/scanning.hpp"
 
 namespace tidalbench::mock {
 namespace {
 
-/// What `read(notes)` gives for a path, read in a `manner`. Its notes are given again each time.
-template <class Read>
-auto remembered(const char* key, const std::string& path, std::string manner, const Notes& notes, Read read) {
-  constexpr std::size_t kKept = 8;  // the points of a sweep take turns
-  using Content = decltype(read(notes));
-  struct Entry {
-    std::string manner;
-    std::vector<std::string> notes;
-    std::shared_ptr<const Content> content;
-  };
-  static std::mutex mutex;
-  static std::deque<Entry> entries;
-  std::error_code fault;
-  if (!std::filesystem::exists(path, fault)) throw InputError("{}: no such file, which {} names", path, key);
-  for (const std::string& file : catalog::tables_at(path))
-    manner += fmt::format("|{} {} {}", file, std::filesystem::file_size(file, fault),
-                          std::filesystem::last_write_time(file, fault).time_since_epoch().count());
-  std::unique_lock lock(mutex);
-  auto found = std::ranges::find(entries, manner, &Entry::manner);
-  if (found == entries.end()) {
-    Entry entry{std::move(manner)};
-    entry.content = std::make_shared<Content>(read([&](const std::string& note) { entry.notes.push_back(note); }));
-    if (entries.size() == kKept) entries.pop_back();
-    found = entries.insert(entries.begin(), std::move(entry));
-  }
-  const Entry entry = *found;
-  lock.unlock();
-  for (const std::string& note : entry.notes) notes(note);
-  return entry.content;
-}
+using catalog::remembered;
 
 std::optional<catalog::MapFrame> map_frame(SkySettings::Frame frame) {
   if (frame == SkySettings::Frame::kOwn) return std::nullopt;
@@ -98,7 +67,7 @@ std::shared_ptr<const std::vector<KnownObject>> sky_objects(const SkySettings& s
 
 std::string object_name(std::size_t label, const SkySettings& sky) {
   const auto objects = sky_objects(sky);
-  return label <= objects->size() ? (*objects)[label - 1].name : "Sagittarius stream";
+  return label <= objects->size() ? (*objects)[label - 1].name : galaxy::kSagittariusStream;
 }
 
 std::optional<KnownObject> named_progenitor(const MockSettings& settings) {

@@ -1,39 +1,19 @@
 // The Sagittarius stream, as it is observed: a track with its width, distance, motion and density.
 #include "catalog/units.hpp"
 #include "galaxy/objects.hpp"
+#include "galaxy/streams.hpp"
 #include "mock/source.hpp"
 
 namespace tidalbench::mock {
 namespace {
 
-/// In the frame (Λ, B) of Vasiliev, Belokurov & Erkal (2021).
-struct SagittariusNode {
-  double b_deg, width_deg, giants_per_deg, distance_kpc, mu_along, mu_across;
-};
-constexpr auto kSagittariusNodes = std::to_array<SagittariusNode>({
-#include "mock/sagittarius.inc"
-});
-constexpr double kFirstNodeDeg = -130, kNodeStepDeg = 10;
-/// Past its last nodes, where the track is not known, it fades out over this angle.
-constexpr double kTailDeg = 25;
+using galaxy::sagittarius_at;
+using galaxy::SagittariusNode;
+
 /// The members that were counted end at this G.
 constexpr double kGiantsToG = 18;
 /// The σ of ln(distance), of velocity, and of colour.
 constexpr double kSagittariusDepth = 0.08, kSagittariusKms = 15, kSagittariusColors = 0.04;
-
-SagittariusNode sagittarius_at(double longitude_deg) {
-  const double raw = (longitude_deg - kFirstNodeDeg) / kNodeStepDeg;
-  const double place = std::clamp(raw, 0.0, kSagittariusNodes.size() - 1.0001);
-  const SagittariusNode& a = kSagittariusNodes[static_cast<std::size_t>(place)];
-  const SagittariusNode& b = *(&a + 1);
-  const auto mix = [&](double SagittariusNode::*part) {
-    return std::lerp(a.*part, b.*part, place - std::floor(place));
-  };
-  using Node = SagittariusNode;
-  const double fading = std::max(0.0, 1 - std::abs(raw - place) * kNodeStepDeg / kTailDeg);
-  return {mix(&Node::b_deg),        mix(&Node::width_deg), fading * mix(&Node::giants_per_deg),
-          mix(&Node::distance_kpc), mix(&Node::mu_along),  mix(&Node::mu_across)};
-}
 
 class Sagittarius final : public Source {
  public:
@@ -94,8 +74,7 @@ class Sagittarius final : public Source {
 
  private:
   const Telescope& telescope_;
-  catalog::SkyFrame frame_ =
-      catalog::SkyFrame::about(catalog::unit_vector({123.6474, -59.5218}), catalog::unit_vector({284.0388, -29.0041}));
+  catalog::SkyFrame frame_ = galaxy::sagittarius_frame();
   Population population_{choose_isochrone({"", -1.0, 10, {}})};
   /// For each degree from Λ = −180°: the stars that may be seen for each solar mass, and the running count of all.
   std::vector<double> stars_per_msun_;

@@ -11,6 +11,7 @@
 #include "studies/search/reading.hpp"
 #include "studies/search/survey.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/settings/known.hpp"
 #include "studies/study/study.hpp"
 
 namespace tidalbench::python {
@@ -203,6 +204,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&from_arrays))
       .def("arrays", to_arrays)
       .def("write", write_table);
+  module.def("look_for_galstreams_in", studies::look_for_galstreams_in);
   module.def("knows_unit", catalog::is_known_unit);
   module.def("search_modes", studies::search_modes);
   module.def("published_names", [](std::size_t width) { return catalog::published_names(width, "the array"); });

@@ -16,6 +16,17 @@ std::string selection_text(const Selection& found) {
         "{:14}about {:.0f} stars, {:.1f} by {:.2f} degrees, at (mu_phi, mu_lambda) = ({:.2f}, {:.2f}) mas/yr\n",
         track->compact() ? "compact clump" : "line", track->members, track->length_deg, track->width_deg, track->mu_phi,
         track->mu_lambda);
+    const catalog::SkyFrame frame = frame_of(*track);
+    const catalog::SkyPosition origin = catalog::sky_position(frame.rotation().row(0));
+    const catalog::SkyPosition pole = catalog::sky_position(frame.rotation().row(2));
+    text +=
+        fmt::format("known as      {}\nframe         origin ({:.3f}, {:.3f}), pole ({:.3f}, {:.3f})\n",
+                    found.known.value_or("nothing in the lists: it is new"), origin.ra, origin.dec, pole.ra, pole.dec);
+    if (const auto& orbit = track->orbit) {
+      text += fmt::format("orbit         at {:.1f} ± {:.1f} kpc, with a radial velocity of {:.0f} ± {:.0f} km/s\n",
+                          orbit->state.distance_kpc, orbit->error.distance_kpc, orbit->state.radial_velocity_kms,
+                          orbit->error.radial_velocity_kms);
+    }
   }
   if (const auto& r = found.recovery) {
     text += fmt::format("purity        {}; chance is {:.3f}\ncompleteness  {}: {} of {} members\n",
@@ -87,7 +98,7 @@ std::string search_text(const SearchSummary& search) {
   if (const auto& used = search.window) {
     std::string verdict;
     if (search.max_p > 0)
-      verdict = fmt::format("held out      log10(p) = {:.1f}: {} at p < {}\n", search.selections[0].log10_p,
+      verdict = fmt::format("test          log10(p) = {:.1f}: {} at p < {}\n", search.selections[0].log10_p,
                             search.p_value < search.max_p ? "a stream" : "NO STREAM", search.max_p);
     return fmt::format(
         "window        {} = {:.3f}, sigma {:.3f} mas/yr{}; sr {}, sb {}\nselected      {} of {} ranked stars\n{}{}",

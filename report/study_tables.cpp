@@ -118,7 +118,9 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
         fmt::format("{}False alarms of the {} scan at p < {}: {} of {} patches without a stream, a rate of {}.", where,
                     empty.mode, empty.max_p, empty.alarms, empty.p_values.size(), estimate_text(empty.rate())));
     if (const auto [count, names] = objects_text(empty.objects); count > 0)
-      remarks.back() += fmt::format(" Of those, {} are known objects: {}.", count, names);
+      remarks.back() += fmt::format(" Of those, {} are known objects that it did not name: {}.", count, names);
+    if (const auto [count, names] = objects_text(empty.named); count > 0)
+      remarks.back() += fmt::format(" Not counted are {} known objects that it found and named: {}.", count, names);
     if (empty.failed > 0)
       remarks.push_back(
           fmt::format("{} more of those patches could not be scanned; the first: {}", empty.failed, empty.first_error));

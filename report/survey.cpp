@@ -19,8 +19,10 @@ std::vector<std::string> survey_remarks(const SurveyResult& survey) {
     remarks.push_back(fmt::format("The signal regions span {:.2f} ± {:.2f} mas/yr.{}", survey.span->first,
                                   survey.span->second,
                                   survey.windows_from_truth ? " They come from truth: the labelled members." : ""));
-    remarks.push_back(
-        fmt::format("The {} mode selects stars in every patch, also where there is no stream.", survey.mode));
+    if (std::ranges::none_of(survey.patches,
+                             [](const PatchResult& patch) { return patch.counts.selected == 0 && !patch.error; }))
+      remarks.push_back(
+          fmt::format("The {} mode has selected stars in every patch, which need not hold a stream.", survey.mode));
   }
   if (survey.member_list) remarks.push_back(survey.member_list->text() + '.');
   if (survey.new_members)
@@ -66,9 +68,11 @@ Figure survey_curve(const SurveyResult& survey) {
 }
 
 Table streams_table(std::span<const SurveyResult::Stream> streams) {
-  Table table{{"stream", "patches", "selected", "labelled", "purity", "completeness"}, {}, {}, 2};
+  Table table{{"stream", "known as", "patches", "selected", "labelled", "purity", "completeness"}, {}, {}, 3};
   for (const SurveyResult::Stream& stream : streams) {
-    table.rows.push_back({std::to_string(table.rows.size()), fmt::format("{}", fmt::join(stream.patches, " "))});
+    table.rows.push_back({std::to_string(table.rows.size()),
+                          stream.known.empty() ? "new" : fmt::format("{}", fmt::join(stream.known, ", ")),
+                          fmt::format("{}", fmt::join(stream.patches, " "))});
     add_counts(table.rows.back(), stream.counts);
   }
   table.remarks = {

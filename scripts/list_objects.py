@@ -1,7 +1,8 @@
-"""Write the built-in list of known objects, or the nodes of the Sagittarius stream.
+"""Write the built-in list of known objects, or the nodes of the Sagittarius stream or of GD-1.
 
 Usage: python scripts/list_objects.py DATA_DIR/sky/objects objects > galaxy/builtin_objects.inc
-       python scripts/list_objects.py DATA_DIR/sky/objects sagittarius > mock/sagittarius.inc
+       python scripts/list_objects.py DATA_DIR/sky/objects sagittarius > galaxy/builtin_sagittarius.inc
+       python scripts/list_objects.py DATA_DIR/members gd1 > galaxy/builtin_gd1.inc
 """
 
 import json
@@ -15,7 +16,7 @@ import numpy as np
 import pandas as pd
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
-from gala.coordinates import SagittariusVasiliev21
+from gala.coordinates import GD1Koposov10, SagittariusVasiliev21
 
 # What is taken where the database has no value.
 USUAL = {"ellipticity": 0, "position_angle": 0, "M_V": -3, "metallicity": -1.5, "vlos_sigma": 0}
@@ -75,5 +76,19 @@ def sagittarius(data: Path) -> None:
         print("{{{:.1f}, {:.1f}, {:.0f}, {:.1f}, {:.2f}, {:.2f}}},".format(*row))
 
 
+def gd1(data: Path) -> None:
+    members = Table.read(data / "gd1_dr3_bonaca_pricewhelan.fits")
+    ra, dec, pmra, pmdec = (np.array(members[name], dtype=float) for name in ("ra", "dec", "pmra", "pmdec"))
+    motion = {"pm_ra_cosdec": pmra * u.mas / u.yr, "pm_dec": pmdec * u.mas / u.yr}
+    stars = SkyCoord(ra * u.deg, dec * u.deg, **motion).transform_to(GD1Koposov10())
+    along = stars.phi1.wrap_at(180 * u.deg).deg
+    columns = [stars.phi2.deg, stars.pm_phi1_cosphi2.value, stars.pm_phi2.value]
+    print("// Written by scripts/list_objects.py: {φ1, φ2, μ_φ1, μ_φ2}, from quartics through the DR3 members that")
+    print("// Bonaca & Price-Whelan (2025) compiled, most of them from Ibata et al. (2024).")
+    fits = [np.polynomial.Polynomial.fit(along, column, 4) for column in columns]
+    for node in np.linspace(along.min(), along.max(), 12):
+        print("{{{:.1f}, {:.2f}, {:.2f}, {:.2f}}},".format(node, *(fit(node) for fit in fits)))
+
+
 if __name__ == "__main__":
-    {"objects": list_objects, "sagittarius": sagittarius}[sys.argv[2]](Path(sys.argv[1]))
+    {"objects": list_objects, "sagittarius": sagittarius, "gd1": gd1}[sys.argv[2]](Path(sys.argv[1]))

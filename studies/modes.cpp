@@ -28,6 +28,7 @@ std::deque<studies::ListedMode>& mode_list() {
       {"blind", plain(TIDALBENCH_LISTED(MakeDetector, blind_scan))},
       {"external", [](const auto& given) { return studies::external_mode(given.external, given.blind); }},
       {"refined", plain(TIDALBENCH_LISTED(MakeDetector, refined_passes))},
+      {"matched", plain(TIDALBENCH_LISTED(MakeDetector, matched_search))},
   };
   return list;
 }
@@ -148,11 +149,14 @@ const ModeRunner::Run& ModeRunner::run(Mode mode) {
     search.window = {0, INFINITY, search.window.axis};
   }
   search.training.progress = [&](double done) { search_.training.progress((done_ + share * done) / guessed_); };
-  search.pass_of = [&](const std::string& name) {
+  const auto part_run = [&](const std::string& name) -> const Run& {
     const Mode part = mode_named(name);
     if (runs_.contains(part)) result.seconds += run(part).seconds;
-    return run(part).best();
+    if (run(part).failure) std::rethrow_exception(run(part).failure);
+    return run(part);
   };
+  search.pass_of = [&](const std::string& name) { return part_run(name).best(); };
+  search.detections_of = [&](const std::string& name) { return part_run(name).detections; };
   const Stopwatch clock;
   try {
     result.detections = method->find(search);
@@ -162,8 +166,13 @@ const ModeRunner::Run& ModeRunner::run(Mode mode) {
   result.seconds += clock.seconds();
   done_ += share;
   if (!result.detections.empty()) result.p_value = result.detections.front().p_value;
-  if (blind)
-    std::erase_if(result.detections, [&](const auto& found) { return !(found.p_value < search.settings.max_p); });
+  if (blind) {
+    std::erase_if(result.detections, [&](const detector::Detection& found) {
+      if (found.p_value < search.settings.max_p) return false;
+      result.next_p_value = std::min(result.next_p_value, found.p_value);
+      return true;
+    });
+  }
   return runs_[mode] = std::move(result);
 }
 

@@ -50,6 +50,8 @@ class ModeRunner {
     /// With the modes that it builds on.
     double seconds = 0;
     std::exception_ptr failure;
+    /// Of the best candidate of a blind mode that is not among the detections.
+    double next_p_value = 1;
 
     /// Of the best detection; with none, nothing is selected. Throws what the mode threw.
     [[nodiscard]] detector::Pass best() const;

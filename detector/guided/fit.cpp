@@ -215,13 +215,15 @@ void fit(Model& model, const Stars& stars, int rounds) {
   }
 }
 
+Model fit_arc(const Arc& arc, const Stars& stars, double radius) {
+  Model model(arc, radius);
+  Round(model, stars).start(arc);
+  fit(model, stars);
+  return model;
+}
+
 std::vector<Model> follow_best(std::span<const Arc> arcs, const Stars& stars, double radius, std::size_t count) {
-  return follow_arcs(arcs, count, [&](const Arc& arc) {
-    Model model(arc, radius);
-    Round(model, stars).start(arc);
-    fit(model, stars);
-    return model;
-  });
+  return follow_arcs(arcs, count, [&](const Arc& arc) { return fit_arc(arc, stars, radius); });
 }
 
 }  // namespace tidalbench::detector::guided

@@ -1,26 +1,66 @@
 // The guided mode: find the best arc among the proper motions of a window, and fit the stream along it. The scores are
-// membership probabilities. Nothing is drawn at random, and no network is trained.
+// membership probabilities, times the chance that there is a stream. Nothing is drawn at random, and no network is
+// trained.
+#include "detector/guided/bound.hpp"
 #include "detector/guided/fit.hpp"
+#include "detector/guided/swaps.hpp"
+#include "detector/tracks/findings.hpp"
 
 namespace tidalbench::detector {
 namespace guided {
 namespace {
 
-/// Swapping proper motions judges a fit whatever the footprint, and the evidence decides among those that it cannot
-/// tell from noise. One that has left the window comes last.
-Model best_of(const std::vector<Model>& models, const Stars& stars, const Window& window, const Widths& widths) {
-  std::vector<std::tuple<bool, double, double>> doubts;
-  doubts.reserve(models.size());
+/// A fit's evidence. In a large field a small mismatch can give much of it, but little for each member; such a fit gets
+/// no more than its stars bear out when they are swapped.
+double strength_of(const Model& model, const Stars& stars, const Footprint& footprint) {
+  constexpr double kEvidencePerSwaps = 5;  // the swaps' bound is about this much lower for a true stream
+  const double swapped = -kEvidencePerSwaps * swap_log_p(model, stars, footprint);
+  return std::min(model.evidence, std::max(swapped, model.evidence - model.members.sum()));
+}
+
+/// The best strength in a window without a stream follows Gumbel's law. Its mode and its scale are rounded up from
+/// those of mock skies, so this p-value is a calibration, and no exact test as that of the blind mode is.
+constexpr double kNoiseMode = 36, kNoiseScale = 7;
+
+double log_p_of(double strength) {
+  constexpr double kSmall = -20;
+  const double log_count = (kNoiseMode - strength) / kNoiseScale;
+  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
+}
+
+/// The chance that a fit is of a stream at all, which is one half about where it is claimed.
+double chance_of(double strength) {
+  constexpr double kEven = kNoiseMode + 3 * kNoiseScale, kScale = 5;
+  return 1 / (1 + std::exp((kEven - strength) / kScale));
+}
+
+/// One that has left the window comes last.
+Model best_of(const std::vector<Model>& models, const Stars& stars, const Footprint& footprint, const Search& search) {
+  std::vector<std::tuple<bool, double, double>> merits;
+  merits.reserve(models.size());
   for (const Model& model : models) {
-    doubts.emplace_back(region_of(model.mean_motion(window.axis), window, widths) == Region::kOutside,
-                        models.size() > 1 ? swap_log_p(model, stars) : 0, -model.evidence);
+    const Region region = region_of(model.mean_motion(search.window.axis), search.window, search.settings.wide);
+    merits.emplace_back(region != Region::kOutside, models.size() > 1 ? strength_of(model, stars, footprint) : 0,
+                        model.evidence);
   }
-  return models[std::ranges::min_element(doubts) - doubts.begin()];
+  return models[std::ranges::max_element(merits) - merits.begin()];
+}
+
+/// With only the stars that a search in a window may select.
+Detection in_window(Detection found, const Search& search) {
+  Ranking& ranking = found.pass.ranking;
+  Rows places = catalog::all_rows(ranking.rows.size());
+  std::erase_if(places, [&](Row place) { return !search.may_select(ranking.rows[place]); });
+  ranking = {catalog::take(ranking.rows, places), catalog::take(ranking.scores, places)};
+  found.pass.selected = select_likely(search.stars.patch, ranking, search.settings);
+  found.pass.widths = search.settings.wide;
+  return found;
 }
 
 class Guided final : public Detector {
  public:
-  [[nodiscard]] Needs needs() const override { return {.features = kFeatures}; }
+  [[nodiscard]] Needs needs() const override { return {.features = kFeatures, .p_value = true}; }
+  [[nodiscard]] std::string version() const override { return "2"; }
   [[nodiscard]] double seconds(const Workload& work) const override { return 0.3 + 3e-6 * work.stars; }
 
   [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
@@ -28,15 +68,30 @@ class Guided final : public Detector {
     const DetectSettings& settings = search.settings;
     const Window& window = search.window;
     require_stars_in(patch, search.stars.rows, window, settings.wide);
-    const Sky sky(search.stars, settings.errors);
-    const std::vector<Arc> arcs = find_arcs(sky.stars, sky.radius, cells_in(sky, window, settings.wide));
-    const std::vector<Model> models = follow_best(arcs, sky.stars, sky.radius, settings.arcs);
+    Sky sky(search.stars, settings.errors);
+    const std::vector<Cell> cells = cells_in(sky, window, settings.wide);
+    const std::vector<Clump> clumps = find_clumps(sky.stars, sky.radius, cells);
+    const std::optional<Detection> bound =
+        clumps.empty() ? std::nullopt : std::optional(describe(clumps.front(), sky.stars, search));
+    const SetAside aside(sky, clumps);
+    const std::vector<Model> models =
+        follow_best(find_arcs(sky.stars, sky.radius, cells), sky.stars, sky.radius, settings.arcs);
+    if (models.empty() && bound) return {in_window(*bound, search)};
     if (models.empty())
       throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
-    Model best = best_of(models, sky.stars, window, settings.wide);
+    const Footprint footprint(sky.stars, sky.radius);
+    Model best = best_of(models, sky.stars, footprint, search);
     fit(best, sky.stars);
+    const double strength = strength_of(best, sky.stars, footprint);
+    Detection found = no_detection(log_p_of(strength));
+    // Where the window holds no stream, a cluster in it is the answer.
+    if (bound && found.p_value >= settings.max_p) return {in_window(*bound, search)};
 
-    return {{.pass = pass_along(best, sky.stars, best.chances(sky.stars), search)}};
+    const auto [stars, chances] = aside.chances(best, std::move(sky.stars));
+    found.pass = pass_along(best, stars, chances, search);
+    for (float& score : found.pass.ranking.scores) score *= static_cast<float>(chance_of(strength));
+    found.pass.selected = select_likely(patch, found.pass.ranking, settings);
+    return {std::move(found)};
   }
 };
 

@@ -42,13 +42,24 @@ struct Model : Course {
 
   [[nodiscard]] Match match(const Placed& at, double extra_variance = 0) const {
     const Offsets m = offsets(at, extra_variance);
-    const double apart = 1 + (m.off_phi * m.off_phi + m.off_lambda * m.off_lambda) / (kMotionDegrees * m.variance);
-    return {m, kMotionNorm / (m.variance * at.star.field * (apart * apart) * (apart * apart) * apart)};
+    return {m, motion(m.off_phi, m.off_lambda, m.variance, at.star.field)};
+  }
+
+  /// M / f.
+  [[nodiscard]] static double motion(double off_phi, double off_lambda, double variance, double field) {
+    const double apart = 1 + (off_phi * off_phi + off_lambda * off_lambda) / (kMotionDegrees * variance);
+    return kMotionNorm / (variance * field * (apart * apart) * (apart * apart) * apart);
   }
 
   [[nodiscard]] double odds(const Plotted& at) const {
     const Match m = match(at);
     return at.along.read(strength) * m.profile * m.motion * at.cmd.read(sequence);
+  }
+
+  /// A score from a star's place, colour and magnitude alone.
+  [[nodiscard]] double without_motion(const Star& star) const {
+    const Plotted at = plot(star);
+    return at.along.read(members) * offsets(at).profile * at.cmd.read(sequence);
   }
 
   /// Each star's chance of being a member, o / (1 + o).

@@ -7,12 +7,6 @@
 #include <numbers>
 #include <numeric>
 
-#ifdef __x86_64__
-#define TIDALBENCH_VECTOR_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define TIDALBENCH_VECTOR_CLONES
-#endif
-
 namespace tidalbench::detector::tracks {
 namespace {
 
@@ -191,7 +185,7 @@ CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) :
   trends_ = overlaps.llt().matrixL().solve(trends_.transpose()).transpose().eval();
 }
 
-std::vector<Counts> CellMaps::counts(std::span<const Cell> cells) const {
+std::vector<Counts> CellMaps::plain_counts(std::span<const Cell> cells) const {
   std::vector<Counts> maps(pixels_.size());
   std::array<std::array<float, kLanes>, kStrata> shares{};
   for (std::size_t lane = 0; lane < cells.size(); ++lane) {
@@ -215,6 +209,11 @@ std::vector<Counts> CellMaps::counts(std::span<const Cell> cells) const {
     }
     maps[pixel].expected = expected;
   }
+  return maps;
+}
+
+std::vector<Counts> CellMaps::counts(std::span<const Cell> cells) const {
+  std::vector<Counts> maps = plain_counts(cells);
   Eigen::VectorXd excess(trends_.rows());
   for (std::size_t lane = 0; lane < cells.size(); ++lane) {
     double total = 1;

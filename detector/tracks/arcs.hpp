@@ -57,6 +57,8 @@ class CellMaps {
   [[nodiscard]] double pixel_deg() const { return pixel_deg_; }
   /// For up to kLanes cells, pixel by pixel.
   [[nodiscard]] std::vector<Counts> counts(std::span<const Cell> cells) const;
+  /// The same without the quadratic, which a cluster would bend.
+  [[nodiscard]] std::vector<Counts> plain_counts(std::span<const Cell> cells) const;
 
   static constexpr int kPixelsPerRadius = 36;
 

@@ -24,26 +24,6 @@ Curve motion_curve(double start, const Cell& cell) {
   return {Nodes::Constant(start), {kCellReach * cell.radius, prior(0), prior(1), prior(2)}, prior(3)};
 }
 
-/// The length that holds the middle four fifths of the members, from the stars, since a clump is shorter than a node.
-double length_of(const Course& course, const Stars& stars, std::span<const float> chances) {
-  constexpr double kLeastChance = 0.05;  // the field's many small chances would stretch it
-  std::vector<std::pair<double, double>> along;
-  double total = 0;
-  for (std::size_t i = 0; i < stars.size(); ++i) {
-    if (chances[i] < kLeastChance) continue;
-    along.emplace_back(stars[i].x * course.cosine + stars[i].y * course.sine, chances[i]);
-    total += chances[i];
-  }
-  std::ranges::sort(along);
-  double sum = 0;
-  double length = 0;
-  for (std::size_t i = 1; i < along.size(); ++i) {
-    sum += along[i - 1].second;
-    if (sum > 0.1 * total && sum < 0.9 * total) length += along[i].first - along[i - 1].first;
-  }
-  return length;
-}
-
 }  // namespace
 
 Course::Course(const Arc& arc, double patch_radius)
@@ -128,19 +108,44 @@ Nodes Course::extent_of(const Arc& arc) const {
   return (places >= arc.from && places <= arc.to).select(Nodes::Ones(), kBeyondArc);
 }
 
+double length_of(double cosine, double sine, const Stars& stars, std::span<const float> chances) {
+  constexpr double kLeastChance = 0.05;  // the field's many small chances would stretch it
+  std::vector<std::pair<double, double>> along;
+  double total = 0;
+  for (std::size_t i = 0; i < stars.size(); ++i) {
+    if (chances[i] < kLeastChance) continue;
+    along.emplace_back(stars[i].x * cosine + stars[i].y * sine, chances[i]);
+    total += chances[i];
+  }
+  std::ranges::sort(along);
+  double sum = 0;
+  double length = 0;
+  for (std::size_t i = 1; i < along.size(); ++i) {
+    sum += along[i - 1].second;
+    if (sum > 0.1 * total && sum < 0.9 * total) length += along[i].first - along[i - 1].first;
+  }
+  return length;
+}
+
+std::vector<int> nodes_with(const Nodes& shares) {
+  constexpr double kEndShare = 0.01;  // of the members: past that, the track only follows its prior
+  std::vector<int> nodes;
+  double before = 0;
+  for (int node = 0; node < kNodes; before += shares[node++]) {
+    if (before + shares[node] >= kEndShare && before <= 1 - kEndShare) nodes.push_back(node);
+  }
+  return nodes;
+}
+
 Track track_of(const Course& course, const Stars& stars, std::span<const float> chances, catalog::SkyPosition center) {
   Track track{{},
               course.members.sum(),
               course.mean(course.mu_phi.values),
               course.mean(course.mu_lambda.values),
               course.mean(course.width),
-              length_of(course, stars, chances)};
-  const Nodes share = course.shares();
+              length_of(course.cosine, course.sine, stars, chances)};
   const catalog::SkyFrame frame = catalog::SkyFrame::patch(center);
-  constexpr double kEndShare = 0.01;  // of the members: past that, the track only follows its prior
-  double before = 0;
-  for (int node = 0; node < kNodes; before += share[node++]) {
-    if (before + share[node] < kEndShare || before > 1 - kEndShare) continue;
+  for (const int node : nodes_with(course.shares())) {
     const double s = course.radius * Along::places()[node];
     const double t = course.track.values[node];
     catalog::Rotated place = unproject(s * course.cosine - t * course.sine, s * course.sine + t * course.cosine);
@@ -164,7 +169,7 @@ Pass pass_along(const Course& course, const Stars& stars, std::span<const float>
             search.settings.wide,
             NAN,
             {track_of(course, stars, chances, *patch.center)}};
-  pass.selected = select_top(patch, pass.ranking, search.settings);
+  pass.selected = select_likely(patch, pass.ranking, search.settings);
   return pass;
 }
 

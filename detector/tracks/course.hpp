@@ -193,6 +193,11 @@ template <class Fit>
   return fits;
 }
 
+/// The length along an axis that holds the middle four fifths of the members. It comes from the stars, since a clump is
+/// shorter than a node.
+[[nodiscard]] double length_of(double cosine, double sine, const Stars& stars, std::span<const float> chances);
+/// The nodes between the two ends of a stream, from the share of its members at each.
+[[nodiscard]] std::vector<int> nodes_with(const Nodes& shares);
 /// The part of a course that holds members, as users see it. `chances` are those of `stars`.
 [[nodiscard]] Track track_of(const Course& course, const Stars& stars, std::span<const float> chances,
                              catalog::SkyPosition center);

@@ -94,6 +94,7 @@ Sky::Sky(const Prepared& prepared, bool use_errors) {
   };
   const bool has_color = in_use("bp_rp");
   const bool has_g = in_use("phot_g_mean_mag");
+  has_photometry = has_color && has_g;
   const bool error_columns = use_errors && !patch.pmra_error.empty() && !patch.pmdec_error.empty();
   std::size_t with_errors = 0;
   stars.reserve(prepared.rows.size());
@@ -121,16 +122,24 @@ Sky::Sky(const Prepared& prepared, bool use_errors) {
     radius = std::max<double>(radius, star.x * star.x + star.y * star.y);
     stars.push_back(star);
   }
-  if (stars.size() < 10 * kFewestStars)
-    throw InputError("too few stars: a track needs {}, and {} pass the cuts", 10 * kFewestStars, stars.size());
+  if (stars.size() < kFewest)
+    throw InputError("too few stars: a track needs {}, and {} pass the cuts", kFewest, stars.size());
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
+  has_errors = 2 * with_errors > stars.size();
+  rank();
+}
 
+void Sky::rank() {
   set_ranks(stars, &Star::color, &Star::color_rank);
   set_ranks(stars, &Star::g, &Star::g_rank);
-  has_errors = 2 * with_errors > stars.size();
   if (has_errors) set_error_ranks(stars);
   set_field_density(stars);
+}
+
+Eigen::Vector2d project(const catalog::Rotated& place) {
+  const Eigen::Vector3d direction = catalog::unit_vector({place.phi, place.lambda});
+  return direction.tail<2>() / (direction.x() * kRadPerDeg);
 }
 
 catalog::Rotated unproject(double x, double y) {

@@ -6,6 +6,12 @@
 
 #include "detector/detector.hpp"
 
+#ifdef __x86_64__
+#define TIDALBENCH_VECTOR_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define TIDALBENCH_VECTOR_CLONES
+#endif
+
 namespace tidalbench::detector::tracks {
 
 /// A histogram in two dimensions, filled and read by linear interpolation.
@@ -74,6 +80,11 @@ struct Sky {
   /// Takes the eligible stars. Throws InputError if they are too few, or reach past 60° from the centre.
   explicit Sky(const Prepared& prepared, bool use_errors = true);
 
+  /// Sets each star's ranks and field density anew, after stars have been taken out or their colours changed.
+  void rank();
+
+  static constexpr std::size_t kFewest = 10 * kFewestStars;
+
   Stars stars;
   /// The farthest star from the centre, in the projection.
   double radius = 0;
@@ -81,8 +92,12 @@ struct Sky {
   double typical_error = 0;
   /// Whether most stars have errors of their own.
   bool has_errors = false;
+  /// Whether both colour and G are in use.
+  bool has_photometry = false;
 };
 
+/// The gnomonic projection of (φ, λ).
+[[nodiscard]] Eigen::Vector2d project(const catalog::Rotated& place);
 /// From the projection back to (φ, λ).
 [[nodiscard]] catalog::Rotated unproject(double x, double y);
 

@@ -28,26 +28,32 @@ void for_each_group(std::span<Near> stars, const Visit& visit, std::size_t depth
 /// with ⟨⟩ over a star's swaps. That is a true p-value only for stars that had no part in setting the odds.
 class SwapBound {
  public:
+  /// exp θv at θ = ¼, ½, 1, 1½ and 2, which take only square roots.
+  using Tilts = Eigen::Array<double, 5, 1>;
+  [[nodiscard]] static Tilts tilted(double odds) {
+    const double ratio = 1 + odds;
+    const double root = std::sqrt(ratio);
+    return {std::sqrt(root), root, ratio, ratio * root, ratio * ratio};
+  }
+
+  /// `means` are those of `tilted` over the star's swaps, which include the one that changes nothing.
+  void add(double own_odds, const Tilts& means) {
+    // The groups cannot match stars exactly. This share of the statistic's mean is not counted as signal.
+    constexpr double kSystematicShare = 0.04;
+    bounds_ += (1 + kSystematicShare) * means.log() - Tilts{0.25, 0.5, 1, 1.5, 2} * std::log1p(own_odds);
+  }
+
   /// `swapped(donor)` is the star's odds after a swap with one of its group, which includes itself.
   template <class Group, class Swapped>
   void add(double own_odds, const Group& group, const Swapped& swapped) {
-    // The groups cannot match stars exactly. This share of the statistic's mean is not counted as signal.
-    constexpr double kSystematicShare = 0.04;
-    const Tilts tilts{0.25, 0.5, 1, 1.5, 2};  // θ, in steps that take only square roots
     Tilts moments = Tilts::Zero();
-    for (const auto& donor : group) {
-      const double ratio = 1 + swapped(donor);
-      const double root = std::sqrt(ratio);
-      moments += Tilts{std::sqrt(root), root, ratio, ratio * root, ratio * ratio};
-    }
-    bounds_ +=
-        (1 + kSystematicShare) * (moments / static_cast<double>(group.size())).log() - tilts * std::log1p(own_odds);
+    for (const auto& donor : group) moments += tilted(swapped(donor));
+    add(own_odds, moments / static_cast<double>(group.size()));
   }
 
   [[nodiscard]] double log_p() const { return std::min(bounds_.minCoeff(), 0.0); }
 
  private:
-  using Tilts = Eigen::Array<double, 5, 1>;
   Tilts bounds_ = Tilts::Zero();
 };
 

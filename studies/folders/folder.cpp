@@ -86,7 +86,7 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   }
   if (is_survey() != inputs.contains("kind"))
     throw InputError("{}: holds a {}; choose another folder", path_.string(), is_survey() ? "survey" : "study");
-  const Settings stored = this->settings();
+  Settings stored = this->settings();
   std::vector<Affects> fixed{Affects::kMock, Affects::kEmptyMock, Affects::kModes};
   Json before = this->inputs();
   const bool users = !stored.external.command.empty() || !stored.external.function.empty();
@@ -98,11 +98,9 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   if (!settings.external.version.empty()) {
     for (const std::string& file : code_files(settings.external.command)) before.erase(checksum_key(file));
   }
-  for (const auto& [key, value] : inputs.items()) {
-    if (key.starts_with(kVersionKey)) before.emplace(key, kFirstVersion);
-  }
   Json now = values_affecting(adopted(settings), fixed);
   now["sweep"] = settings.sweep;
+  if (is_survey()) stored.likely_only = stored.likely_only.value_or(false);  // as the first release selected
   std::string changed = difference(stored.values(), now);
   if (changed.empty()) changed = difference(before, inputs);
   if (!changed.empty())

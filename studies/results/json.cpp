@@ -61,6 +61,7 @@ Json json_of(const FalseAlarms& empty) {
             {"p_values", empty.p_values}};
   put_estimate(json, "rate", empty.rate());
   if (!empty.objects.empty()) json["objects"] = empty.objects;
+  json.update({{"named", empty.named}, {"line_p_values", empty.line_p_values}});
   if (empty.failed > 0) json["first_error"] = empty.first_error;
   for (const auto& [p_value, alarms, recovered] : empty.curve)
     json["curve"].push_back(
@@ -114,12 +115,39 @@ void window_fields(Archive a, UsedWindow& used) {
   if (a.reading() && axis == "mu_phi") used.window.axis = detector::Axis::kMuPhi;
 }
 
+void state_fields(const Archive& a, catalog::Heliocentric& state) {
+  a("ra", state.sky.ra, "dec", state.sky.dec, "distance_kpc", state.distance_kpc, "pmra", state.sky.pmra, "pmdec",
+    state.sky.pmdec, "radial_velocity_kms", state.radial_velocity_kms);
+}
+
+/// What and where it is. The first release stored none of this.
+void identity_fields(Archive& a, detector::Track& track, std::optional<std::string>& known) {
+  const Eigen::Matrix3d axes = frame_of(track).rotation();
+  const auto place_of = [](const Eigen::Vector3d& axis) {
+    const catalog::SkyPosition place = catalog::sky_position(axis);
+    return Json{place.ra, place.dec};
+  };
+  a.show("known", nullptr);
+  a.maybe("known", known);
+  a.show("frame", {{"pole", place_of(axes.row(2))}, {"origin", place_of(axes.row(0))}});
+  if (a.reading() ? a.json().contains("reach_deg") : track.reach_deg > 0) a("reach_deg", track.reach_deg);
+  for (const char* key : {"distance_kpc", "distance_error_kpc", "orbit"}) a.show(key, nullptr);
+  if (!a.has("orbit", track.orbit)) return;
+  detector::FittedOrbit& orbit = *track.orbit;
+  a.show("distance_kpc", orbit.state.distance_kpc);
+  a.show("distance_error_kpc", orbit.error.distance_kpc);
+  state_fields(a.in("orbit"), orbit.state);
+  state_fields(a.in("orbit").in("errors"), orbit.error);
+  a.in("orbit")("dispersion_kms", orbit.dispersion_kms, "feh", orbit.feh, "age_gyr", orbit.age_gyr);
+}
+
 void selection_fields(Archive& a, Selection& s) {
   a("selected", s.selected);
   if (a.has("track", s.track)) {
     a.show("shape", s.track->compact() ? "clump" : "line");
     a("mu_phi", s.track->mu_phi, "mu_lambda", s.track->mu_lambda, "width_deg", s.track->width_deg, "length_deg",
       s.track->length_deg, "expected_members", s.track->members, "track", s.track->points);
+    identity_fields(a, *s.track, s.known);
   }
   if (!a.has("found", s.recovery)) return;
   s.recovery->selected = s.selected;
@@ -138,6 +166,9 @@ void fields(Archive& a, detector::TrackPoint& p) {
   a("phi", p.in_patch.phi, "lambda", p.in_patch.lambda, "mu_phi", p.in_patch.mu_phi, "mu_lambda", p.in_patch.mu_lambda,
     "ra", p.icrs.ra, "dec", p.icrs.dec, "pmra", p.icrs.pmra, "pmdec", p.icrs.pmdec, "width_deg", p.width_deg, "members",
     p.members);
+  if (a.reading() ? a.json().contains("distance_kpc") : !std::isnan(p.distance_kpc))
+    a("distance_kpc", p.distance_kpc, "distance_error_kpc", p.distance_error_kpc, "radial_velocity_kms",
+      p.radial_velocity_kms, "radial_velocity_error_kms", p.radial_velocity_error_kms);
 }
 
 void fields(Archive& a, detector::MotionHistogram& histogram) {
@@ -256,6 +287,8 @@ void fields(Archive& a, ModeResult& mode) {
   a.maybe("version", mode.version);
   a.maybe("source", mode.source);
   a.maybe("object", mode.object);
+  a.maybe("named", mode.named);
+  a.maybe("line_p_value", mode.line_p_value);
 }
 
 void fields(Archive& a, JobResult& job) {
@@ -406,7 +439,7 @@ Json json_of(const SurveyResult& survey) {
   for (const auto& [top, counts] : survey.curve) json["curve"].emplace_back(Json{{"top", top}}).update(json_of(counts));
   Json& streams = json["streams"] = Json::array();
   for (const SurveyResult::Stream& stream : survey.streams) {
-    streams.emplace_back(Json{{"patches", stream.patches}}).update(json_of(stream.counts));
+    streams.emplace_back(Json{{"patches", stream.patches}, {"known", stream.known}}).update(json_of(stream.counts));
     if (stream.shape) streams.back()["morphology"] = json_of(*stream.shape);
   }
   return json;

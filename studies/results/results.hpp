@@ -32,6 +32,8 @@ struct Selection {
   std::optional<validate::Recovery> recovery;
   double log10_p = 0;
   std::vector<detector::MotionHistogram> histograms;
+  /// The cluster, dwarf or stream that its track matches; without one it is new.
+  std::optional<std::string> known;
 };
 
 struct UsedWindow {
@@ -101,6 +103,10 @@ struct ModeResult {
   std::optional<std::string> version, source;
   /// The known object that most of its best stars belong to, if there is one.
   std::optional<std::string> object;
+  /// Of a blind mode: the known objects that it found and named rightly, which count neither for it nor against it; and
+  /// the least p-value of any detection that has the shape of a line, also of those.
+  std::optional<std::vector<std::string>> named;
+  std::optional<double> line_p_value;
 };
 
 /// One patch of a study, at one point of its sweep, in every mode.
@@ -169,6 +175,10 @@ struct FalseAlarms {
     std::size_t alarms = 0, recovered = 0;
   };
   std::vector<Limit> curve;
+  /// The known objects that were found and named rightly, which are no alarms.
+  std::map<std::string, std::size_t> named;
+  /// Of each patch in which a line is claimed, be it a known stream or not.
+  std::vector<double> line_p_values;
 
   [[nodiscard]] Estimate rate() const { return validate::proportion(alarms, p_values.size()); }
 };
@@ -298,6 +308,8 @@ struct SurveyResult {
     Counts counts;
     /// Where it has enough stars.
     std::optional<StreamShape> shape;
+    /// What its selections match.
+    std::set<std::string> known;
   };
 
   Settings settings;

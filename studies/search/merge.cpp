@@ -35,6 +35,7 @@ void add_curve(SurveyResult& survey, const Identities& members) {
 struct Segments {
   std::vector<catalog::Patch> stars;
   std::vector<std::size_t> patch;
+  std::vector<std::optional<std::string>> known;
   catalog::StarFile all;
   /// For each row of `all`.
   std::vector<std::size_t> segment;
@@ -42,7 +43,9 @@ struct Segments {
 
   explicit Segments(const std::vector<PatchResult>& jobs) {
     for (const PatchResult& job : jobs) {
-      for (const catalog::StarFile& selection : job.selections) {
+      for (std::size_t i = 0; const catalog::StarFile& selection : job.selections) {
+        known.push_back(job.search && i < job.search->selections.size() ? job.search->selections[i++].known
+                                                                        : std::nullopt);
         segment.insert(segment.end(), selection.patch.size(), stars.size());
         stars.push_back(selection.patch);
         patch.push_back(job.number);
@@ -100,7 +103,10 @@ void join_patches(SurveyResult& survey, const Identities* members) {
     std::erase_if(rows, [&](catalog::Row row) { return all.extra[3].second[row] != static_cast<double>(i); });
     const catalog::Patch stars = catalog::take(all.patch, rows);
     SurveyResult::Stream& stream = survey.streams.emplace_back();
-    for (const std::size_t segment : streams[i]) stream.patches.insert(segments.patch[segment]);
+    for (const std::size_t segment : streams[i]) {
+      stream.patches.insert(segments.patch[segment]);
+      if (const auto& name = segments.known[segment]) stream.known.insert(*name);
+    }
     stream.counts = counts_of(identities_in(stars), members);
     if (stars.size() >= validate::kFewestForShape) stream.shape = measure_shape(stars);
   }

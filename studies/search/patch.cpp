@@ -4,7 +4,10 @@
 
 #include "base/text.hpp"
 #include "detector/segments.hpp"
+#include "studies/search/naming.hpp"
+#include "studies/search/tiles.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/settings/known.hpp"
 #include "validate/members.hpp"
 #include "validate/new_members.hpp"
 
@@ -24,14 +27,36 @@ Layer layer_of(const catalog::Patch& patch, const catalog::Rows& rows, std::size
   return layer;
 }
 
+/// Gives each candidate what its orbit leads one to expect, or NaN. They are among the `others`, which surveys keep.
+void add_expectations(SearchResult& result) {
+  using detector::Expectation;
+  catalog::Patch& stars = result.candidates.patch;
+  std::vector<Expectation> all;
+  for (const detector::Pass& pass : result.passes) {
+    for (std::size_t i = 0; i < pass.selected.size(); ++i)
+      all.push_back(pass.track ? expected_at(*pass.track, {stars.ra[all.size()], stars.dec[all.size()]})
+                               : Expectation{});
+  }
+  for (const auto& [name, unit, part] :
+       {std::tuple("expected_distance", "kpc", &Expectation::distance_kpc),
+        std::tuple("expected_radial_velocity", "km/s", &Expectation::radial_velocity_kms),
+        std::tuple("expected_radial_velocity_error", "km/s", &Expectation::radial_velocity_error_kms)}) {
+    catalog::NamedColumn column{name, unit, catalog::Column(all.size())};
+    std::ranges::transform(all, column.values.begin(), part);
+    std::erase_if(stars.others, [&](const catalog::NamedColumn& other) { return other.name == column.name; });
+    stars.others.push_back(std::move(column));
+  }
+}
+
 /// Adds the selections of a search, and their stars, to its summary.
-SearchResult result_of(SearchSummary summary, std::span<const detector::Detection> detections,
-                       const catalog::StarFile& stars, const detector::Prepared& prepared) {
+SearchResult result_of(SearchSummary summary, std::span<detector::Detection> detections, const catalog::StarFile& stars,
+                       const detector::Prepared& prepared, const Settings& settings, const Notes& notes) {
   SearchResult result{std::move(summary)};
   catalog::Rows rows;
   catalog::Column scores, numbers;
-  for (const detector::Detection& found : detections) {
-    const detector::Pass& pass = found.pass;
+  for (detector::Detection& found : detections) {
+    detector::Pass& pass = found.pass;
+    const std::optional<std::string> known = pass.track ? identify(*pass.track, settings, true, notes) : std::nullopt;
     for (const catalog::Row place : pass.selected) {
       rows.push_back(pass.ranking.rows[place]);
       scores.push_back(pass.ranking.scores[place]);
@@ -39,7 +64,7 @@ SearchResult result_of(SearchSummary summary, std::span<const detector::Detectio
     }
     result.passes.push_back(pass);
     result.pictures.push_back(picture_of(prepared, pass.selected_rows(), stars.truth ? &*stars.truth : nullptr, 2000));
-    result.summary.selections.push_back({pass.selected.size(), pass.track, {}, found.log10_p, found.histograms});
+    result.summary.selections.push_back({pass.selected.size(), pass.track, {}, found.log10_p, found.histograms, known});
     if (stars.truth) result.summary.selections.back().recovery = validate::measure(prepared, pass, *stars.truth);
   }
   catalog::StarFile& candidates = result.candidates = {
@@ -137,7 +162,7 @@ Mode blind_mode_of(const Settings& settings) {
 SearchResult search_window(const catalog::StarFile& stars, const std::optional<detector::Window>& given,
                            const Settings& all, const Listener& listener) {
   check_search_mode(all, true);
-  const Settings settings = settings_under(all.detect.mode, all);
+  const Settings settings = for_users_stars(settings_under(all.detect.mode, all));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
   if (!given && !stars.truth) throw InputError("a window from truth needs a member column, or a member list");
   const detector::Window window = given ? *given : members_window(stars.patch, *stars.truth, settings);
@@ -160,17 +185,24 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
                     run.seconds,
                     run.p_value,
                     needs_of(settings.detect.mode, settings).p_value ? settings.detect.max_p : 0},
-                   run.detections, stars, prepared);
+                   run.detections, stars, prepared, settings, listener.notes);
 }
 
 SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, const Listener& listener) {
   const Mode mode = blind_mode_of(all);
-  const Settings settings = settings_under(mode, all);
+  const Settings settings = for_users_stars(settings_under(mode, all));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
   const auto trainer = trainer_for(trains(mode, settings) ? settings : Settings{});
-  const ModeRunner::Run run = run_alone(mode, prepared, {.axis = settings.axis}, *trainer, settings, listener);
-  return result_of({.stars = stars.patch.size(), .p_value = run.p_value, .max_p = settings.detect.max_p},
-                   run.detections, stars, prepared);
+  const TileSearch search = [&](const detector::Prepared& tile, const Settings& own, const Listener& told) {
+    return run_alone(mode, tile, {.axis = own.axis}, *trainer, own, told);
+  };
+  // The user's own detector is given the file as it is.
+  ModeRunner::Run run = base_of(mode, settings) == Mode::kExternal ? search(prepared, settings, listener)
+                                                                   : search_tiles(prepared, settings, search, listener);
+  SearchResult result = result_of({.stars = stars.patch.size(), .p_value = run.p_value, .max_p = settings.detect.max_p},
+                                  run.detections, stars, prepared, settings, listener.notes);
+  if (needs_of(mode, settings).orbits) add_expectations(result);
+  return result;
 }
 
 StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_name,

@@ -7,6 +7,7 @@
 #include "studies/results/json.hpp"
 #include "studies/search/reading.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/settings/known.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -140,10 +141,18 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
           {"columns", sources.columns}};
 }
 
+/// One that goes on selects as it began.
+Settings survey_settings(const Settings& all, const Folder& folder) {
+  Settings settings = settings_under(all.detect.mode, all);
+  if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only.value_or(false);
+  return for_users_stars(settings);
+}
+
 std::vector<SurveyPatch> open_survey(const Folder& folder, const SurveySources& sources, const Settings& settings) {
   if (!settings.sweep.empty()) throw InputError("a survey cannot sweep; run it once for each setting");
   check_search_mode(settings, needs_of(settings.detect.mode, settings).window ||
                                   (!sources.window.empty() && sources.window != "blind"));
+  check_known(settings, ignore_notes);
   std::vector<SurveyPatch> patches = lay_out(sources, settings);
   Json inputs = survey_inputs(sources, patches);
   const Mode mode = settings.detect.mode;
@@ -185,7 +194,7 @@ void refuse_fruitless_survey(const Folder& folder, std::size_t patches, Mode mod
 
 std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& all,
                                                    const Folder& folder, const Listener& listener, Shard shard) {
-  const Settings settings = settings_under(all.detect.mode, all);
+  const Settings settings = survey_settings(all, folder);
   // Refuses a device that is not there before any patch is read, and keeps its queue for them all.
   const std::unique_ptr<cwola::Trainer> trainer = trainer_for(settings);
   std::optional<catalog::StarFile> members;
@@ -228,7 +237,7 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
 
 std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all, const Folder& folder) {
   using std::filesystem::absolute;
-  const Settings settings = settings_under(all.detect.mode, all);
+  const Settings settings = survey_settings(all, folder);
   std::vector<bool> pending(open_survey(folder, sources, settings).size());
   for (std::size_t number = 0; number < pending.size(); ++number) pending[number] = !is_done(folder, number, settings);
   std::vector<std::string> arguments{"survey"};

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "studies/settings/known.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -103,6 +104,7 @@ Settings settings_under(Mode mode, Settings settings) {
   for (const auto& [name, value] : table.items()) {
     if (name != "mode") key_behind(settings, name, "").set(value);
   }
+  derive_selection(settings);
   return settings;
 }
 

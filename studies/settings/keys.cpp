@@ -46,6 +46,12 @@ struct ModeName {
 void add_detector_keys(KeyTable& add, Settings& s) {
   detector::DetectSettings& d = s.detect;
   constexpr Number kWidth{1e-3, 1000};
+  const auto note_if_given = [&] {
+    add.keys.back().set = [&s, set = add.keys.back().set](const Json& value) {
+      set(value);
+      s.selection_given = true;
+    };
+  };
   add("window.axis", s.axis, Choice<detector::Axis>{{"mu_lambda", "mu_phi"}}, "the proper motion that is scanned");
   add("window.sr", d.wide.sr, kWidth, "half-width of the signal region, in sigma, for one pass and the wide pass");
   add("window.sb", d.wide.sb, kWidth, "outer edge of its sidebands");
@@ -60,12 +66,21 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("detect.cut_before_training", d.cut_before_training, Flag{}, "the paper cuts afterwards");
   add("detect.rank", d.rank, Choice<detector::Rank>{{"all", "signal-region"}}, "all or signal-region");
   add("detect.top", d.top, Count{1, 1'000'000'000}, "stars selected");
+  note_if_given();
+  add("detect.likely_only", s.likely_only, OrAuto{Flag{}},
+      "of those, only the likely members; auto is so outside a study, unless top or min_score is given");
   add("detect.min_score", d.min_score, Number{0, 1},
-      "least score selected; guided and refined scores are membership probabilities");
+      "least score selected; in the modes that follow a track it is a membership probability");
+  note_if_given();
   add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided, refined and scan follow up, at most");
-  add("detect.max_p", d.max_p, Number{1e-300, 1}, "scan and refined claim streams with a p-value below this");
-  add("detect.errors", d.errors, Flag{}, "guided, refined and scan use each star's errors in proper motion");
+  add("detect.max_p", d.max_p, Number{1e-300, 1}, "the modes that follow a track claim streams below this p-value");
+  add("detect.errors", d.errors, Flag{}, "the modes that follow a track use each star's errors");
   add("detect.kmeans", d.kmeans, Flag{}, "keep the larger of two clusters in proper motion");
+  add("known.table", s.known.table, Text{}, "your own objects or stream tracks, to name detections from",
+      Key::Kind::kPath);
+  add("known.galstreams", s.known.galstreams, Text{}, "auto for an installed one, none, or its folder; not in studies",
+      Key::Kind::kWordOrPath);
+  add("known.mask", s.known.mask, List{Text{}, 0}, "clusters and dwarfs whose stars are left out: names, or all");
 }
 
 void add_training_keys(KeyTable& add, Settings& s) {
@@ -184,8 +199,10 @@ std::vector<std::string> files_read_by(const Settings& settings) {
   std::vector<std::string> files = code_files(settings.external.command);
   for (const Json& table : settings.detectors)
     std::ranges::copy(code_files(table.value("command", std::vector<std::string>{})), std::back_inserter(files));
-  for (const auto& [key, file] : files_of(settings))
-    std::ranges::copy(catalog::tables_at(file), std::back_inserter(files));
+  for (const auto& [key, file] : files_of(settings)) {
+    // That is a package's folder, and changes no more than names.
+    if (key != "known.galstreams") std::ranges::copy(catalog::tables_at(file), std::back_inserter(files));
+  }
   return files;
 }
 

@@ -38,7 +38,8 @@ struct Key {
   [[nodiscard]] bool names_file(const Json& value) const {
     if ((kind != Kind::kPath && kind != Kind::kWordOrPath) || !value.is_string() || value.get<std::string>().empty())
       return false;
-    return kind == Kind::kPath || (value != "none" && value != "model" && value != "uniform" && value != "known");
+    constexpr std::array kWords{"none", "model", "uniform", "known", "auto"};
+    return kind == Kind::kPath || std::ranges::count(kWords, value.get<std::string>()) == 0;
   }
 };
 

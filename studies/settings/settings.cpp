@@ -7,6 +7,7 @@
 #include "base/input.hpp"
 #include "base/text.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/settings/known.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -169,6 +170,7 @@ void Settings::finish() {
   mock.potential = components.empty() ? mock::Potential::named(potential) : potential_of(components);
   mock::SpraySettings& spray = mock.stream.spray;
   spray.self_gravity = self_gravity.value_or(spray.recipe == mock::Release::kChen);
+  derive_selection(*this);
   check_widths(detect);
   check_detectors(*this);
   static_cast<void>(mock::choose_isochrone(mock.stream.isochrone));

@@ -25,6 +25,16 @@ struct SlurmSettings {
   std::optional<int> memory_gb;
 };
 
+/// What detections are named from, beside the built-in objects and streams and a table in `sky.objects`.
+struct KnownSettings {
+  /// A table of objects or of tracks, or a folder of them; or empty.
+  std::string table;
+  /// "auto" for one that is installed, "none", or its folder.
+  std::string galstreams = "auto";
+  /// The names of the clusters and dwarfs whose stars are left out, or "all".
+  std::vector<std::string> mask;
+};
+
 struct Settings {
   std::string name = "study";
   std::size_t streams = 100;
@@ -73,6 +83,12 @@ struct Settings {
   std::optional<double> empty_patch_mixing_deg;
   /// A study ends once a mode has failed on its first so many streams; at 0, never.
   std::size_t give_up_after = 5;
+  /// `finish` fills `detect.masked` from it.
+  KnownSettings known;
+  /// Without a value, `detect.likely_only` is on in a search of the user's stars, unless `detect.top` or `min_score`
+  /// was given.
+  std::optional<bool> likely_only;
+  bool selection_given = false;
 
   /// Each throws InputError, which starts with `place`, for an unknown key or a wrong value.
   /// Paths start from `folder`. The key "sweep" replaces the grids, and "sweep.KEY" sets that axis in each of them.

@@ -7,6 +7,7 @@
 #include "studies/results/json.hpp"
 #include "studies/search/patch.hpp"
 #include "studies/settings/detectors.hpp"
+#include "studies/study/measure.hpp"
 #include "studies/study/study.hpp"
 #include "validate/members.hpp"
 
@@ -20,29 +21,6 @@ struct Rig {
   std::shared_ptr<cwola::Trainer> trainer;
   Supplies supplies;
 };
-
-/// A blind search may rank a real object above the stream, so the first detection that recovers it is measured, and
-/// else the first of all.
-void measure_run(ModeResult& result, const ModeRunner::Run& run, const detector::Prepared& stars,
-                 const mock::Mock& mock, std::size_t top) {
-  const catalog::Truth& truth = mock.truth;
-  detector::Pass pass = run.best();
-  result.p_value = run.p_value;
-  result.recovery = validate::measure(stars, pass, truth);
-  for (std::size_t i = 1; i < run.detections.size() && !result.recovery.at_n(top).pure(); ++i) {
-    const validate::Recovery later = validate::measure(stars, run.detections[i].pass, truth);
-    if (!later.at_n(top).pure()) continue;
-    result.recovery = later;
-    result.p_value = run.detections[i].p_value;
-    pass = run.detections[i].pass;
-  }
-  if (!pass.ranking.scores.empty()) result.best_score = pass.ranking.scores[0];
-  // The end of a selection is often filler.
-  constexpr std::size_t kTellingStars = 50;
-  const catalog::Rows selected = pass.selected_rows();
-  result.object = object_among(std::span(selected).first(std::min(selected.size(), kTellingStars)), mock);
-  if (truth.count() > 0) result.picture = picture_of(stars, selected, &truth, 250);
-}
 
 /// Gives each of the `modes` a result in `job`, or the cause why it cannot run.
 void run_modes(JobResult& job, const Rig& rig, const std::vector<Mode>& modes, const mock::Mock& mock,
@@ -64,7 +42,8 @@ void run_modes(JobResult& job, const Rig& rig, const std::vector<Mode>& modes, c
     if (!result.error.empty()) continue;
     const ModeRunner::Run& run = runner.run(base_of(mode, settings));
     result.seconds = run.seconds;
-    result.error = detector::failure_of([&] { measure_run(result, run, stars, mock, settings.detect.top); });
+    result.error = detector::failure_of(
+        [&] { measure_run(result, run, stars, mock, settings, !needs_of(mode, settings).window); });
   }
 }
 
@@ -130,7 +109,9 @@ class Workshop {
         for (const auto& [mode, version] : tools_[job.point].versions) {
           const auto stored = job.modes.find(name_of(mode));
           if (stored == job.modes.end() || !stored->second.error.empty()) continue;
-          const std::string was = stored->second.version.value_or(mode == Mode::kExternal ? version : kFirstVersion);
+          // The first release recorded none. Its studies can still be extended, and their tables say that they are
+          // mixed.
+          const std::string was = stored->second.version.value_or(version);
           if (was != version)
             throw InputError(
                 "{}: holds results of {} in its version '{}', and it is now '{}'; choose another folder, or run the "

@@ -59,6 +59,8 @@ FalseAlarms false_alarms(Mode own, const Settings& settings, const PointResult& 
     if (!scan.error.empty()) continue;
     found.p_values.push_back(scan.p_value);
     if (scan.p_value < detect.max_p) alarms.push_back(weakness_of(scan));
+    for (const std::string& name : scan.named.value_or(std::vector<std::string>{})) ++found.named[name];
+    if (scan.line_p_value) found.line_p_values.push_back(*scan.line_p_value);
     if (scan.p_value < detect.max_p && scan.object) ++found.objects[*scan.object];
   }
   found.alarms = alarms.size();

@@ -39,7 +39,7 @@ def test_a_survey_keeps_the_p_value_of_each_patch(patch, tmp_path):
 
 def test_outputs_name_a_trainer_only_where_one_ran(patch, tmp_path):
     found = run_json("detect", patch, "-o", tmp_path / "top.csv", "--mode=guided", "--window=truth")
-    assert found["trainer"] == "" and "found_stream" not in found
+    assert found["trainer"] == "" and found["found_stream"]
     study = ["study", "demo", "-o", tmp_path / "a", "--streams=2", "--set=study.empty_patches=0", *TINY]
     assert "fused" not in run(*study, "--modes=guided").stdout
     assert run_json(*study, "--modes=guided")["trainer"] == ""

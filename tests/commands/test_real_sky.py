@@ -167,13 +167,13 @@ def test_published_tables_of_clusters_have_m3(name):
     assert m3.pmdec.median() == pytest.approx(-2.67, abs=0.05)
 
 
-def test_a_report_says_which_object_a_false_alarm_was():
+def test_a_report_says_which_objects_were_found_in_an_empty_patch():
     near_ngc5466 = ["--set=patch.center=211,30", "--set=patch.radius_deg=3", "--set=patch.offset_deg=1"]
     small = ["--set=field.stars=8000", "--set=stream.members=3", "--set=stream.age_myr=300"]
     text = run("study", "realistic", "-o", "out", "--streams=1", "--modes=blind", *near_ngc5466, *small).stdout
-    assert "Of those, 1 are known objects: NGC 5466." in text
+    assert "Not counted are 1 known objects that it found and named: NGC 5466." in text
     assert "NGC 5466" in Path("out/report.html").read_text()
-    assert run_json("report", "out")["false_alarms"]["objects"] == {"NGC 5466": 1}
+    assert run_json("report", "out")["false_alarms"]["named"] == {"NGC 5466": 1}
     row = pd.read_csv("out/results.csv").iloc[0]
     assert row.object == "NGC 5466" and row.object_stars > 1000
     assert -2.5 <= row.feh <= -1 and 0.7 <= row.halo_mass <= 1.4 and row.perturbed in (0, 1)

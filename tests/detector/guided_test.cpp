@@ -1,4 +1,6 @@
 #include "detector/guided/fit.hpp"
+#include "detector/guided/swaps.hpp"
+#include "detector/tracks/swaps.hpp"
 #include "tests/toy_sky.hpp"
 
 namespace tidalbench::detector {
@@ -14,6 +16,12 @@ Pass guided_on(const ToySky& sky, const Window& window = kToyWindow, const Detec
 
 std::vector<Detection> scan_of(const ToySky& sky, std::uint64_t key = 1) {
   return blind_scan()->find({{sky.patch, {}, {}}, {.top = 100}, {}, {tests::toy_training().trainer, key}});
+}
+
+std::vector<Detection> claims_in(const ToySky& sky) {
+  std::vector<Detection> found = scan_of(sky);
+  std::erase_if(found, [](const Detection& one) { return one.p_value >= DetectSettings().max_p; });
+  return found;
 }
 
 TEST(Guided, FindsTheTrackTheWidthAndTheMembers) {
@@ -34,7 +42,7 @@ TEST(Guided, SelectsByProbability) {
   double promised = 0;
   for (const Row place : pass.selected)
     promised += pass.ranking.scores[place] / static_cast<double>(pass.selected.size());
-  EXPECT_NEAR(pass.selected.size(), 270, 50);
+  EXPECT_NEAR(pass.selected.size(), 300, 40);
   EXPECT_NEAR(sky.purity(pass.selected_rows()), promised, 0.06);
 }
 
@@ -89,7 +97,7 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
   move_stars(sky, 600, 900, [](catalog::Random& r) {
     return catalog::Rotated{5 + 0.2 * r.normal(), -6 + 0.2 * r.normal(), 0, -11};
   });
-  const std::vector<Detection> found = scan_of(sky);
+  const std::vector<Detection> found = claims_in(sky);
   ASSERT_EQ(found.size(), 3);
   std::map<long, bool> compact;
   for (std::size_t i = 0; i < 3; ++i) {
@@ -126,6 +134,58 @@ TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {
     for (Row row = 0; seed % 2 == 0 && row < 2000; ++row) sky.patch.lambda[row] /= 20;
     EXPECT_GT(scan_of(sky, seed).at(0).p_value, 0.05) << seed;
   }
+}
+
+/// They are even on the sky, as quasars are, while the other stars thin out along one line or to one side.
+TEST(Scan, FindsNothingInAPopulationWithASpreadOfItsOwn) {
+  for (const bool valley : {true, false}) {
+    ToySky sky(6000, 60000);
+    move_stars(sky, 0, 6000, [](catalog::Random& r) {
+      return catalog::Rotated{r.uniform(-10, 10), r.uniform(-10, 10), 4, -8};
+    });
+    catalog::Random random({3}, catalog::Stage::kRowOrder);
+    Rows kept = catalog::all_rows(sky.patch.size());
+    std::erase_if(kept, [&](Row row) {
+      const double lambda = sky.patch.lambda[row];
+      return row >= 6000 &&
+             random.uniform() < (valley ? 0.8 * std::exp(-lambda * lambda / 2) : std::exp(lambda / 3 - 3.4));
+    });
+    catalog::keep(sky.patch, kept);
+    EXPECT_TRUE(claims_in(sky).empty()) << valley;
+  }
+}
+
+TEST(Scan, LeavesNothingOfAClusterWithWideWings) {
+  ToySky sky(8000, 40000);
+  move_stars(sky, 0, 8000, [](catalog::Random& r) {
+    const double radius = 0.1 * std::sqrt(1 / r.uniform(0.004, 1) - 1);  // Plummer's, out to 16 of its radii
+    const double angle = r.uniform(0, 7);
+    return catalog::Rotated{3 + radius * std::cos(angle), -2 + 0.6 * radius * std::sin(angle), 4, -8};
+  });
+  const std::vector<Detection> found = claims_in(sky);
+  ASSERT_EQ(found.size(), 1);
+  const Track& track = found[0].pass.track.value();
+  EXPECT_TRUE(track.compact());
+  EXPECT_NEAR(track.members, 7000, 1200);  // its wings pass for field
+  EXPECT_LT(std::hypot(track.points.at(0).in_patch.phi - 3, track.points.at(0).in_patch.lambda + 2), 0.1);
+}
+
+TEST(Guided, SaysWhenItHasFoundNothingAndSoDoItsProbabilities) {
+  const DetectSettings settings{.likely_only = true};
+  const auto search = [&](const ToySky& sky) {
+    return guided_fit()->find({{sky.patch, settings, {}}, settings, kToyWindow, tests::toy_training()}).at(0);
+  };
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    const Detection nothing = search(ToySky(0, 40000, seed));
+    EXPECT_GT(nothing.p_value, settings.max_p);
+    EXPECT_LT(nothing.pass.ranking.scores.at(0), 0.1);
+    EXPECT_TRUE(nothing.pass.selected.empty());
+  }
+  const ToySky small(120, 20000);
+  const Detection found = search(small);
+  EXPECT_LT(found.p_value, 1e-4);
+  EXPECT_NEAR(found.pass.selected.size(), 110, 30);
+  EXPECT_GT(small.purity(found.pass.selected_rows()), 0.8);
 }
 
 /// The share of permutations of the proper motions that give as large a Σ ln(1 + odds) on the track as the stars do.
@@ -169,7 +229,15 @@ TEST(Scan, TheBoundOnPLiesAboveABruteForcePermutationAndFollowsIt) {
           {0.3F * static_cast<float>(i - 24), i < 10 ? 0.0F : 2.0F, moving ? 4.0F : 12.0F, -8, 0.7F, 19, 0.1F, 0.01F});
     }
     const double exact = permutation_p(model, stars);
-    const double bound = std::exp(swap_log_p(model, stars));
+    tracks::SwapBound swaps;
+    for (guided::Star star : std::span(stars).first(10)) {
+      const double own = model.odds(model.plot(star));
+      swaps.add(own, stars, [&](const guided::Star& donor) {
+        star.mu_phi = donor.mu_phi;
+        return model.odds(model.plot(star));
+      });
+    }
+    const double bound = std::exp(swaps.log_p());
     ASSERT_GT(exact, 0);
     EXPECT_GE(bound, exact) << on_track;
     EXPECT_LT(bound, 1.5 * std::sqrt(exact)) << on_track;

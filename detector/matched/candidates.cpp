@@ -1,0 +1,198 @@
+#include "detector/matched/candidates.hpp"
+
+#include <unordered_set>
+
+#include "cwola/hash.hpp"
+#include "detector/matched/fit.hpp"
+
+namespace tidalbench::detector::matched {
+namespace {
+
+/// Noise never scores this. Such a stream is taken out at once, or its seeds would crowd out all others.
+constexpr double kSureScore = 56;
+constexpr std::size_t kMostStreams = 12;
+
+class Hunt {
+ public:
+  Hunt(Scene& scene, const Rows& rows) : scene_(scene), deep_(Slice::all_of(scene)) {
+    // The first look takes only the stars that say most.
+    constexpr float kLeastOdds = 0.5;
+    for (const Slice& slice : deep_) slices_.push_back(slice.above(kLeastOdds, scene.radius));
+    seeds_ = choose_seeds(slices_, scene, rows);
+    try_orbits(seeds_, slices_, scene);
+  }
+
+  /// Fits the best seeds that no earlier fit explains, until there are enough or one is sure. Best first.
+  [[nodiscard]] std::vector<Stream> candidates() const {
+    constexpr std::size_t kCandidates = 160, kBatch = 8;
+    std::vector<Stream> fits;
+    std::vector<const Seed*> tried;
+    for (auto next = seeds_.begin(); fits.size() < kCandidates && next != seeds_.end();) {
+      const std::size_t first = tried.size();
+      for (; tried.size() < first + kBatch && next != seeds_.end(); ++next) {
+        if (next->score > 0 && !repeats(*next, tried) && !explained(*next, fits)) tried.push_back(&*next);
+      }
+      std::vector<std::optional<Stream>> batch(tried.size() - first);
+#pragma omp parallel for schedule(dynamic)
+      for (std::size_t i = 0; i < batch.size(); ++i)
+        batch[i] = fit_from(*tried[first + i], star_of(*tried[first + i]), deep_, scene_);
+      for (std::optional<Stream>& fit : batch) {
+        if (fit) fits.push_back(std::move(*fit));
+      }
+      if (!fits.empty() && std::ranges::max(fits, {}, &Stream::score).score > kSureScore) break;
+    }
+    std::ranges::stable_sort(fits, std::greater(), &Stream::score);
+    return distinct(std::move(fits));
+  }
+
+  /// Fits it to every star, and takes its members out of the scene. Each star goes with its chance of being one, which
+  /// leaves the field as it would be without them; the odds are raised, since the model is not the whole stream.
+  [[nodiscard]] Claim take(Stream stream) {
+    constexpr double kRaise = 3;
+    finish(stream, scene_);
+    ++taken_;
+    std::vector<float> chances(scene_.sources.size());
+#pragma omp parallel for
+    for (std::size_t i = 0; i < chances.size(); ++i) {
+      const double odds = stream.odds(scene_.sources[i]);
+      chances[i] = static_cast<float>(odds / (1 + odds));
+      if ((cwola::draw_signed(taken_, i) + 1) / 2 * (1 + kRaise * odds) > 1) scene_.sources[i].rarity = 0;
+    }
+    for (Slice& slice : slices_) {
+      for (Likely& star : slice.stars) star.weight = scene_.sources[star.source].rarity > 0 ? star.weight : 0;
+    }
+    return {std::move(stream), 0, std::move(chances)};
+  }
+
+  /// Scores can only have fallen, so seeds are tried again from the top until the best are all fresh.
+  void try_seeds_again() {
+    constexpr std::size_t kFresh = 1500, kStep = 2000;
+    std::size_t done = 0;
+    while (done < seeds_.size() && (done < kFresh || seeds_[kFresh - 1].score < seeds_[done].score)) {
+      const std::size_t count = std::min(kStep, seeds_.size() - done);
+      try_orbits(std::span(seeds_).subspan(done, count), slices_, scene_);
+      done += count;
+      std::ranges::stable_sort(std::span(seeds_).first(done), std::greater(), &Seed::score);
+    }
+    std::ranges::stable_sort(seeds_, std::greater(), &Seed::score);
+  }
+
+  void try_again(Stream& stream) const { fit_again(stream, deep_, scene_); }
+
+ private:
+  [[nodiscard]] const Likely& star_of(const Seed& seed) const { return slices_[seed.slice].stars[seed.star]; }
+
+  /// Whether its star lies on the track of a seed that was tried, at about the same distance and motion.
+  [[nodiscard]] bool repeats(const Seed& seed, std::span<const Seed* const> tried) const {
+    constexpr float kSameAngle = 0.1F, kMotionPerDeg = 0.02F;
+    const Likely& star = star_of(seed);
+    return std::ranges::any_of(tried, [&](const Seed* other) {
+      if (std::abs(other->slice - seed.slice) > 1 || other->width != seed.width ||
+          std::abs(std::sin(other->angle - seed.angle)) > kSameAngle)
+        return false;
+      const Likely& own = star_of(*other);
+      const Axes axes{std::cos(other->angle), std::sin(other->angle), 0, 0};
+      const double s = axes.s(star.x - own.x, star.y - own.y);
+      return s > other->from && s < other->to && std::abs(axes.t(star.x - own.x, star.y - own.y)) < 1.5 * seed.width &&
+             std::hypot(star.mu_phi - own.mu_phi, star.mu_lambda - own.mu_lambda) <
+                 2 * std::sqrt(star.variance + own.variance + slices_[seed.slice].least_variance) +
+                     kMotionPerDeg * std::abs(s) * std::hypot(own.mu_phi, own.mu_lambda);
+    });
+  }
+
+  /// Whether its star is a member of a fit at about its distance, or of two at any.
+  [[nodiscard]] bool explained(const Seed& seed, std::span<const Stream> fits) const {
+    constexpr double kLeastOdds = 0.3, kSameModulus = 0.5;
+    const Source& star = scene_.sources[star_of(seed).source];
+    int votes = 0;
+    for (const Stream& fit : fits) {
+      if (fit.odds(star) < kLeastOdds) continue;
+      const double modulus = fit.standing(star).along.read(fit.path.modulus);
+      votes += std::abs(modulus - slices_[seed.slice].modulus) < kSameModulus ? 2 : 1;
+    }
+    return votes >= 2;
+  }
+
+  /// Without those whose surer members are largely those of a better one.
+  [[nodiscard]] static std::vector<Stream> distinct(std::vector<Stream> fits) {
+    constexpr double kMostShared = 0.3, kLeastChance = 0.1;
+    std::vector<Stream> kept;
+    std::vector<std::unordered_set<Row>> members;
+    for (Stream& fit : fits) {
+      std::erase_if(fit.members, [](const Member& member) { return member.chance < kLeastChance; });
+      const auto shares = [&](const std::unordered_set<Row>& taken) {
+        double excess = 0;
+        for (const auto& [source, chance] : fit.members)
+          excess += chance * chance * ((taken.contains(source) ? 1 : 0) - kMostShared);
+        return excess > 0;
+      };
+      if (std::ranges::any_of(members, shares)) continue;
+      members.emplace_back();
+      for (const Member& member : fit.members) members.back().insert(member.source);
+      kept.push_back(std::move(fit));
+    }
+    return kept;
+  }
+
+  Scene& scene_;
+  std::vector<Slice> deep_, slices_;
+  std::vector<Seed> seeds_;
+  std::uint64_t taken_ = 0;
+};
+
+}  // namespace
+
+NoiseTail::NoiseTail(std::span<const double> scores) {
+  constexpr std::size_t kUsed = 30, kSkipped = 2;
+  constexpr double kUsualScale = 1.7, kPriorValues = 20, kLeastThreshold = -1;
+  const std::size_t last = std::min(kUsed, scores.size());
+  threshold_ = std::max(kLeastThreshold, last > kSkipped ? scores[last - 1] : 0);
+  // i (Tᵢ − Tᵢ₊₁) are independent, each exponential with the mean β (Rényi 1953).
+  double sum = kPriorValues * kUsualScale;
+  degrees_ = kPriorValues;
+  for (std::size_t i = kSkipped + 1; i < last; ++i, ++degrees_)
+    sum += static_cast<double>(i) * (scores[i - 1] - scores[i]);
+  scale_ = sum / degrees_;
+  count_ = kUsed;
+}
+
+double NoiseTail::log_p(double score) const {
+  constexpr double kSmall = -20;
+  const double log_count =
+      std::log(count_) - degrees_ * std::log1p(std::max(score - threshold_, 0.0) / (degrees_ * scale_));
+  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
+}
+
+Claims find_streams(Scene& scene, const Rows& rows, double max_p) {
+  Hunt hunt(scene, rows);
+  Claims claims;
+  std::vector<Stream> candidates = hunt.candidates();
+  while (!candidates.empty() && candidates[0].score > kSureScore && claims.streams.size() < kMostStreams) {
+    claims.streams.push_back(hunt.take(candidates[0]));
+    hunt.try_seeds_again();
+    candidates = hunt.candidates();
+  }
+  std::vector<double> scores(candidates.size());
+  std::ranges::transform(candidates, scores.begin(), &Stream::score);
+  const NoiseTail noise(scores);
+  for (Claim& claim : claims.streams) claim.log_p = noise.log_p(claim.stream.score);
+  const auto counts = [&](const Stream& stream) { return std::exp(noise.log_p(stream.score)) < max_p; };
+  for (bool changed = false; Stream & stream : candidates) {
+    const bool counted = counts(stream) && claims.streams.size() < kMostStreams;
+    if (counted && changed) {
+      const double before = stream.score;
+      hunt.try_again(stream);
+      stream.score = std::min(stream.score, before);
+      if (!counts(stream)) continue;
+    }
+    if (!counted) {
+      claims.next_log_p = noise.log_p(stream.score);
+      break;
+    }
+    claims.streams.emplace_back(hunt.take(stream)).log_p = noise.log_p(stream.score);
+    changed = true;
+  }
+  return claims;
+}
+
+}  // namespace tidalbench::detector::matched

@@ -1,0 +1,18 @@
+// Fits a Stream by expectation–maximisation. Its score is the logarithm of its evidence, up to a constant.
+#pragma once
+
+#include "detector/matched/seeds.hpp"
+#include "detector/matched/stream.hpp"
+
+namespace tidalbench::detector::matched {
+
+/// From a seed's orbit, on the stars of the slices. Every candidate is fitted in this one way, so their scores compare.
+[[nodiscard]] Stream fit_from(const Seed& seed, const Likely& star, std::span<const Slice> slices, const Scene& scene);
+
+/// Fits it again, after the field has changed.
+void fit_again(Stream& stream, std::span<const Slice> slices, const Scene& scene);
+
+/// Goes on with every star of the scene, until it has settled. The score stays.
+void finish(Stream& stream, const Scene& scene);
+
+}  // namespace tidalbench::detector::matched

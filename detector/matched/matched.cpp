@@ -1,0 +1,185 @@
+// The matched mode: a blind search by orbit and isochrone, after STREAMFINDER (Malhan & Ibata 2018). It builds on the
+// blind mode, which sets the bound objects aside, and whose streams it follows up and never loses.
+#include "detector/matched/candidates.hpp"
+#include "detector/tracks/clumps.hpp"
+#include "detector/tracks/findings.hpp"
+
+namespace tidalbench::detector {
+namespace matched {
+namespace {
+
+using tracks::kNodes;
+
+/// With fewer stars that could be members, there is no field to fit.
+constexpr std::size_t kFewestSources = 1000;
+
+/// J Σ Jᵀ, for one part of a path.
+double error_of(const Slopes::Matrix& slopes, const Along& at, const Covariance& covariance) {
+  const Parameters slope = Parameters::NullaryExpr([&](Eigen::Index k) { return at.read(slopes.col(k)); });
+  return std::sqrt(std::max(slope.dot(covariance * slope), 0.0));
+}
+
+/// The place and the motion at one s, in all six coordinates.
+TrackPoint point_at(double s, const Stream& stream, const Slopes& slopes, const Scene& scene) {
+  // A stream's leading arm lies inside its orbit, and its trailing arm outside. That tilt looks like a fall towards the
+  // Galactic centre, at this share of the speed. The share and its spread are those of sprayed streams.
+  constexpr double kTilt = 0.07, kTiltSpread = 0.03, kLeastErrorKms = 4;
+  const Along at = stream.axes.along(s);
+  const double t = at.read(stream.path.track);
+  catalog::Rotated place = tracks::unproject(stream.axes.x(s, t), stream.axes.y(s, t));
+  place.mu_phi = at.read(stream.path.mu_phi);
+  place.mu_lambda = at.read(stream.path.mu_lambda);
+  const double kpc = kpc_of(at.read(stream.path.modulus));
+  const Vector3d out = Bearings(stream.axes.x(s, t), stream.axes.y(s, t)).out;
+  const double outwards = -scene.galaxy.to_center(kpc * out).normalized().dot(out);
+  return {place,
+          catalog::SkyFrame::patch(scene.center).to_icrs(place),
+          stream.width,
+          at.read(stream.counts),
+          kpc,
+          at.read(stream.path.radial_velocity) + kTilt * stream.path.speed_kms * outwards,
+          kpc * std::numbers::ln10 / 5 * error_of(slopes.modulus, at, stream.covariance),
+          std::hypot(kLeastErrorKms, kTiltSpread * stream.path.speed_kms,
+                     error_of(slopes.radial_velocity, at, stream.covariance))};
+}
+
+FittedOrbit orbit_of(const Stream& stream, const Slopes& slopes, const Scene& scene) {
+  const catalog::SkyFrame frame = catalog::SkyFrame::patch(scene.center);
+  const TrackPoint middle = point_at(stream.axes.anchor, stream, slopes, scene);
+  // The axes of the patch, on those of ICRS.
+  const catalog::Icrs east = frame.to_icrs({middle.in_patch.phi, middle.in_patch.lambda, 1, 0});
+  const Eigen::Matrix2d turn{{east.pmra, -east.pmdec}, {east.pmdec, east.pmra}};
+  const Eigen::Vector2d motion =
+      (turn * stream.covariance.block<2, 2>(kMuPhi, kMuPhi) * turn.transpose()).diagonal().cwiseSqrt();
+  const Eigen::Vector2d place = (turn * Eigen::Vector2d(-stream.axes.sine, stream.axes.cosine)).cwiseAbs() *
+                                std::sqrt(stream.covariance(kOffset, kOffset));
+  const Sequence& sequence = Sequence::all()[std::min(stream.sequence, Sequence::all().size() - 1)];
+  return {{middle.icrs, middle.distance_kpc, middle.radial_velocity_kms},
+          {{place.x(), place.y(), motion.x(), motion.y()}, middle.distance_error_kpc, middle.radial_velocity_error_kms},
+          stream.dispersion_kms,
+          sequence.feh,
+          sequence.age_gyr};
+}
+
+Track track_from(const Stream& stream, const Scene& scene, const tracks::Stars& stars, std::span<const float> chances) {
+  const Axes& axes = stream.axes;
+  const Nodes shares = stream.counts / (stream.counts.sum() + tracks::kTiny);
+  Track track{{},
+              stream.counts.sum(),
+              (shares * stream.path.mu_phi).sum(),
+              (shares * stream.path.mu_lambda).sum(),
+              stream.width,
+              tracks::length_of(axes.cosine, axes.sine, stars, chances)};
+  const Slopes slopes(stream.path, stream.parameters, axes, scene.galaxy);
+  for (const int node : tracks::nodes_with(shares))
+    track.points.push_back(point_at(axes.radius * Along::places()[node], stream, slopes, scene));
+  track.orbit = orbit_of(stream, slopes, scene);
+  return track;
+}
+
+Detection detection_from(const Claim& claim, const Scene& scene, const tracks::Stars& stars, const Search& search) {
+  std::vector<float> by_row(search.stars.patch.size());
+  for (std::size_t i = 0; const Source& star : scene.sources) by_row[star.row] = claim.chances[i++];
+  std::vector<float> chances(stars.size());
+  std::ranges::transform(stars, chances.begin(), [&](const tracks::Star& star) { return by_row[star.row]; });
+  const Stream& stream = claim.stream;
+  const Track track = track_from(stream, scene, stars, chances);
+  Detection found = tracks::detection_of(claim.log_p, track, stars, chances, search);
+
+  std::ranges::fill(by_row, 0);
+  for (const Source& star : scene.sources) {
+    const Standing at = stream.standing(star);
+    by_row[star.row] = static_cast<float>(stream.density(at) * stream.starlight(star, at.along));
+  }
+  found.histograms = tracks::histograms_of(track, stars, [&](const tracks::Star& star) { return by_row[star.row]; });
+  return found;
+}
+
+/// The share of the surest stars of `part` that `whole` finds likely too.
+double share_kept(const Detection& part, const Detection& whole) {
+  constexpr std::size_t kSurest = 50;
+  constexpr float kLeastChance = 0.2F;
+  const Ranking& ranking = whole.pass.ranking;
+  Rows likely(ranking.rows.begin(), ranking.rows.begin() + std::ranges::count_if(ranking.scores, [](float chance) {
+                                      return chance > kLeastChance;
+                                    }));
+  std::ranges::sort(likely);
+  double kept = 0;
+  double total = tracks::kTiny;
+  for (std::size_t i = 0; i < std::min(kSurest, part.pass.ranking.rows.size()); ++i) {
+    total += part.pass.ranking.scores[i];
+    kept += std::ranges::binary_search(likely, part.pass.ranking.rows[i]) ? part.pass.ranking.scores[i] : 0;
+  }
+  return kept / total;
+}
+
+/// Takes the bound objects out of the `stars`, and gives the best stars of the other detections.
+Rows follow_up(std::span<const Detection> scanned, tracks::Stars& stars) {
+  constexpr std::size_t kSeedsEach = 30;
+  Rows seeds;
+  for (const Detection& found : scanned) {
+    const Rows& rows = found.pass.ranking.rows;
+    if (found.pass.track && found.pass.track->reach_deg > 0) {
+      const Eigen::Vector2d middle = tracks::project(found.pass.track->points.front().in_patch);
+      const tracks::Clump clump{middle.x(), middle.y(), found.pass.track->reach_deg};
+      std::erase_if(stars, [&](const tracks::Star& star) { return clump.holds(star); });
+    } else {
+      std::copy_n(rows.begin(), std::min(kSeedsEach, rows.size()), std::back_inserter(seeds));
+    }
+  }
+  std::ranges::sort(seeds);
+  return seeds;
+}
+
+class Matched final : public Detector {
+ public:
+  [[nodiscard]] Needs needs() const override {
+    return {.window = false,
+            .features = {"phi", "lambda", "mu_phi", "mu_lambda", "bp_rp", "phot_g_mean_mag"},
+            .modes = {"blind"},
+            .orbits = true};
+  }
+  [[nodiscard]] double seconds(const Workload& work) const override { return 8 + 3e-6 * work.stars; }
+
+  [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
+    const Patch& patch = search.stars.patch;
+    std::vector<Detection> scanned = search.detections_of("blind");
+    tracks::Sky sky(search.stars, search.settings.errors);
+    if (!sky.has_photometry) {
+      search.notes("an isochrone needs bp_rp and phot_g_mean_mag, so these are the results of the mode blind");
+      return scanned;
+    }
+    const Rows seeds = follow_up(scanned, sky.stars);
+    tracks::level_dust(sky.stars, sky.radius);
+    Scene scene(patch, sky.stars, sky.radius, search.settings.errors);
+    if (scene.sources.size() < kFewestSources) {
+      search.notes(
+          "too few stars are blue and far enough for an old stream, so these are the results of the mode blind");
+      return scanned;
+    }
+    const Claims claims = find_streams(scene, seeds, search.settings.max_p);
+    std::vector<Detection> found;
+    for (const Claim& claim : claims.streams)
+      tracks::add_detection(found, detection_from(claim, scene, sky.stars, search), patch, search.settings);
+    for (Detection& other : scanned) {
+      constexpr double kMostOfIt = 0.5;
+      const auto own =
+          std::ranges::find_if(found, [&](const Detection& one) { return share_kept(other, one) > kMostOfIt; });
+      if (own == found.end()) {
+        tracks::add_detection(found, std::move(other), patch, search.settings);
+      } else if (other.log10_p < own->log10_p) {
+        std::tie(own->log10_p, own->p_value) = std::tie(other.log10_p, other.p_value);
+      }
+    }
+    found.push_back(tracks::no_detection(std::max(claims.next_log_p, std::log(search.settings.max_p) + tracks::kTiny)));
+    std::ranges::stable_sort(found, {}, &Detection::log10_p);
+    return found;
+  }
+};
+
+}  // namespace
+}  // namespace matched
+
+std::unique_ptr<Detector> matched_search() { return std::make_unique<matched::Matched>(); }
+
+}  // namespace tidalbench::detector

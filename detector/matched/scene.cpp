@@ -1,0 +1,193 @@
+#include "detector/matched/scene.hpp"
+
+#include <Eigen/Geometry>
+#include <numeric>
+
+#include "catalog/galactocentric.hpp"
+#include "catalog/statistics.hpp"
+#include "catalog/units.hpp"
+#include "galaxy/dust.hpp"
+#include "galaxy/extinction.hpp"
+#include "galaxy/potential.hpp"
+
+namespace tidalbench::detector::matched {
+namespace {
+
+using catalog::kRadPerDeg;
+
+/// No sequence reaches redder at Gaia's limit, and no stream that is searched lies nearer.
+constexpr float kReddest = 1.7F, kLargestParallax = 0.55F;
+/// The steps of the tables in G and in the distance modulus.
+constexpr double kFirstG = 10, kSeenStep = 0.1, kFirstModulus = 9;
+constexpr int kSeenSteps = 130, kModulusSteps = 110;
+
+/// What the smooth dust model does to a star at the turn-off, from place to place.
+class DustScreen {
+ public:
+  DustScreen(catalog::SkyPosition center, double radius) : grid_(radius, kNodesPerRadius) {
+    constexpr galaxy::Magnitudes kTurnOff{0, 0.3, -0.45};
+    const Eigen::Matrix3d to_icrs = catalog::SkyFrame::patch(center).rotation().transpose();
+    for (int i = 0; i < grid_.side(); ++i) {
+      for (int j = 0; j < grid_.side(); ++j) {
+        const galaxy::Magnitudes seen = galaxy::reddened(
+            kTurnOff, galaxy::smooth_reddening(to_icrs * Bearings(grid_.place(i), grid_.place(j)).out));
+        color_(i, j) = seen.bp - seen.rp - (kTurnOff.bp - kTurnOff.rp);
+        g_(i, j) = seen.g;
+      }
+    }
+  }
+
+  void clear(Source& star) const {
+    const tracks::GridPlace at = grid_.between(color_, star.x, star.y);
+    star.color -= static_cast<float>(at.read(color_));
+    star.g -= static_cast<float>(at.read(g_));
+  }
+  [[nodiscard]] double typical() const { return catalog::median({color_.data(), color_.data() + color_.size()}); }
+
+ private:
+  static constexpr int kNodesPerRadius = 12;
+  tracks::SkyGrid grid_;
+  Grid color_ = grid_.zeros(), g_ = grid_.zeros();
+};
+
+/// The errors in (α, δ) are turned by the angle between the two norths. `pole` is that of ICRS.
+void turn_errors(Source& star, const Patch& patch, const Vector3d& pole) {
+  const double ra = catalog::value_or(patch.pmra_error, star.row, NAN);
+  const double dec = catalog::value_or(patch.pmdec_error, star.row, NAN);
+  if (!(ra > 0 && dec > 0)) return;
+  const Bearings at(star.x, star.y);
+  const Eigen::Vector2d north = Eigen::Vector2d(pole.dot(at.east), pole.dot(at.north) + 1e-12).normalized();
+  const Eigen::Matrix2d turn{{north.y(), north.x()}, {-north.x(), north.y()}};
+  const double both = ra * dec * std::clamp(catalog::value_or(patch.pmra_pmdec_corr, star.row, 0), -0.95, 0.95);
+  const Eigen::Matrix2f turned =
+      (turn * Eigen::Matrix2d{{ra * ra, both}, {both, dec * dec}} * turn.transpose()).cast<float>();
+  std::tie(star.phi_variance, star.lambda_variance, star.covariance) =
+      std::tuple(turned(0, 0), turned(1, 1), turned(0, 1));
+}
+
+/// Without a column of errors, DR3's usual run with G.
+std::uint8_t blur_of(double color_error, float g, double reddening) {
+  constexpr double kLeast = 0.02;     // the steps between isochrones
+  constexpr double kDustLeft = 0.12;  // of the reddening that was taken out
+  const double error = color_error >= 0 ? color_error : 0.08 * std::exp(0.8 * (g - 20));
+  const double variance = error * error + kLeast * kLeast + std::pow(kDustLeft * reddening, 2);
+  std::uint8_t blur = 0;
+  while (blur + 1U < kColorBlurs.size() && variance > kColorBlurs[blur] * kColorBlurs[blur + 1]) ++blur;
+  return blur;
+}
+
+Source source_of(const tracks::Star& star, const Patch& patch, bool use_errors) {
+  constexpr float kUnknownParallax = 100;  // a variance that leaves a star without one at its odds
+  const auto given = [&](const catalog::Column& column) {
+    return static_cast<float>(use_errors ? catalog::value_or(column, star.row, NAN) : NAN);
+  };
+  const auto parallax = static_cast<float>(catalog::value_or(patch.parallax, star.row, NAN));
+  const float error = given(patch.parallax_error);
+  const float variance = error > 0 ? error * error : star.variance;
+  const auto seen_g = static_cast<float>(patch.phot_g_mean_mag[star.row]);
+  return {star.x,
+          star.y,
+          star.mu_phi,
+          star.mu_lambda,
+          star.variance,
+          star.variance,
+          0,
+          std::isfinite(parallax) ? parallax : 0,
+          std::isfinite(parallax) ? variance : kUnknownParallax,
+          star.color,
+          star.g,
+          seen_g,
+          1,
+          star.row};
+}
+
+/// Counts n(G) rise with G until the table begins to miss stars. So the complete counts are taken as their running
+/// maximum, and the completeness is C = n / max n.
+struct Counts {
+  Counts(std::span<const Source> stars, float Source::*g) {
+    for (const Source& star : stars) ++all[step_of(star.*g)];
+    complete = (tracks::blur(kSeenSteps, 1) * all.matrix()).array().max(all) + 1;
+    for (int step = 1; step < kSeenSteps; ++step) complete[step] = std::max(complete[step], complete[step - 1]);
+  }
+  [[nodiscard]] static int step_of(float g) {
+    return std::clamp(static_cast<int>((g - kFirstG) / kSeenStep), 0, kSeenSteps - 1);
+  }
+
+  Eigen::ArrayXd all = Eigen::ArrayXd::Zero(kSeenSteps), complete;
+};
+
+}  // namespace
+
+Bearings::Bearings(double x, double y) : Bearings(Vector3d(1, x * kRadPerDeg, y * kRadPerDeg)) {}
+
+Bearings::Bearings(const Vector3d& direction)
+    : out(direction.normalized()), east(Vector3d(-out.y(), out.x(), 0).normalized()), north(out.cross(east)) {}
+
+Surroundings::Surroundings(catalog::SkyPosition center) {
+  const catalog::Sun sun;
+  const Eigen::Matrix3d to_icrs = catalog::SkyFrame::patch(center).rotation().transpose();
+  sun_ = sun.point_along(Vector3d::UnitX(), 0);
+  for (int axis = 0; axis < 3; ++axis) turn_.col(axis) = sun.point_along(to_icrs.col(axis), 1) - sun_;
+  sun_velocity = turn_.transpose() * catalog::SolarParameters().velocity_kms;
+}
+
+Vector3d Surroundings::acceleration(const Vector3d& place) const {
+  static const galaxy::Potential kPotential = galaxy::Potential::named("mw-v2");
+  return -turn_.transpose() * kPotential.gradient(sun_ + turn_ * place);
+}
+
+Scene::Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, bool use_errors)
+    : radius(patch_radius), center(catalog::center_of(patch)), galaxy(center), footprint(stars, radius) {
+  const DustScreen dust(center, radius);
+  reddening = dust.typical();
+  const Vector3d pole = catalog::SkyFrame::patch(center).rotation().col(2);
+  for (const tracks::Star& star : stars) {
+    Source source = source_of(star, patch, use_errors);
+    dust.clear(source);
+    parallax_limit = std::max<double>(parallax_limit, source.parallax);
+    if (source.color > kReddest || source.parallax > kLargestParallax + 3 * std::sqrt(source.parallax_variance))
+      continue;
+    source.blur = blur_of(use_errors ? catalog::value_or(patch.bp_rp_error, star.row, NAN) : NAN, source.seen_g,
+                          patch.bp_rp[star.row] - source.color);
+    if (use_errors) turn_errors(source, patch, pole);
+    sources.push_back(source);
+  }
+  if (sources.empty()) return;
+  set_completeness();
+  fit_field(*this);
+}
+
+void Scene::set_completeness() {
+  const Counts seen_counts(sources, &Source::seen_g);
+  const Counts clear_counts(sources, &Source::g);
+  Eigen::ArrayXd before = seen_counts.all;
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  const auto total = static_cast<double>(sources.size());
+  double dimming = 0;
+  for (Source& star : sources) {
+    star.rarity = static_cast<float>(kSeenStep / clear_counts.complete[Counts::step_of(star.g)]);
+    star.depth = static_cast<std::uint8_t>(kDepths * (before[Counts::step_of(star.seen_g)] - 1) / total);
+    dimming += (star.seen_g - star.g) / total;
+  }
+  for (std::size_t i = 0; i <= Sequence::all().size(); ++i) {
+    const Sequence& sequence = i < Sequence::all().size() ? Sequence::all()[i] : Sequence::blend();
+    Grid seen = Grid::Constant(kModulusSteps, kFadings.size(), 1e-12);
+    for (int step = 0; step < kSeenSteps; ++step) {
+      const double g = kFirstG + (step + 0.5) * kSeenStep;
+      const Eigen::Array3d weights =
+          kSeenStep * seen_counts.all[step] / seen_counts.complete[step] *
+          (-faintness(static_cast<float>(g)) * Eigen::Array3f::Map(kFadings.data())).exp().cast<double>();
+      for (int m = 0; m < kModulusSteps; ++m)
+        seen.row(m) += sequence.per_magnitude(g - dimming - kFirstModulus - m * kSeenStep) * weights.transpose();
+    }
+    log_seen_.emplace_back(seen.log());
+  }
+}
+
+double Scene::log_seen(std::size_t sequence, std::size_t fading, double modulus) const {
+  const Grid& table = log_seen_[sequence];
+  return tracks::GridPlace(table, static_cast<float>((modulus - kFirstModulus) / kSeenStep), static_cast<float>(fading))
+      .read(table);
+}
+
+}  // namespace tidalbench::detector::matched

@@ -1,0 +1,118 @@
+// A stream on an orbit and an isochrone, as a mixture with the field. The odds that a star is a member are
+//   o = a(s) · P(t − t₀(s); w) · r,    r = M(μ − μ₀(s); C + σ_v² / d²) · N(ϖ − 1 / d(s); σ²) · h(colour, G; d(s)) / ρ,
+// where a is the members in a degree, P and M are Student's t densities as in a Course, t₀, μ₀ and d are those of a
+// Path, h is a Sequence, and ρ is the field.
+#pragma once
+
+#include <numbers>
+
+#include "catalog/units.hpp"
+#include "detector/matched/path.hpp"
+
+namespace tidalbench::detector::matched {
+
+/// How a star stands to a stream.
+struct Standing {
+  Along along;
+  double off_track, off_phi, off_lambda;
+  /// The inverse of the covariance in M, and the squared distance in it.
+  double phi_weight, lambda_weight, cross_weight, apart;
+  /// M, without its exponent.
+  double peak;
+};
+
+struct Member {
+  /// Its place among the scene's sources.
+  Row source;
+  float chance;
+};
+
+struct Stream {
+  Stream(const Scene& scene, const Axes& own_axes, const Parameters& start)
+      : axes(own_axes), parameters(start), path(start, own_axes, scene.galaxy) {
+    update(scene);
+  }
+
+  /// After any change of the parameters, the dispersion or the isochrone.
+  void update(const Scene& scene) {
+    path = Path(parameters, axes, scene.galaxy);
+    intrinsic_ = (dispersion_kms / catalog::kKmsPerMasYrKpc * (path.parallax - parameters[kParallaxZero])).square();
+    for (int node = 0; node < tracks::kNodes; ++node)
+      log_seen_[node] = scene.log_seen(sequence, fading, path.modulus[node] + parameters[kIsochroneZero]);
+    table_ = sequence < Sequence::all().size() ? &Sequence::all()[sequence] : &Sequence::blend();
+  }
+
+  [[nodiscard]] Standing standing(const Source& star) const {
+    constexpr double kFloor = 0.025 * 0.025;  // (mas/yr)²: Gaia's systematic errors
+    const Along along = axes.along(axes.s(star.x, star.y));
+    const double u = star.mu_phi - along.read(path.mu_phi);
+    const double v = star.mu_lambda - along.read(path.mu_lambda);
+    const double more = along.read(intrinsic_) + kFloor;
+    const double uu = star.phi_variance + more;
+    const double vv = star.lambda_variance + more;
+    const double per_area = 1 / (uu * vv - star.covariance * star.covariance);
+    return {along,
+            axes.t(star.x, star.y) - along.read(path.track),
+            u,
+            v,
+            vv * per_area,
+            uu * per_area,
+            -star.covariance * per_area,
+            (u * u * vv - 2 * u * v * star.covariance + v * v * uu) * per_area,
+            std::sqrt(per_area) / (2 * std::numbers::pi)};
+  }
+
+  [[nodiscard]] static double parallax_variance(const Source& star, double parallax) {
+    constexpr double kDepth = 0.04, kFloorMas = 0.015;
+    return star.parallax_variance + kDepth * kDepth * parallax * parallax + kFloorMas * kFloorMas;
+  }
+
+  /// N · h.
+  [[nodiscard]] double starlight(const Source& star, const Along& along) const {
+    const double parallax = along.read(path.parallax);
+    const double variance = parallax_variance(star, parallax);
+    const auto modulus = static_cast<float>(along.read(path.modulus) + parameters[kIsochroneZero]);
+    const double exponent = table_->log_density(star.color - color_shift, star.g - modulus, star.blur) -
+                            Scene::kFadings[fading] * Scene::faintness(star.seen_g) - along.read(log_seen_) -
+                            (star.parallax - parallax) * (star.parallax - parallax) / (2 * variance);
+    return std::exp(static_cast<float>(std::max(exponent, -60.0))) / std::sqrt(2 * std::numbers::pi * variance);
+  }
+
+  /// r.
+  [[nodiscard]] double response(const Source& star, const Standing& at) const {
+    const double base = 1 + at.apart / tracks::Course::kMotionDegrees;
+    return star.rarity * at.peak * starlight(star, at.along) / ((base * base) * (base * base) * base);
+  }
+
+  /// a P.
+  [[nodiscard]] double density(const Standing& at) const {
+    return at.along.read(strength) * tracks::Course::profile(at.off_track, width);
+  }
+  [[nodiscard]] double odds(const Source& star) const {
+    const Standing at = standing(star);
+    return density(at) * response(star, at);
+  }
+  [[nodiscard]] double intrinsic(const Along& along) const { return along.read(intrinsic_); }
+
+  Axes axes;
+  Parameters parameters;
+  Path path;
+  double width = 0.5, dispersion_kms = 7;
+  Nodes strength = Nodes::Zero();
+  /// Places as for Scene::log_seen.
+  std::size_t sequence = Sequence::all().size(), fading = 0;
+  float color_shift = 0;
+
+  /// Set by a fit: the stars with more than a slight chance, the sum of all chances at each node, the errors of the
+  /// parameters, and the score of fit.hpp.
+  std::vector<Member> members;
+  Nodes counts = Nodes::Zero();
+  Covariance covariance = Covariance::Zero();
+  double score = 0;
+
+ private:
+  Nodes intrinsic_, log_seen_;
+  const Sequence* table_ = nullptr;
+};
+
+}  // namespace tidalbench::detector::matched

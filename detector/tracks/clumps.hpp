@@ -1,0 +1,26 @@
+// Clusters and dwarf galaxies, which are found first and cut out of the sky whole. What a model of one leaves behind,
+// its outskirts and its badly measured stars, would pass for a short stream, and any line through it for a long one.
+#pragma once
+
+#include "detector/tracks/arcs.hpp"
+
+namespace tidalbench::detector::tracks {
+
+struct Clump {
+  /// The disc beyond which its stars no longer stand out, in degrees.
+  double x = 0, y = 0, reach = 0;
+  /// The side of the square in which it stood out most, and the motions that it did so in.
+  double size = 0;
+  Cell cell{};
+  /// ln of the chance of such a square anywhere in the patch.
+  double log_p = 0;
+
+  [[nodiscard]] bool holds(const Star& star) const {
+    return (star.x - x) * (star.x - x) + (star.y - y) * (star.y - y) < reach * reach;
+  }
+};
+
+/// The squares of the sky that hold far more stars of one motion than do the squares on any side, strongest first.
+[[nodiscard]] std::vector<Clump> find_clumps(const Stars& stars, double radius, std::span<const Cell> cells);
+
+}  // namespace tidalbench::detector::tracks

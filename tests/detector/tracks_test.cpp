@@ -1,0 +1,104 @@
+#include "catalog/statistics.hpp"
+#include "detector/matched/candidates.hpp"
+#include "detector/tracks/footprint.hpp"
+#include "galaxy/potential.hpp"
+#include "tests/toy_sky.hpp"
+
+namespace tidalbench::detector {
+namespace {
+
+TEST(Footprint, MeasuresTheAreaOfAStripWithAHole) {
+  tracks::Stars stars;
+  catalog::Random random({1}, catalog::Stage::kFieldStar);
+  for (int i = 0; i < 100000; ++i) {
+    const tracks::Star star{static_cast<float>(random.uniform(-14, 14)), static_cast<float>(random.uniform(-2, 2))};
+    if (std::hypot(star.x - 5, star.y) > 1.5) stars.push_back(star);
+  }
+  const tracks::Footprint footprint(stars, 15);
+  EXPECT_NEAR(footprint.cover.sum() * std::pow(footprint.grid.step(), 2), 28 * 4 - 7.07, 3);
+  EXPECT_EQ(footprint.at(-5, 0), 1);
+  EXPECT_EQ(footprint.at(5, 0) + footprint.at(0, 3) + footprint.at(100, 0), 0);
+}
+
+TEST(Dust, ALaneIsLevelledAndAClearSkyLeftAlone) {
+  for (const float reddening : {0.0F, 0.08F}) {
+    tracks::Stars stars;
+    catalog::Random random({1}, catalog::Stage::kFieldStar);
+    for (int i = 0; i < 300000; ++i) {
+      tracks::Star& star = stars.emplace_back(
+          tracks::Star{static_cast<float>(random.uniform(-10, 10)), static_cast<float>(random.uniform(-10, 10))});
+      star.color = static_cast<float>(0.6 + 0.05 * random.normal() - 0.5 * std::log(random.uniform()));
+      star.color += std::abs(star.y) < 0.7 ? reddening : 0;
+      star.g = static_cast<float>(random.uniform(17, 20));
+    }
+    const tracks::Stars before = stars;
+    tracks::level_dust(stars, 15);
+    catalog::Column inside;
+    catalog::Column beside;
+    for (std::size_t i = 0; i < stars.size(); ++i) {
+      if (std::abs(stars[i].y) < 0.4) inside.push_back(before[i].color - stars[i].color);
+      if (std::abs(std::abs(stars[i].y) - 1.8) < 0.4) beside.push_back(before[i].color - stars[i].color);
+    }
+    EXPECT_NEAR(catalog::mean(inside) - catalog::mean(beside), reddening, 0.003 + reddening / 4);
+    EXPECT_LT(catalog::standard_deviation(beside), reddening > 0 ? 0.02 : 0.004);
+  }
+}
+
+TEST(Path, FollowsAnIntegratedOrbit) {
+  using namespace matched;
+  const catalog::SkyPosition center{200, 30};
+  const Surroundings around(center);
+  Parameters parameters = Parameters::Zero();
+  parameters.head<kMass>() << 1, 6, -4, 14.5, 80;
+  const Axes axes{1, 0, 15, 2};
+  const Path path(parameters, axes, around);
+
+  const catalog::SkyFrame frame = catalog::SkyFrame::patch(center);
+  const catalog::Rotated place = tracks::unproject(2, 1);
+  const catalog::Sun sun;
+  const catalog::Galactocentric start = sun.locate({frame.to_icrs({place.phi, place.lambda, 6, -4}), kpc_of(14.5),
+                                                    80 - around.sun_velocity.dot(Bearings(2, 1).out)});
+  const galaxy::Potential potential = galaxy::Potential::named("mw-v2");
+  for (const double step : {-1e-5, 1e-5}) {  // kpc / (km/s)
+    catalog::Galactocentric state = start;
+    for (int i = 0; i < 400; ++i) {
+      state.position += step / 2 * state.velocity;
+      state.velocity -= step * potential.gradient(state.position);
+      state.position += step / 2 * state.velocity;
+    }
+    const catalog::Heliocentric seen = sun.observe(state);
+    const catalog::Rotated truth = frame.from_icrs(seen.sky);
+    const Eigen::Vector2d at = tracks::project(truth);
+    ASSERT_GT(std::abs(at.x() - 2), 5);
+    const Along along = axes.along(at.x());
+    EXPECT_NEAR(along.read(path.track), at.y(), 0.01);
+    EXPECT_NEAR(along.read(path.mu_phi), truth.mu_phi, 0.01);
+    EXPECT_NEAR(along.read(path.mu_lambda), truth.mu_lambda, 0.01);
+    EXPECT_NEAR(kpc_of(along.read(path.modulus)), seen.distance_kpc, 0.01);
+    EXPECT_NEAR(along.read(path.radial_velocity), seen.radial_velocity_kms, 0.3);
+  }
+}
+
+TEST(NoiseTail, TheBestOfExponentialScoresIsClaimedNoMoreOftenThanItsPValueSays) {
+  constexpr int kPatches = 4000;
+  for (const double level : {5.0, 40.0}) {
+    catalog::Random random({1}, catalog::Stage::kFieldStar);
+    double claimed = 0;
+    for (int patch = 0; patch < kPatches; ++patch) {
+      std::vector<double> scores(100);
+      for (double& score : scores) score = level - 1.7 * std::log(random.uniform());
+      std::ranges::sort(scores, std::greater());
+      claimed += matched::NoiseTail(scores).log_p(scores[0]) < std::log(0.05) ? 1 : 0;
+    }
+    EXPECT_LT(claimed / kPatches, 0.055);
+    EXPECT_GT(claimed / kPatches, 0.02);
+  }
+}
+
+TEST(Ranking, KeepsTheOrderOfEqualScoresOfEitherSign) {
+  const Ranking ranking = rank_by({10, 11, 12, 13, 14, 15, 16}, {-1, 0, INFINITY, -0.0F, 2, -3, 2});
+  EXPECT_EQ(ranking.rows, (Rows{12, 14, 16, 11, 13, 10, 15}));
+}
+
+}  // namespace
+}  // namespace tidalbench::detector
