@@ -48,8 +48,8 @@ Expectation expected_at(const Track& track, catalog::SkyPosition place) {
   const TrackPoint& b = points[std::min<std::size_t>(1, points.size() - 1)];
   const catalog::SkyVector from = catalog::to_vector(a.icrs);
   const Eigen::Vector3d step = catalog::to_vector(b.icrs).direction - from.direction;
-  const double u =
-      std::clamp(step.dot(direction - from.direction) / (step.squaredNorm() + 1e-12), -kFarthestSteps, 1.0);
+  const double u = step.dot(direction - from.direction) / (step.squaredNorm() + 1e-12);
+  if (u < -kFarthestSteps) return {};
   const Eigen::Vector3d off_track = direction - from.direction - u * step;
   return {
       a.distance_kpc * std::pow(b.distance_kpc / a.distance_kpc, u),

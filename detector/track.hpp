@@ -49,8 +49,8 @@ struct Track {
 /// that they move. That of a clump follows its motion.
 [[nodiscard]] catalog::SkyFrame frame_of(const Track& track);
 
-/// What a member at some place should have, by a track that has an orbit. The error of the radial velocity includes the
-/// members' dispersion.
+/// What a member at some place should have, by a track that has an orbit near it. The error of the radial velocity
+/// includes the members' dispersion.
 struct Expectation {
   double distance_kpc = NAN, radial_velocity_kms = NAN, radial_velocity_error_kms = NAN;
 };

@@ -140,6 +140,14 @@ class Hunt {
   std::uint64_t taken_ = 0;
 };
 
+bool has_many_of(const Rows& lead, const Stream& stream, const Scene& scene) {
+  constexpr double kMany = 0.3;
+  double shared = 0;
+  for (const auto& [source, chance] : stream.members)
+    shared += std::ranges::binary_search(lead, scene.sources[source].row) ? chance : 0;
+  return shared > kMany * static_cast<double>(lead.size());
+}
+
 }  // namespace
 
 NoiseTail::NoiseTail(std::span<const double> scores) {
@@ -163,7 +171,10 @@ double NoiseTail::log_p(double score) const {
   return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
 }
 
-Claims find_streams(Scene& scene, const Rows& rows, double max_p) {
+Claims find_streams(Scene& scene, std::span<const Rows> leads, double max_p) {
+  Rows rows;
+  for (const Rows& lead : leads) rows.insert(rows.end(), lead.begin(), lead.end());
+  std::ranges::sort(rows);
   Hunt hunt(scene, rows);
   Claims claims;
   std::vector<Stream> candidates = hunt.candidates();
@@ -191,6 +202,12 @@ Claims find_streams(Scene& scene, const Rows& rows, double max_p) {
     }
     claims.streams.emplace_back(hunt.take(stream)).log_p = noise.log_p(stream.score);
     changed = true;
+  }
+  for (const Rows& lead : leads) {
+    const auto follows = [&](const Stream& stream) { return has_many_of(lead, stream, scene); };
+    if (std::ranges::any_of(claims.streams, follows, &Claim::stream)) continue;
+    if (const auto best = std::ranges::find_if(candidates, follows); best != candidates.end())
+      claims.streams.emplace_back(hunt.take(*best)).log_p = noise.log_p(best->score);
   }
   return claims;
 }

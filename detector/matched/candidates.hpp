@@ -29,14 +29,15 @@ struct Claim {
 };
 
 struct Claims {
-  /// Those below `max_p`, best first, fitted to every star.
+  /// Those below `max_p`, best first, and then those of the leads; fitted to every star.
   std::vector<Claim> streams;
   /// Of the best of the others.
   double next_log_p = 0;
 };
 
-/// The `rows`, which must be sorted, are seeds whatever their odds. Each stream that is found joins the scene's field,
-/// so that its stars cannot speak for another.
-[[nodiscard]] Claims find_streams(Scene& scene, const Rows& rows, double max_p);
+/// Each stream that is found is taken out of the scene, so that its stars cannot speak for another. Each of the `leads`
+/// is the sorted rows of the best stars of a stream that is known to be there. They are seeds whatever their odds, and
+/// the best candidate that has many of them is returned whatever its p-value.
+[[nodiscard]] Claims find_streams(Scene& scene, std::span<const Rows> leads, double max_p);
 
 }  // namespace tidalbench::detector::matched

@@ -114,9 +114,9 @@ double share_kept(const Detection& part, const Detection& whole) {
 }
 
 /// Takes the bound objects out of the `stars`, and gives the best stars of the other detections.
-Rows follow_up(std::span<const Detection> scanned, tracks::Stars& stars) {
+std::vector<Rows> follow_up(std::span<const Detection> scanned, tracks::Stars& stars) {
   constexpr std::size_t kSeedsEach = 30;
-  Rows seeds;
+  std::vector<Rows> leads;
   for (const Detection& found : scanned) {
     const Rows& rows = found.pass.ranking.rows;
     if (found.pass.track && found.pass.track->reach_deg > 0) {
@@ -124,11 +124,11 @@ Rows follow_up(std::span<const Detection> scanned, tracks::Stars& stars) {
       const tracks::Clump clump{middle.x(), middle.y(), found.pass.track->reach_deg};
       std::erase_if(stars, [&](const tracks::Star& star) { return clump.holds(star); });
     } else {
-      std::copy_n(rows.begin(), std::min(kSeedsEach, rows.size()), std::back_inserter(seeds));
+      std::copy_n(rows.begin(), std::min(kSeedsEach, rows.size()), std::back_inserter(leads.emplace_back()));
+      std::ranges::sort(leads.back());
     }
   }
-  std::ranges::sort(seeds);
-  return seeds;
+  return leads;
 }
 
 class Matched final : public Detector {
@@ -149,7 +149,7 @@ class Matched final : public Detector {
       search.notes("an isochrone needs bp_rp and phot_g_mean_mag, so these are the results of the mode blind");
       return scanned;
     }
-    const Rows seeds = follow_up(scanned, sky.stars);
+    const std::vector<Rows> leads = follow_up(scanned, sky.stars);
     tracks::level_dust(sky.stars, sky.radius);
     Scene scene(patch, sky.stars, sky.radius, search.settings.errors);
     if (scene.sources.size() < kFewestSources) {
@@ -157,7 +157,7 @@ class Matched final : public Detector {
           "too few stars are blue and far enough for an old stream, so these are the results of the mode blind");
       return scanned;
     }
-    const Claims claims = find_streams(scene, seeds, search.settings.max_p);
+    const Claims claims = find_streams(scene, leads, search.settings.max_p);
     std::vector<Detection> found;
     for (const Claim& claim : claims.streams)
       tracks::add_detection(found, detection_from(claim, scene, sky.stars, search), patch, search.settings);

@@ -74,6 +74,7 @@ void add_detection(std::vector<Detection>& found, Detection next, const Patch& p
     earlier->log10_p = std::min(earlier->log10_p, next.log10_p);
     earlier->p_value = std::min(earlier->p_value, next.p_value);
     whole.ranking = higher_of(whole.ranking, next.pass.ranking, patch.size());
+    if (next.pass.track->orbit && !whole.track->orbit) std::swap(whole.track, next.pass.track);
     Track& track = *(whole.track = joined(*whole.track, *next.pass.track));
     // The stars that both have count once.
     const double members = std::accumulate(whole.ranking.scores.begin(), whole.ranking.scores.end(), 0.0);

@@ -47,7 +47,7 @@ def test_outputs_name_a_trainer_only_where_one_ran(patch, tmp_path):
     summary = run_json(*study, "--modes=guided,refined,blind")
     assert summary["trainer"].startswith("fused")
     assert summary["modes"]["refined"]["claimed_and_recovered"] == 2
-    assert {row["mode"] for row in rows_of(tmp_path / "a") if row["p_value"]} == {"refined", "blind"}
+    assert {row["mode"] for row in rows_of(tmp_path / "a") if row["p_value"]} == {"guided", "refined", "blind"}
 
 
 def test_a_study_in_stacks_has_the_purities_of_the_fused_trainer(tmp_path):

@@ -92,9 +92,20 @@ def test_a_stream_is_named_by_an_installed_galstreams_whatever_its_placeholders(
     assert named(track.pmra + 6, track.pmdec) is None
 
 
-def test_the_whole_corridor_is_tiled_and_gives_gd1_alone():
+def test_the_whole_corridor_is_tiled_and_gives_gd1_alone_with_its_orbit():
     found = run_json("scan", real_file(CORRIDOR), "--mode", "matched", "-o", "found.csv")["detections"]
     assert {one["known"] for one in found} == {"GD-1"}
+    points = pd.concat(pd.DataFrame(one["track"]) for one in found).dropna().query("members > 2")
+    tracks = pd.read_csv(real_file("sky/objects/galstreams_tracks.csv"))
+
+    def listed(name, column):
+        track = tracks[tracks.track == name].sort_values("ra")
+        return np.interp(points.ra, track.ra, track[column])
+
+    assert len(points) > 10
+    assert np.allclose(points.distance_kpc, listed("GD-1-I21", "distance"), rtol=0.1)
+    off = points.radial_velocity_kms - listed("GD-1-I24", "radial_velocity")
+    assert (off.abs() < 3 * points.radial_velocity_error_kms).all() and points.radial_velocity_error_kms.max() < 25
     stars = pd.read_csv("found.csv")
     assert (
         stars.source_id.isin(Table.read(real_file("members/gd1_dr3_bonaca_pricewhelan.fits"))["source_id"]).mean() > 0.6

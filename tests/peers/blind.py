@@ -52,14 +52,15 @@ def false_streams(patch: Path) -> Iterator[list[str]]:
 def gd1_orbit() -> Iterator[list[str]]:
     listed = real_table("members/track.GD-1.ibata2021.ecsv")
     newer = pd.read_csv(real_file("sky/objects/galstreams_tracks.csv")).query("track == 'GD-1-I24'")
-    points = pd.DataFrame(scan(real_file(CORRIDOR), "matched")[2]["detections"][0]["track"])
-    points = points.dropna(subset="distance_kpc").query("members > 2")
+    found = scan(real_file(CORRIDOR), "matched")[2]["detections"]
+    points = pd.concat(pd.DataFrame(one["track"]) for one in found if one["orbit"])
+    points = points.dropna(subset="distance_kpc").query("members > 2").sort_values("ra")
 
     def nearest(track: pd.DataFrame, point: Any) -> Any:
         places = SkyCoord(track.ra.to_numpy(), track.dec.to_numpy(), unit="deg")
         return track.iloc[int(np.argmin(places.separation(SkyCoord(point.ra, point.dec, unit="deg"))))]
 
-    for point in points.iloc[np.linspace(0, len(points) - 1, 4).astype(int)].itertuples():
+    for point in points.iloc[np.linspace(0, len(points) - 1, 6).astype(int)].itertuples():
         yield [
             f"{point.ra:.0f}, {point.dec:.0f}",
             f"{point.distance_kpc:.1f} ± {point.distance_error_kpc:.1f}",
