@@ -20,11 +20,10 @@ SetAside::SetAside(Sky& sky, std::span<const Clump> clumps) {
 }
 
 std::pair<Stars, std::vector<float>> SetAside::chances(const Model& model, Stars stars) const {
-  constexpr double kLargestKnot = 0.5;  // of the stream's members
   std::vector<float> all = model.chances(stars);
   for (const Stars& clump : clumps_) {
     std::vector<float> own = model.chances(clump);
-    if (std::accumulate(own.begin(), own.end(), 0.0) > kLargestKnot * model.members.sum()) std::ranges::fill(own, 0);
+    if (std::accumulate(own.begin(), own.end(), 0.0) > model.members.sum()) std::ranges::fill(own, 0);
     stars.insert(stars.end(), clump.begin(), clump.end());
     all.insert(all.end(), own.begin(), own.end());
   }

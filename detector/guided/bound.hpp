@@ -12,8 +12,8 @@ class SetAside {
   /// Cuts them out of the sky, unless too few stars would be left, and then levels its dust.
   SetAside(Sky& sky, std::span<const Clump> clumps);
 
-  /// The `stars` and those that were set aside, with their chances. A clump that would add only a part to the stream is
-  /// a knot of it; the stars of a larger one have no chance.
+  /// The `stars` and those that were set aside, with their chances. A clump that would add fewer members than the
+  /// stream has may be a knot of it; the stars of a larger one have no chance.
   [[nodiscard]] std::pair<Stars, std::vector<float>> chances(const Model& model, Stars stars) const;
 
  private:

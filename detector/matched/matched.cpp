@@ -95,24 +95,6 @@ Detection detection_from(const Claim& claim, const Scene& scene, const tracks::S
   return found;
 }
 
-/// The share of the surest stars of `part` that `whole` finds likely too.
-double share_kept(const Detection& part, const Detection& whole) {
-  constexpr std::size_t kSurest = 50;
-  constexpr float kLeastChance = 0.2F;
-  const Ranking& ranking = whole.pass.ranking;
-  Rows likely(ranking.rows.begin(), ranking.rows.begin() + std::ranges::count_if(ranking.scores, [](float chance) {
-                                      return chance > kLeastChance;
-                                    }));
-  std::ranges::sort(likely);
-  double kept = 0;
-  double total = tracks::kTiny;
-  for (std::size_t i = 0; i < std::min(kSurest, part.pass.ranking.rows.size()); ++i) {
-    total += part.pass.ranking.scores[i];
-    kept += std::ranges::binary_search(likely, part.pass.ranking.rows[i]) ? part.pass.ranking.scores[i] : 0;
-  }
-  return kept / total;
-}
-
 /// Takes the bound objects out of the `stars`, and gives the best stars of the other detections.
 std::vector<Rows> follow_up(std::span<const Detection> scanned, tracks::Stars& stars) {
   constexpr std::size_t kSeedsEach = 30;
@@ -162,9 +144,8 @@ class Matched final : public Detector {
     for (const Claim& claim : claims.streams)
       tracks::add_detection(found, detection_from(claim, scene, sky.stars, search), patch, search.settings);
     for (Detection& other : scanned) {
-      constexpr double kMostOfIt = 0.5;
       const auto own =
-          std::ranges::find_if(found, [&](const Detection& one) { return share_kept(other, one) > kMostOfIt; });
+          std::ranges::find_if(found, [&](const Detection& one) { return tracks::holds_most_of(one, other); });
       if (own == found.end()) {
         tracks::add_detection(found, std::move(other), patch, search.settings);
       } else if (other.log10_p < own->log10_p) {

@@ -76,7 +76,9 @@ std::uint8_t blur_of(double color_error, float g, double reddening) {
   return blur;
 }
 
-Source source_of(const tracks::Star& star, const Patch& patch, bool use_errors) {
+Source source_of(tracks::Star star, const Patch& patch, bool use_errors) {
+  constexpr float kLeastVariance = 1e-5F;  // below Gaia's best, for a mock without errors
+  star.variance = std::max(star.variance, kLeastVariance);
   constexpr float kUnknownParallax = 100;  // a variance that leaves a star without one at its odds
   const auto given = [&](const catalog::Column& column) {
     return static_cast<float>(use_errors ? catalog::value_or(column, star.row, NAN) : NAN);

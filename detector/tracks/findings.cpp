@@ -43,6 +43,34 @@ Ranking higher_of(const Ranking& a, const Ranking& b, std::size_t stars) {
   return rank_by(rows, catalog::take(chances, rows));
 }
 
+/// Whether a clump lies on a line or at its end, with its motion. A cluster with tails is much narrower than they are,
+/// and a dwarf has more stars.
+bool is_knot_of(const Track& line, const Track& clump) {
+  constexpr double kLeastWidth = 0.5, kSlackDeg = 1.5;
+  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;  // mas/yr
+  if (clump.reach_deg == 0 || clump.members > line.members || clump.width_deg < kLeastWidth * line.width_deg)
+    return false;
+  const catalog::Icrs& middle = clump.points.front().icrs;
+  const Eigen::Vector3d motion = catalog::to_vector(middle).motion;
+  return std::ranges::any_of(line.points, [&](const TrackPoint& point) {
+    return catalog::separation_deg({point.icrs.ra, point.icrs.dec}, {middle.ra, middle.dec}) <
+               clump.reach_deg + kSlackDeg &&
+           (catalog::to_vector(point.icrs).motion - motion).norm() < kAtRest + kPerSpeed * motion.norm();
+  });
+}
+
+/// A star that both have counts once.
+void absorb(Pass& whole, Pass& part, const Patch& patch, const DetectSettings& settings) {
+  if (!whole.track || !part.track) return;
+  whole.ranking = higher_of(whole.ranking, part.ranking, patch.size());
+  whole.selected = select_likely(patch, whole.ranking, settings);
+  if (part.track->orbit && !whole.track->orbit) std::swap(whole.track, part.track);
+  Track& track = *(whole.track = joined(*whole.track, *part.track));
+  const double members = std::accumulate(whole.ranking.scores.begin(), whole.ranking.scores.end(), 0.0);
+  for (TrackPoint& point : track.points) point.members *= members / track.members;
+  track.members = members;
+}
+
 }  // namespace
 
 Detection no_detection(double log_p) { return {.log10_p = log_p / std::numbers::ln10, .p_value = std::exp(log_p)}; }
@@ -63,24 +91,39 @@ bool same_stream(const Detection& a, const Detection& b, const Patch& patch) {
   return !streams.empty() && streams[0].size() == 2;
 }
 
+bool holds_most_of(const Detection& whole, const Detection& part) {
+  constexpr std::size_t kSurest = 50;
+  constexpr float kLeastChance = 0.2F;
+  const Ranking& ranking = whole.pass.ranking;
+  Rows likely(ranking.rows.begin(), ranking.rows.begin() + std::ranges::count_if(ranking.scores, [](float chance) {
+                                      return chance > kLeastChance;
+                                    }));
+  std::ranges::sort(likely);
+  double kept = 0;
+  double total = 0;
+  for (std::size_t i = 0; i < std::min(kSurest, part.pass.ranking.rows.size()); ++i) {
+    total += part.pass.ranking.scores[i];
+    kept += std::ranges::binary_search(likely, part.pass.ranking.rows[i]) ? part.pass.ranking.scores[i] : 0;
+  }
+  return 2 * kept > total;
+}
+
 void add_detection(std::vector<Detection>& found, Detection next, const Patch& patch, const DetectSettings& settings) {
   const auto is_line = [](const Detection& one) { return one.pass.track && one.pass.track->reach_deg == 0; };
+  for (auto other = found.begin(); is_line(next) && other != found.end();) {
+    const bool knot = other->pass.track && next.pass.track && is_knot_of(*next.pass.track, *other->pass.track);
+    if (knot) absorb(next.pass, other->pass, patch, settings);
+    other = knot ? found.erase(other) : other + 1;
+  }
   const auto earlier = std::ranges::find_if(found, [&](const Detection& known) {
     return is_line(known) && is_line(next) && same_stream(known, next, patch);
   });
   if (earlier == found.end()) {
     found.push_back(std::move(next));
-  } else if (Pass& whole = earlier->pass; whole.track && next.pass.track) {
+  } else {
     earlier->log10_p = std::min(earlier->log10_p, next.log10_p);
     earlier->p_value = std::min(earlier->p_value, next.p_value);
-    whole.ranking = higher_of(whole.ranking, next.pass.ranking, patch.size());
-    if (next.pass.track->orbit && !whole.track->orbit) std::swap(whole.track, next.pass.track);
-    Track& track = *(whole.track = joined(*whole.track, *next.pass.track));
-    // The stars that both have count once.
-    const double members = std::accumulate(whole.ranking.scores.begin(), whole.ranking.scores.end(), 0.0);
-    for (TrackPoint& point : track.points) point.members *= members / track.members;
-    track.members = members;
-    whole.selected = select_likely(patch, whole.ranking, settings);
+    absorb(earlier->pass, next.pass, patch, settings);
   }
   std::ranges::stable_sort(found, {}, &Detection::log10_p);
 }

@@ -15,8 +15,12 @@ namespace tidalbench::detector::tracks {
 /// Whether the likely members of two detections lie along one line, on the sky and in proper motion.
 [[nodiscard]] bool same_stream(const Detection& a, const Detection& b, const Patch& patch);
 
+/// Whether most of the surest stars of `part` are likely members of `whole`.
+[[nodiscard]] bool holds_most_of(const Detection& whole, const Detection& part);
+
 /// A fit may take only a part of a stream, and leave the rest to a later one. So `next` is joined to the first of
-/// `found` that is the same stream, or else added. They stay in order of their p-values.
+/// `found` that is the same stream, or else added. It takes in the clumps that are its knots. They stay in order
+/// of their p-values.
 void add_detection(std::vector<Detection>& found, Detection next, const Patch& patch, const DetectSettings& settings);
 
 /// The proper motions of the `stars` that `scores` ranks highest, about the track's. The scores owe nothing to motion.

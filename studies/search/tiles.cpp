@@ -136,8 +136,6 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
                    {[&](double share) { listener.progress((done + share) / tiles); }, listener.notes});
       ++searched;
     });
-    if (!failure.empty())
-      listener.notes(fmt::format("the tile at ({:.1f}, {:.1f}) is left out: {}", center.ra, center.dec, failure));
     if (first_failure.empty()) first_failure = failure;
     all.p_value = std::min(all.p_value, tiles * run.p_value);
     for (detector::Detection& found : run.detections) {
@@ -149,6 +147,8 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
     ++done;
   }
   if (searched == 0) throw InputError("{}", first_failure);
+  if (searched < centers.size())
+    listener.notes(fmt::format("{} tiles are left out; the first: {}", centers.size() - searched, first_failure));
   all.detections = joined_across(std::move(all.detections), stars.patch, settings.detect);
   return all;
 }

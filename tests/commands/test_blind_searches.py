@@ -113,10 +113,11 @@ def test_the_whole_corridor_is_tiled_and_gives_gd1_alone_with_its_orbit():
 
 
 def test_a_survey_keeps_names_and_radial_velocities_and_a_study_counts_no_named_object_as_an_alarm():
-    run("mock", "-o", "mock.h5", "--errors", "dr3", "--field-stars", 30000)
+    run("mock", "-o", "mock.h5", "--errors", "none", "--field-stars", 30000)
     [patch] = run_json("survey", "mock.h5", "-o", "survey", "--mode", "matched")["patches"]
     run("report", "survey")
-    assert patch["search"]["detections"][0]["orbit"]["errors"]["distance_kpc"] > 0
+    [found] = patch["search"]["detections"]  # its knots are no clumps
+    assert found["orbit"]["errors"]["distance_kpc"] > 0
     assert pd.read_csv("survey/candidates.csv").expected_radial_velocity.notna().all()
 
     sky = ["--set", "patch.center=205,33", "--set", "sky.objects=known", "--set", "field.stars=50000"]
