@@ -99,7 +99,7 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
                                     *mode.at_n.members_for_half));
     if (const auto& claims = mode.claims)
       remarks.push_back(
-          fmt::format("{}{} claims a stream in {} patches at p < {}, from held-out stars; {} of those are recovered.",
+          fmt::format("{}{} claims a stream in {} patches at p < {}; {} of those are recovered.",
                       where, mode.mode, claims->claimed, claims->p_value, claims->recovered));
     if (const auto [count, names] = objects_text(mode.objects); count > 0)
       remarks.push_back(
