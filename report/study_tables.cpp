@@ -98,9 +98,8 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
       remarks.push_back(fmt::format("{}{} recovers half of the streams at about {:.0f} members.", where, mode.mode,
                                     *mode.at_n.members_for_half));
     if (const auto& claims = mode.claims)
-      remarks.push_back(
-          fmt::format("{}{} claims a stream in {} patches at p < {}; {} of those are recovered.",
-                      where, mode.mode, claims->claimed, claims->p_value, claims->recovered));
+      remarks.push_back(fmt::format("{}{} claims a stream in {} patches at p < {}; {} of those are recovered.", where,
+                                    mode.mode, claims->claimed, claims->p_value, claims->recovered));
     if (const auto [count, names] = objects_text(mode.objects); count > 0)
       remarks.push_back(
           fmt::format("{}{} found a known object in place of {} of the streams: {}.", where, mode.mode, count, names));
