@@ -64,6 +64,9 @@ class SkyFrame {
   [[nodiscard]] Icrs to_icrs(const Rotated& star) const;
   /// Takes ICRS vectors to this frame's axes.
   [[nodiscard]] const Eigen::Matrix3d& rotation() const { return rotation_; }
+  /// Where its (0, 0) and its north pole lie in ICRS.
+  [[nodiscard]] SkyPosition origin() const { return sky_position(rotation_.row(0)); }
+  [[nodiscard]] SkyPosition pole() const { return sky_position(rotation_.row(2)); }
 
  private:
   SkyFrame() = default;

@@ -114,7 +114,7 @@ Output submitted_output(const Submission& submitted, const Folder& folder) {
                       (folder.path() / "slurm").string())};
 }
 
-std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<std::string_view> shared) {
+std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared) {
   using enum Option::Use;
   const std::vector<Option> known{
       {"--config", "PRESET|FILE.toml", "Settings to start from"},
@@ -156,7 +156,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<s
       {"--backend", "auto|cpu|torch", "The fused CPU trainer, or libtorch (auto)", "training.backend"},
       {"--device", "auto|cpu|cuda", "Where to train (auto: CUDA for large networks)", "training.device"},
   };
-  for (const std::string_view name : shared) own.push_back(*std::ranges::find(known, name, &Option::name));
+  for (const std::string_view name : split_words(shared)) own.push_back(*std::ranges::find(known, name, &Option::name));
   return own;
 }
 

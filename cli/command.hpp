@@ -85,8 +85,8 @@ struct Command {
 
 inline constexpr const char* kCenterHelp = "Centre of the patch: 150.1,2.1 or 10:00:30,+02:07:30 or l=237,b=42";
 
-/// Options that several commands share, by name.
-[[nodiscard]] std::vector<Option> with_shared(std::vector<Option> own, std::initializer_list<std::string_view> shared);
+/// Options that several commands share, by their names with blanks between them.
+[[nodiscard]] std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared);
 
 [[nodiscard]] std::vector<Command> study_commands();
 [[nodiscard]] std::vector<Command> search_commands();

@@ -104,8 +104,7 @@ std::vector<Command> study_commands() {
             {"--streams", "N", "How many streams", "study.streams"},
             {"--modes", "A,B", fmt::format("Named detectors, or of {}", fmt::join(mode_names(), ", ")), "study.modes"},
             {"--dry-run", "", "Only say how many jobs there are, and about how long they take", "", kSwitch}},
-           {"--shard", "--slurm", "--seed", "--background", "--where", "--profile", "--classifier", "--backend",
-            "--device", "--set"}),
+           "--shard --slurm --seed --background --where --profile --classifier --backend --device --set"),
        run_study},
       {"report",
        "Write the tables and the page of a study or a survey, from the jobs that are done",
@@ -125,12 +124,11 @@ std::vector<Command> study_commands() {
             {"--time-tolerance", "RATIO", "How many times slower it may be (any)"},
             {"--pair", "A=B", "The same, for any number of pairs (equal names)", "", kRepeated},
             {"--strict", "", "Also exit 1 when there are too few streams to tell", "", kSwitch}},
-           {"--report"}),
+           "--report"),
        run_compare},
       {"settings", "Print every setting with its value and meaning, as a TOML file to edit",
        "tidalbench settings demo > my-study.toml",
-       with_shared({{"SETTINGS", "PRESET|FILE.toml", "The settings to print (the defaults)"}}, {"--set"}),
-       run_settings}};
+       with_shared({{"SETTINGS", "PRESET|FILE.toml", "The settings to print (the defaults)"}}, "--set"), run_settings}};
 }
 
 }  // namespace tidalbench::cli

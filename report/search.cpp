@@ -17,11 +17,9 @@ std::string selection_text(const Selection& found) {
         track->compact() ? "compact clump" : "line", track->members, track->length_deg, track->width_deg, track->mu_phi,
         track->mu_lambda);
     const catalog::SkyFrame frame = frame_of(*track);
-    const catalog::SkyPosition origin = catalog::sky_position(frame.rotation().row(0));
-    const catalog::SkyPosition pole = catalog::sky_position(frame.rotation().row(2));
-    text +=
-        fmt::format("known as      {}\nframe         origin ({:.3f}, {:.3f}), pole ({:.3f}, {:.3f})\n",
-                    found.known.value_or("nothing in the lists: it is new"), origin.ra, origin.dec, pole.ra, pole.dec);
+    text += fmt::format("known as      {}\nframe         origin ({:.3f}, {:.3f}), pole ({:.3f}, {:.3f})\n",
+                        found.known.value_or("nothing in the lists: it is new"), frame.origin().ra, frame.origin().dec,
+                        frame.pole().ra, frame.pole().dec);
     if (const auto& orbit = track->orbit) {
       text += fmt::format("orbit         at {:.1f} ± {:.1f} kpc, with a radial velocity of {:.0f} ± {:.0f} km/s\n",
                           orbit->state.distance_kpc, orbit->error.distance_kpc, orbit->state.radial_velocity_kms,

@@ -1,6 +1,7 @@
 // The tables and the page of a survey.
 #include "base/text.hpp"
 #include "report/report.hpp"
+#include "studies/folders/versions.hpp"
 
 namespace tidalbench::report {
 namespace {
@@ -27,6 +28,13 @@ std::vector<std::string> survey_remarks(const SurveyResult& survey) {
   if (survey.member_list) remarks.push_back(survey.member_list->text() + '.');
   if (survey.new_members)
     remarks.push_back(fmt::format("{} stars without a label are marked as likely new members.", *survey.new_members));
+  const auto unversioned = [](const PatchResult& patch) { return patch.search && !patch.mode_version; };
+  const auto later = [](const PatchResult& patch) {
+    return patch.mode_version.value_or(kFirstVersion) != kFirstVersion;
+  };
+  if (std::ranges::any_of(survey.patches, unversioned) && std::ranges::any_of(survey.patches, later))
+    remarks.emplace_back(
+        "MIXED: release 0.1.0 searched some of the patches, and a later version of the mode the others.");
   if (survey.missing > 0) remarks.push_back(fmt::format("{} patches have NOT run yet.", survey.missing));
   for (const PatchResult& patch : survey.patches) {
     if (patch.error) remarks.push_back(fmt::format("Patch {} could not be searched: {}.", patch.number, *patch.error));

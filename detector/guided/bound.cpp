@@ -30,7 +30,7 @@ std::pair<Stars, std::vector<float>> SetAside::chances(const Model& model, Stars
   return {std::move(stars), std::move(all)};
 }
 
-Detection describe(const Clump& clump, const Stars& stars, const Search& search) {
+Detection describe(const Clump& clump, const Stars& stars, const Search& search, std::size_t ranked) {
   constexpr double kSurroundings = 2.5;        // in reaches
   constexpr std::size_t kEnoughStars = 30000;  // for the fit
   constexpr double kSignificance = 5;
@@ -61,9 +61,8 @@ Detection describe(const Clump& clump, const Stars& stars, const Search& search)
   std::tie(middle.mu_phi, middle.mu_lambda) = std::tie(track.mu_phi, track.mu_lambda);
   track.points = {
       {middle, catalog::SkyFrame::patch(*search.stars.patch.center).to_icrs(middle), track.width_deg, track.members}};
-  // A search in a window ranks every star. A scan may have many clumps, and ranks enough for its list.
   for (const Star& star : stars) {
-    if (std::isinf(search.window.sigma) && near.size() >= search.settings.top) break;
+    if (near.size() >= ranked) break;
     if (!clump.holds(star)) near.push_back(star);
   }
   chances.resize(near.size());

@@ -1,6 +1,7 @@
 // The guided mode: find the best arc among the proper motions of a window, and fit the stream along it. The scores are
 // membership probabilities, times the chance that there is a stream. Nothing is drawn at random, and no network is
 // trained.
+#include "cwola/network.hpp"
 #include "detector/guided/bound.hpp"
 #include "detector/guided/fit.hpp"
 #include "detector/guided/swaps.hpp"
@@ -22,16 +23,12 @@ double strength_of(const Model& model, const Stars& stars, const Footprint& foot
 /// those of mock skies, so this p-value is a calibration, and no exact test as that of the blind mode is.
 constexpr double kNoiseMode = 36, kNoiseScale = 7;
 
-double log_p_of(double strength) {
-  constexpr double kSmall = -20;
-  const double log_count = (kNoiseMode - strength) / kNoiseScale;
-  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
-}
+double log_p_of(double strength) { return log_chance_of_any((kNoiseMode - strength) / kNoiseScale); }
 
 /// The chance that a fit is of a stream at all, which is one half about where it is claimed.
 double chance_of(double strength) {
   constexpr double kEven = kNoiseMode + 3 * kNoiseScale, kScale = 5;
-  return 1 / (1 + std::exp((kEven - strength) / kScale));
+  return cwola::sigmoid((strength - kEven) / kScale);
 }
 
 /// One that has left the window comes last.
@@ -71,12 +68,14 @@ class Guided final : public Detector {
     Sky sky(search.stars, settings.errors);
     const std::vector<Cell> cells = cells_in(sky, window, settings.wide);
     const std::vector<Clump> clumps = find_clumps(sky.stars, sky.radius, cells);
-    const std::optional<Detection> bound =
-        clumps.empty() ? std::nullopt : std::optional(describe(clumps.front(), sky.stars, search));
+    // Where the window holds no stream, a cluster in it is the answer.
+    const auto first_clump = [&, all = clumps.empty() ? Stars() : sky.stars] {
+      return in_window(describe(clumps.front(), all, search, all.size()), search);
+    };
     const SetAside aside(sky, clumps);
     const std::vector<Model> models =
         follow_best(find_arcs(sky.stars, sky.radius, cells), sky.stars, sky.radius, settings.arcs);
-    if (models.empty() && bound) return {in_window(*bound, search)};
+    if (models.empty() && !clumps.empty()) return {first_clump()};
     if (models.empty())
       throw InputError("too few stars: no arc in the window holds more of them than its surroundings");
     const Footprint footprint(sky.stars, sky.radius);
@@ -84,8 +83,7 @@ class Guided final : public Detector {
     fit(best, sky.stars);
     const double strength = strength_of(best, sky.stars, footprint);
     Detection found = no_detection(log_p_of(strength));
-    // Where the window holds no stream, a cluster in it is the answer.
-    if (bound && found.p_value >= settings.max_p) return {in_window(*bound, search)};
+    if (!clumps.empty() && found.p_value >= settings.max_p) return {first_clump()};
 
     const auto [stars, chances] = aside.chances(best, std::move(sky.stars));
     found.pass = pass_along(best, stars, chances, search);

@@ -12,9 +12,6 @@ namespace tidalbench::detector::guided {
 
 using namespace tracks;
 
-/// All that the guided search can use.
-inline const std::vector<std::string> kFeatures{"phi", "lambda", "mu_phi", "mu_lambda", "bp_rp", "phot_g_mean_mag"};
-
 /// A star on a model's axes, and in its colour–magnitude diagram.
 struct Plotted : Placed {
   GridPlace cmd;

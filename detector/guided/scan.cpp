@@ -50,10 +50,10 @@ struct Split {
 
 /// A narrow footprint leaves little field beside a track, so that one split may well miss a stream. One that covers
 /// 1 / n of its circle gets n splits.
-std::vector<Split> splits_for(const Sky& sky, const std::vector<Cell>& cells, std::uint64_t key) {
+std::vector<Split> splits_for(const Footprint& footprint, double radius, const std::vector<Cell>& cells,
+                              std::uint64_t key) {
   constexpr double kMostSplits = 8;
-  const Footprint footprint(sky.stars, sky.radius);
-  const double share = footprint.cover.sum() * std::pow(footprint.grid.step() / sky.radius, 2) / std::numbers::pi;
+  const double share = footprint.cover.sum() * std::pow(footprint.grid.step() / radius, 2) / std::numbers::pi;
   std::vector<Split> splits;
   for (unsigned i = 0; i + 1 <= std::clamp(1 / share, 1.0, kMostSplits); ++i)
     splits.push_back({key + i / 2, i % 2, cells});
@@ -61,8 +61,8 @@ std::vector<Split> splits_for(const Sky& sky, const std::vector<Cell>& cells, st
 }
 
 /// With ln p for all of the patch.
-std::optional<Candidate> best_candidate(const Stars& stars, double radius, std::span<Split> splits, std::size_t most) {
-  const Footprint footprint(stars, radius);
+std::optional<Candidate> best_candidate(const Stars& stars, const Footprint& footprint, double radius,
+                                        std::span<Split> splits, std::size_t most) {
   std::optional<Candidate> best;
   for (Split& split : splits) {
     std::vector<Candidate> tested = split.candidates(stars, footprint, radius, most);
@@ -86,13 +86,18 @@ class BlindScan final : public Detector {
     const std::vector<Cell> cells = all_cells(sky);
     std::vector<Detection> found;
     const std::vector<Clump> clumps = find_clumps(sky.stars, sky.radius, cells);
-    for (const Clump& clump : clumps) add_detection(found, describe(clump, sky.stars, search), patch, search.settings);
+    const auto add_clump = [&](const Clump& clump, const Stars& stars) {
+      add_detection(found, describe(clump, stars, search, search.settings.top), patch, search.settings);
+    };
+    for (const Clump& clump : clumps) add_clump(clump, sky.stars);
     const SetAside aside(sky, clumps);
 
-    std::vector<Split> splits = splits_for(sky, cells, search.training.key);
+    std::vector<Split> splits;
     Stars remaining = sky.stars;
     for (std::size_t round = 0; round < kMostStreams && remaining.size() >= Sky::kFewest; ++round) {
-      auto best = best_candidate(remaining, sky.radius, splits, search.settings.arcs);
+      const Footprint footprint(remaining, sky.radius);
+      if (round == 0) splits = splits_for(footprint, sky.radius, cells, search.training.key);
+      auto best = best_candidate(remaining, footprint, sky.radius, splits, search.settings.arcs);
       if (!best) break;
       auto& [model, log_p] = *best;
       // Stopping at the first failure keeps the chance of any false detection below the limit.
@@ -103,7 +108,7 @@ class BlindScan final : public Detector {
       fit(model, remaining, kRounds + 1);
       if (std::optional<Clump> clump = clump_in(model, remaining)) {
         clump->log_p = log_p;
-        add_detection(found, describe(*clump, remaining, search), patch, search.settings);
+        add_clump(*clump, remaining);
         std::erase_if(remaining, [&](const Star& star) { return clump->holds(star); });
         continue;
       }

@@ -4,6 +4,7 @@
 
 #include "cwola/hash.hpp"
 #include "detector/matched/fit.hpp"
+#include "detector/tracks/findings.hpp"
 
 namespace tidalbench::detector::matched {
 namespace {
@@ -165,10 +166,8 @@ NoiseTail::NoiseTail(std::span<const double> scores) {
 }
 
 double NoiseTail::log_p(double score) const {
-  constexpr double kSmall = -20;
-  const double log_count =
-      std::log(count_) - degrees_ * std::log1p(std::max(score - threshold_, 0.0) / (degrees_ * scale_));
-  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
+  const double excess = std::max(score - threshold_, 0.0);
+  return tracks::log_chance_of_any(std::log(count_) - degrees_ * std::log1p(excess / (degrees_ * scale_)));
 }
 
 Claims find_streams(Scene& scene, std::span<const Rows> leads, double max_p) {

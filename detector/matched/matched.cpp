@@ -116,10 +116,7 @@ std::vector<Rows> follow_up(std::span<const Detection> scanned, tracks::Stars& s
 class Matched final : public Detector {
  public:
   [[nodiscard]] Needs needs() const override {
-    return {.window = false,
-            .features = {"phi", "lambda", "mu_phi", "mu_lambda", "bp_rp", "phot_g_mean_mag"},
-            .modes = {"blind"},
-            .orbits = true};
+    return {.window = false, .features = tracks::kFeatures, .modes = {"blind"}, .orbits = true};
   }
   [[nodiscard]] double seconds(const Workload& work) const override { return 8 + 3e-6 * work.stars; }
 

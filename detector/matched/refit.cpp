@@ -93,8 +93,7 @@ class Photometry {
   }
 
   void add(Trial trial, double prior, const Scene& scene) {
-    const Sequence& table =
-        trial.sequence < Sequence::all().size() ? Sequence::all()[trial.sequence] : Sequence::blend();
+    const Sequence& table = Sequence::at(trial.sequence);
     Steps sums = Steps::Constant(prior);
     const Steps moved = offsets();
     for (const Plotted& star : stars_) {

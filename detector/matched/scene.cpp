@@ -172,7 +172,7 @@ void Scene::set_completeness() {
     dimming += (star.seen_g - star.g) / total;
   }
   for (std::size_t i = 0; i <= Sequence::all().size(); ++i) {
-    const Sequence& sequence = i < Sequence::all().size() ? Sequence::all()[i] : Sequence::blend();
+    const Sequence& sequence = Sequence::at(i);
     Grid seen = Grid::Constant(kModulusSteps, kFadings.size(), 1e-12);
     for (int step = 0; step < kSeenSteps; ++step) {
       const double g = kFirstG + (step + 0.5) * kSeenStep;

@@ -64,8 +64,8 @@ struct Scene {
   /// `stars` are those of a Sky, without any that belong to a clump.
   Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, bool use_errors);
 
-  /// ln ∫ h C exp(−fading · faintness) over colour and G, where C is the completeness. `sequence` is a place in
-  /// Sequence::all, or one past them for the blend.
+  /// ln ∫ h C exp(−fading · faintness) over colour and G, where C is the completeness. `sequence` is as for
+  /// Sequence::at.
   [[nodiscard]] double log_seen(std::size_t sequence, std::size_t fading, double modulus) const;
   /// Real streams have lost faint stars, and lists of members more so. These rates are tried, for each magnitude.
   static constexpr std::array kFadings{0.0F, 0.5F, 1.1F};

@@ -17,6 +17,8 @@ class Sequence {
   [[nodiscard]] static const std::vector<Sequence>& all();
   /// The mean of the metal-poor ones, blurred in distance, for a first look.
   [[nodiscard]] static const Sequence& blend();
+  /// A place in `all`, or one past them for the blend.
+  [[nodiscard]] static const Sequence& at(std::size_t place) { return place < all().size() ? all()[place] : blend(); }
 
   /// ln h. `blur` is a place in kColorBlurs.
   [[nodiscard]] float log_density(float color, float absolute_g, std::size_t blur) const {

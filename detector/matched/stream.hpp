@@ -39,7 +39,7 @@ struct Stream {
     intrinsic_ = (dispersion_kms / catalog::kKmsPerMasYrKpc * (path.parallax - parameters[kParallaxZero])).square();
     for (int node = 0; node < tracks::kNodes; ++node)
       log_seen_[node] = scene.log_seen(sequence, fading, path.modulus[node] + parameters[kIsochroneZero]);
-    table_ = sequence < Sequence::all().size() ? &Sequence::all()[sequence] : &Sequence::blend();
+    table_ = &Sequence::at(sequence);
   }
 
   [[nodiscard]] Standing standing(const Source& star) const {

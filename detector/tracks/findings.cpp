@@ -47,7 +47,6 @@ Ranking higher_of(const Ranking& a, const Ranking& b, std::size_t stars) {
 /// and a dwarf has more stars.
 bool is_knot_of(const Track& line, const Track& clump) {
   constexpr double kLeastWidth = 0.5, kSlackDeg = 1.5;
-  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;  // mas/yr
   if (clump.reach_deg == 0 || clump.members > line.members || clump.width_deg < kLeastWidth * line.width_deg)
     return false;
   const catalog::Icrs& middle = clump.points.front().icrs;
@@ -55,7 +54,7 @@ bool is_knot_of(const Track& line, const Track& clump) {
   return std::ranges::any_of(line.points, [&](const TrackPoint& point) {
     return catalog::separation_deg({point.icrs.ra, point.icrs.dec}, {middle.ra, middle.dec}) <
                clump.reach_deg + kSlackDeg &&
-           (catalog::to_vector(point.icrs).motion - motion).norm() < kAtRest + kPerSpeed * motion.norm();
+           (catalog::to_vector(point.icrs).motion - motion).norm() < motion_tolerance(motion.norm());
   });
 }
 
@@ -72,6 +71,11 @@ void absorb(Pass& whole, Pass& part, const Patch& patch, const DetectSettings& s
 }
 
 }  // namespace
+
+double log_chance_of_any(double log_count) {
+  constexpr double kSmall = -20;
+  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
+}
 
 Detection no_detection(double log_p) { return {.log10_p = log_p / std::numbers::ln10, .p_value = std::exp(log_p)}; }
 

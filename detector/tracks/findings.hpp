@@ -5,6 +5,15 @@
 
 namespace tidalbench::detector::tracks {
 
+/// ln (1 − exp(−N)) from ln N: the chance of any false detection, where N are expected.
+[[nodiscard]] double log_chance_of_any(double log_count);
+
+/// The offset between two proper motions of one system that errors and its own spread allow, in mas/yr.
+[[nodiscard]] inline double motion_tolerance(double motion) {
+  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;
+  return kAtRest + kPerSpeed * motion;
+}
+
 /// For a patch in which nothing counts: the p-value of its best candidate.
 [[nodiscard]] Detection no_detection(double log_p);
 

@@ -59,6 +59,9 @@ class GridPlace {
   return (blur(grid.rows(), row_sigma) * grid.matrix() * blur(grid.cols(), column_sigma)).array();
 }
 
+/// The features that a Star holds.
+inline const std::vector<std::string> kFeatures{"phi", "lambda", "mu_phi", "mu_lambda", "bp_rp", "phot_g_mean_mag"};
+
 struct Star {
   /// The gnomonic projection about the patch centre, in degrees. A great circle is a straight line in it.
   float x, y;

@@ -86,7 +86,7 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   }
   if (is_survey() != inputs.contains("kind"))
     throw InputError("{}: holds a {}; choose another folder", path_.string(), is_survey() ? "survey" : "study");
-  Settings stored = this->settings();
+  const Settings stored = this->settings();
   std::vector<Affects> fixed{Affects::kMock, Affects::kEmptyMock, Affects::kModes};
   Json before = this->inputs();
   const bool users = !stored.external.command.empty() || !stored.external.function.empty();
@@ -100,7 +100,6 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   }
   Json now = values_affecting(adopted(settings), fixed);
   now["sweep"] = settings.sweep;
-  if (is_survey()) stored.likely_only = stored.likely_only.value_or(false);  // as the first release selected
   std::string changed = difference(stored.values(), now);
   if (changed.empty()) changed = difference(before, inputs);
   if (!changed.empty())
@@ -137,7 +136,8 @@ Settings Folder::settings() const {
     throw InputError("{}: is not a study's folder: it has no config.toml", path_.string());
   Settings stored;
   stored.load((path_ / "config.toml").string());
-  stored.mock_version = stored.mock_version.value_or(1);  // whose folders do not name it
+  stored.mock_version = stored.mock_version.value_or(1);                     // whose folders do not name it
+  if (is_survey()) stored.likely_only = stored.likely_only.value_or(false);  // as the first release selected
   return stored;
 }
 

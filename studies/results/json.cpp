@@ -122,14 +122,11 @@ void state_fields(const Archive& a, catalog::Heliocentric& state) {
 
 /// What and where it is. The first release stored none of this.
 void identity_fields(Archive& a, detector::Track& track, std::optional<std::string>& known) {
-  const Eigen::Matrix3d axes = frame_of(track).rotation();
-  const auto place_of = [](const Eigen::Vector3d& axis) {
-    const catalog::SkyPosition place = catalog::sky_position(axis);
-    return Json{place.ra, place.dec};
-  };
+  const catalog::SkyFrame frame = frame_of(track);
+  const auto pair_of = [](catalog::SkyPosition place) { return Json{place.ra, place.dec}; };
   a.show("known", nullptr);
   a.maybe("known", known);
-  a.show("frame", {{"pole", place_of(axes.row(2))}, {"origin", place_of(axes.row(0))}});
+  a.show("frame", {{"pole", pair_of(frame.pole())}, {"origin", pair_of(frame.origin())}});
   if (a.reading() ? a.json().contains("reach_deg") : track.reach_deg > 0) a("reach_deg", track.reach_deg);
   for (const char* key : {"distance_kpc", "distance_error_kpc", "orbit"}) a.show(key, nullptr);
   if (!a.has("orbit", track.orbit)) return;
@@ -254,6 +251,7 @@ void fields(Archive& a, PatchResult& patch) {
   summary.maybe("error", patch.error);
   a("members", patch.members, "rankings", patch.rankings, "pictures", patch.pictures, "selections", patch.selections);
   a.maybe("member_list", patch.member_list);
+  a.maybe("mode_version", patch.mode_version);
 }
 
 void fields(Archive& a, std::optional<MockProperties>& properties) {

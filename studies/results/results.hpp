@@ -298,6 +298,8 @@ struct PatchResult {
   std::string version, hardware;
   Counts counts;
   std::optional<validate::ListMatches> member_list;
+  /// Of the mode that searched it. The first release stored none.
+  std::optional<std::string> mode_version;
 
   [[nodiscard]] static std::string name(std::size_t number) { return fmt::format("patch-{:05}", number); }
 };

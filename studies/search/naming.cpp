@@ -1,7 +1,7 @@
 #include "studies/search/naming.hpp"
 
 #include "catalog/units.hpp"
-#include "studies/settings/known.hpp"
+#include "detector/tracks/findings.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -23,10 +23,9 @@ bool same_distance(double a, double b) { return !(std::abs(std::log(a / b)) > st
 
 /// The offset between two proper motions, over what errors and a system's own spread allow. NaN if one is not known.
 double motions_apart(const TrackPoint& point, const Eigen::Vector3d& known) {
-  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;  // mas/yr
   const catalog::SkyVector at = catalog::to_vector(point.icrs);
   const Eigen::Vector3d seen = known - known.dot(at.direction) * at.direction;
-  return (at.motion - seen).norm() / (kAtRest + kPerSpeed * seen.norm());
+  return (at.motion - seen).norm() / detector::tracks::motion_tolerance(seen.norm());
 }
 
 template <class Agrees>
@@ -112,9 +111,9 @@ std::optional<std::string> stream_under(const Track& track, std::span<const gala
 
 }  // namespace
 
-std::optional<std::string> identify(Track& track, const Settings& settings, bool with_galstreams, const Notes& notes) {
+std::optional<std::string> identify(Track& track, const KnownLists& known,
+                                    std::span<const galaxy::KnownStream> more_streams) {
   if (track.points.empty()) return std::nullopt;
-  const KnownLists known = known_lists(settings, ignore_notes);
   const galaxy::KnownObject* object = object_around(track, std::span(known.objects).first(known.own_objects));
   if (object == nullptr) object = object_around(track, known.objects);
   if (object != nullptr) {
@@ -122,8 +121,7 @@ std::optional<std::string> identify(Track& track, const Settings& settings, bool
     return object->name;
   }
   if (auto name = stream_under(track, known.streams)) return name;
-  if (auto name = with_galstreams ? stream_under(track, *galstreams_tracks(settings, notes)) : std::nullopt)
-    return name;
+  if (auto name = stream_under(track, more_streams)) return name;
   const galaxy::KnownObject* parent = object_along(track, known.objects);
   return parent == nullptr ? std::nullopt : std::optional(parent->name);
 }

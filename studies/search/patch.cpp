@@ -54,9 +54,11 @@ SearchResult result_of(SearchSummary summary, std::span<detector::Detection> det
   SearchResult result{std::move(summary)};
   catalog::Rows rows;
   catalog::Column scores, numbers;
+  const KnownLists lists = known_lists(settings, ignore_notes);
   for (detector::Detection& found : detections) {
     detector::Pass& pass = found.pass;
-    const std::optional<std::string> known = pass.track ? identify(*pass.track, settings, true, notes) : std::nullopt;
+    const std::optional<std::string> known =
+        pass.track ? identify(*pass.track, lists, *galstreams_tracks(settings, notes)) : std::nullopt;
     for (const catalog::Row place : pass.selected) {
       rows.push_back(pass.ranking.rows[place]);
       scores.push_back(pass.ranking.scores[place]);

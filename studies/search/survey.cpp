@@ -109,6 +109,8 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, const Sur
       std::erase_if(rows, [&](catalog::Row row) { return stars.truth->member[row] == 0 || !prepared.eligible[row]; });
       job.members = identities(stars, rows);
     }
+    const bool own_mode = window || !needs_of(settings.detect.mode, settings).window;
+    job.mode_version = version_of(own_mode ? settings.detect.mode : Mode::kBlind, settings);
     keep_search(job, stars,
                 window ? search_window(stars, window, settings, {listener.progress})
                        : search_blind(stars, settings, {listener.progress}));
@@ -144,7 +146,7 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
 /// One that goes on selects as it began.
 Settings survey_settings(const Settings& all, const Folder& folder) {
   Settings settings = settings_under(all.detect.mode, all);
-  if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only.value_or(false);
+  if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only;
   return for_users_stars(settings);
 }
 

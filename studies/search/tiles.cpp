@@ -52,11 +52,9 @@ bool same_clump(const detector::Detection& a, const detector::Detection& b) {
 std::vector<detector::Detection> joined_across(std::vector<detector::Detection> parts, const catalog::Patch& patch,
                                                const detector::DetectSettings& settings) {
   std::vector<detector::Detection> found;
-  const auto move_all = [&](catalog::SkyPosition center) {
-    for (std::vector<detector::Detection>* some : {&parts, &found}) {
-      for (detector::Detection& one : *some) {
-        if (one.pass.track) move_to(*one.pass.track, catalog::SkyFrame::patch(center));
-      }
+  const auto move_all = [](std::span<detector::Detection> some, catalog::SkyPosition center) {
+    for (detector::Detection& one : some) {
+      if (one.pass.track) move_to(*one.pass.track, catalog::SkyFrame::patch(center));
     }
   };
   // A later part may bridge two earlier ones, so it goes on until nothing more joins.
@@ -65,11 +63,15 @@ std::vector<detector::Detection> joined_across(std::vector<detector::Detection> 
     std::ranges::stable_sort(parts, {}, &detector::Detection::log10_p);
     for (detector::Detection& part : parts) {
       if (std::ranges::any_of(found, [&](const auto& known) { return same_clump(known, part); })) continue;
-      if (part.pass.track) move_all(catalog::sky_position(frame_of(*part.pass.track).rotation().row(0)));
-      detector::tracks::add_detection(found, part, patch, settings);
+      if (part.pass.track) {
+        const catalog::SkyPosition middle = frame_of(*part.pass.track).origin();
+        move_all(found, middle);
+        move_all(std::span(&part, 1), middle);
+      }
+      detector::tracks::add_detection(found, std::move(part), patch, settings);
     }
   }
-  move_all(catalog::center_of(patch));
+  move_all(parts, catalog::center_of(patch));
   return parts;
 }
 

@@ -79,7 +79,7 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("known.table", s.known.table, Text{}, "your own objects or stream tracks, to name detections from",
       Key::Kind::kPath);
   add("known.galstreams", s.known.galstreams, Text{}, "auto for an installed one, none, or its folder; not in studies",
-      Key::Kind::kWordOrPath);
+      Key::Kind::kWordOrPackage);
   add("known.mask", s.known.mask, List{Text{}, 0}, "clusters and dwarfs whose stars are left out: names, or all");
 }
 
@@ -190,7 +190,7 @@ Json values_affecting(Settings settings, const std::vector<Affects>& affected) {
 std::map<std::string, std::string> files_of(Settings settings) {
   std::map<std::string, std::string> files;
   for (const Key& key : keys_of(settings)) {
-    if (key.names_file(key.get())) files[key.name] = key.get();
+    if (key.kind != Key::Kind::kWordOrPackage && key.names_file(key.get())) files[key.name] = key.get();
   }
   return files;
 }
@@ -199,10 +199,8 @@ std::vector<std::string> files_read_by(const Settings& settings) {
   std::vector<std::string> files = code_files(settings.external.command);
   for (const Json& table : settings.detectors)
     std::ranges::copy(code_files(table.value("command", std::vector<std::string>{})), std::back_inserter(files));
-  for (const auto& [key, file] : files_of(settings)) {
-    // That is a package's folder, and changes no more than names.
-    if (key != "known.galstreams") std::ranges::copy(catalog::tables_at(file), std::back_inserter(files));
-  }
+  for (const auto& [key, file] : files_of(settings))
+    std::ranges::copy(catalog::tables_at(file), std::back_inserter(files));
   return files;
 }
 

@@ -25,8 +25,9 @@ enum class Affects {
 };
 
 struct Key {
-  /// Text and paths are taken from the command line as they are.
-  enum class Kind { kValue, kText, kPath, kWordOrPath, kCommand };
+  /// Text and paths are taken from the command line as they are. The folder of a package is no input of a run: it
+  /// changes no more than names.
+  enum class Kind { kValue, kText, kPath, kWordOrPath, kWordOrPackage, kCommand };
 
   std::string name;
   std::string description;
@@ -36,8 +37,8 @@ struct Key {
   Affects affects;
 
   [[nodiscard]] bool names_file(const Json& value) const {
-    if ((kind != Kind::kPath && kind != Kind::kWordOrPath) || !value.is_string() || value.get<std::string>().empty())
-      return false;
+    const bool path = kind == Kind::kPath || kind == Kind::kWordOrPath || kind == Kind::kWordOrPackage;
+    if (!path || !value.is_string() || value.get<std::string>().empty()) return false;
     constexpr std::array kWords{"none", "model", "uniform", "known", "auto"};
     return kind == Kind::kPath || std::ranges::count(kWords, value.get<std::string>()) == 0;
   }

@@ -113,7 +113,7 @@ void derive_selection(Settings& settings) {
 Settings for_users_stars(Settings settings) {
   settings.likely_only =
       settings.likely_only.value_or(!settings.selection_given && settings.detect.top == Settings().detect.top);
-  settings.detect.likely_only = *settings.likely_only;
+  derive_selection(settings);
   return settings;
 }
 

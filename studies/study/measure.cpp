@@ -14,16 +14,23 @@ std::optional<std::string> true_object(const detector::Pass& pass, const mock::M
   return object_among(std::span(selected).first(std::min(selected.size(), static_cast<std::size_t>(telling))), mock);
 }
 
+/// Whether it is mostly of a known object, and has stars of the one with this name. A disc may hold several.
+bool bears_out(const detector::Pass& pass, const std::string& name, const mock::Mock& mock) {
+  return true_object(pass, mock) && std::ranges::any_of(pass.selected_rows(), [&](catalog::Row row) {
+           return mock.known_object[row] > 0 && mock.object_names.at(mock.known_object[row]) == name;
+         });
+}
+
 /// The detections but for the known objects that are named rightly.
 std::vector<const detector::Detection*> unexplained(ModeResult& result, const ModeRunner::Run& run,
                                                     const mock::Mock& mock, const Settings& settings) {
   std::vector<const detector::Detection*> others;
+  const KnownLists known = known_lists(settings, ignore_notes);
   for (const detector::Detection& found : run.detections) {
     std::optional<detector::Track> track = found.pass.track;
-    const std::optional<std::string> name = track ? identify(*track, settings, false) : std::nullopt;
+    const std::optional<std::string> name = track ? identify(*track, known) : std::nullopt;
     if (track && !track->compact()) result.line_p_value = std::min(found.p_value, result.line_p_value.value_or(1));
-    // A disc may hold several objects, so any true one bears the name out.
-    if (name && true_object(found.pass, mock)) {
+    if (name && bears_out(found.pass, *name, mock)) {
       (result.named ? *result.named : result.named.emplace()).push_back(*name);
     } else {
       others.push_back(&found);
