@@ -5,6 +5,7 @@
 // trials are counted by multiplying with their number.
 #include <numbers>
 
+#include "base/memory.hpp"
 #include "cwola/hash.hpp"
 #include "detector/guided/bound.hpp"
 #include "detector/guided/fit.hpp"
@@ -34,6 +35,7 @@ struct Split {
   /// Its candidates, each with ln p as if it were the only one.
   std::vector<Candidate> candidates(const Stars& stars, const Footprint& footprint, double radius, std::size_t most) {
     std::array<Stars, 2> halves;
+    for (Stars& half : halves) reserve_large(half, stars.size());
     for (const Star& star : stars) halves[(cwola::draw(key, star.row) + finder) % 2].push_back(star);
     const std::vector<Arc> arcs = find_arcs(halves[0], radius, cells);
     cells.clear();
@@ -93,8 +95,9 @@ class BlindScan final : public Detector {
     const SetAside aside(sky, clumps);
 
     std::vector<Split> splits;
-    Stars remaining = sky.stars;
-    for (std::size_t round = 0; round < kMostStreams && remaining.size() >= Sky::kFewest; ++round) {
+    Stars left;
+    for (std::size_t round = 0; round < kMostStreams && (round == 0 || left.size() >= Sky::kFewest); ++round) {
+      const Stars& remaining = round == 0 ? sky.stars : left;
       const Footprint footprint(remaining, sky.radius);
       if (round == 0) splits = splits_for(footprint, sky.radius, cells, search.training.key);
       auto best = best_candidate(remaining, footprint, sky.radius, splits, search.settings.arcs);
@@ -109,7 +112,8 @@ class BlindScan final : public Detector {
       if (std::optional<Clump> clump = clump_in(model, remaining)) {
         clump->log_p = log_p;
         add_clump(*clump, remaining);
-        std::erase_if(remaining, [&](const Star& star) { return clump->holds(star); });
+        left = remaining;
+        std::erase_if(left, [&](const Star& star) { return clump->holds(star); });
         continue;
       }
       const Track track = track_of(model, remaining, model.chances(remaining), *patch.center);
@@ -118,7 +122,7 @@ class BlindScan final : public Detector {
       next.histograms =
           histograms_of(track, sky.stars, [&fitted = model](const Star& star) { return fitted.without_motion(star); });
       add_detection(found, std::move(next), patch, search.settings);
-      remaining = without_stream(model, remaining, cwola::draw(~search.training.key, round));
+      left = without_stream(model, remaining, cwola::draw(~search.training.key, round));
     }
     return found;
   }

@@ -69,6 +69,7 @@ void Gathering::gather(const Slice& slice) {
   const Path& path = stream_.path;
   const auto margin =
       static_cast<float>(std::sqrt(reach_ / 2 * (slice.large_variance + stream_.intrinsic(axes.along(axes.anchor)))));
+  Rows rows;
   for (const Slice::Tile& tile : slice.tiles) {
     const double s = axes.s(tile.x, tile.y);
     if (std::abs(axes.t(tile.x, tile.y) - axes.along(s).read(path.track)) >
@@ -85,9 +86,16 @@ void Gathering::gather(const Slice& slice) {
         const Along along = axes.along(axes.s(star.x, star.y));
         const double u = star.mu_phi - along.read(path.mu_phi);
         const double v = star.mu_lambda - along.read(path.mu_lambda);
-        if (u * u + v * v < reach_ * (star.variance + stream_.intrinsic(along))) consider(star.source);
+        if (u * u + v * v < reach_ * (star.variance + stream_.intrinsic(along))) rows.push_back(star.source);
       }
     });
+  }
+  constexpr std::size_t kAhead = 12;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Source& later = scene_.sources[rows[std::min(i + kAhead, rows.size() - 1)]];
+    __builtin_prefetch(&later.x);
+    __builtin_prefetch(&later.depth);
+    consider(rows[i]);
   }
 }
 

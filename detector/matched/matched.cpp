@@ -123,7 +123,7 @@ class Matched final : public Detector {
   [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
     const Patch& patch = search.stars.patch;
     std::vector<Detection> scanned = search.detections_of("blind");
-    tracks::Sky sky(search.stars, search.settings.errors);
+    tracks::Sky sky = tracks::Sky::unranked(search.stars, search.settings.errors);
     if (!sky.has_photometry) {
       search.notes("an isochrone needs bp_rp and phot_g_mean_mag, so these are the results of the mode blind");
       return scanned;

@@ -97,10 +97,9 @@ class Photometry {
     Steps sums = Steps::Constant(prior);
     const Steps moved = offsets();
     for (const Plotted& star : stars_) {
-      for (int step = 0; step < kSteps; ++step) {
-        sums[step] += star.weight * table.log_density(star.color - trial.shift,
-                                                      star.absolute_g - static_cast<float>(moved[step]), star.blur);
-      }
+      const Sequence::ColorPlace color = Sequence::color_place(star.color - trial.shift, star.blur);
+      for (int step = 0; step < kSteps; ++step)
+        sums[step] += star.weight * table.log_density(color, star.absolute_g - static_cast<float>(moved[step]));
     }
     for (trial.fading = 0; trial.fading < Scene::kFadings.size(); ++trial.fading) {
       for (int step = 0; step < kSteps; ++step) {

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <numeric>
 
+#include "base/memory.hpp"
 #include "catalog/galactocentric.hpp"
 #include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
@@ -143,6 +144,7 @@ Scene::Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius
   const DustScreen dust(center, radius);
   reddening = dust.typical();
   const Vector3d pole = catalog::SkyFrame::patch(center).rotation().col(2);
+  reserve_large(sources, stars.size());
   for (const tracks::Star& star : stars) {
     Source source = source_of(star, patch, use_errors);
     dust.clear(source);

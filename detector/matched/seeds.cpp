@@ -171,31 +171,48 @@ struct Fan {
   return box;
 }
 
-/// Adds one star, at (s, t) from the seed. `variance` is what the seed and the stream add to its own.
-[[gnu::always_inline]] inline void add_star(const Likely& star, float s, float t, float variance, const Fan& fan,
-                                            LogSums& sums) {
-  constexpr float kLeastOdds = 0.2F;
-  const float station = (s + kHalfLength) / kStationStep;
-  const auto number = static_cast<int>(station);
-  const Station& a = fan.stations[number];
-  const Station& b = fan.stations[number + 1];
-  const float u = station - static_cast<float>(number);
-  const float precision = 1 / (star.variance + variance);
-  const float peak = star.weight * precision / kTwoPi;
+/// A star at (s, t) from the seed, with its odds at each radial velocity.
+struct Sighted {
   Lanes odds;
-  float sum = 0;
-#pragma omp simd reduction(+ : sum)
+  float s, t;
+  const Likely* star;
+};
+
+/// Where a place along the fan lies between two stations.
+struct Between {
+  Between(const Fan& fan, float s)
+      : share((s + kHalfLength) * (1 / kStationStep)), a(fan.stations[static_cast<int>(share)]), b((&a)[1]) {
+    share -= static_cast<float>(static_cast<int>(share));
+  }
+  float share;
+  const Station &a, &b;
+};
+
+/// False where they are too low to matter. `variance` is what the seed and the stream add to the star's own.
+[[gnu::always_inline]] inline bool set_odds(Sighted& sighted, float variance, const Fan& fan) {
+  constexpr float kLeastOdds = 0.2F;
+  const Likely& star = *sighted.star;
+  const Between at(fan, sighted.s);
+  const float precision = 1 / (star.variance + variance);
+  const float peak = star.weight * precision * (1 / kTwoPi);
+  Lanes odds;
+#pragma omp simd
   for (int i = 0; i < kVelocities; ++i) {
-    const float off_phi = star.mu_phi - a.mu_phi[i] - u * (b.mu_phi[i] - a.mu_phi[i]);
-    const float off_lambda = star.mu_lambda - a.mu_lambda[i] - u * (b.mu_lambda[i] - a.mu_lambda[i]);
-    const float inside = 1 - (off_phi * off_phi + off_lambda * off_lambda) * (precision / kMotionEnd);
+    const float off_phi = star.mu_phi - at.a.mu_phi[i] - at.share * (at.b.mu_phi[i] - at.a.mu_phi[i]);
+    const float off_lambda = star.mu_lambda - at.a.mu_lambda[i] - at.share * (at.b.mu_lambda[i] - at.a.mu_lambda[i]);
+    const float inside = 1 - (off_phi * off_phi + off_lambda * off_lambda) * (precision * (1 / kMotionEnd));
     const float near = (inside + std::abs(inside)) / 2;
     const float value = peak * (near * near) * (near * near) * near;
     odds[i] = value < LogSums::kMostOdds ? value : LogSums::kMostOdds;
-    sum += odds[i];
   }
-  if (sum < kLeastOdds) return;
-  const float per_band = a.per_band + u * (b.per_band - a.per_band);
+  sighted.odds = odds;
+  return Eigen::Array<float, kVelocities, 1>::Map(odds.data()).sum() >= kLeastOdds;
+}
+
+[[gnu::always_inline]] inline void add_star(const Sighted& sighted, const Fan& fan, LogSums& sums) {
+  const auto [odds, s, t, star] = sighted;
+  const Between at(fan, s);
+  const float per_band = at.a.per_band + at.share * (at.b.per_band - at.a.per_band);
   for (int kind = 0; kind < std::ssize(kKinds); ++kind)
     sums.multiply(kFan + kind, kKinds[kind].strength * per_band, odds);
   const float beyond = std::abs(t) - fan.widest_turn * std::abs(s);
@@ -246,9 +263,10 @@ struct Fan {
 TIDALBENCH_VECTOR_CLONES void try_fan(Seed& seed, const Slice& slice, const Fan& fan) {
   constexpr float kDoublingDeg = 8;  // this far from the seed, the steps in radial velocity double the variance
   constexpr float kSigmas = 1.6F;    // of the stars with the largest errors
+  constexpr std::size_t kBatch = 256;
   const Likely own = slice.stars[seed.star];
   const auto variance_at = [&](float s) {
-    return own.variance + slice.least_variance * (1 + s * s / (kDoublingDeg * kDoublingDeg));
+    return own.variance + slice.least_variance * (1 + s * s * (1 / (kDoublingDeg * kDoublingDeg)));
   };
   std::array<MotionBox, kStations> boxes;
   for (int k = 0; k < kStations; ++k) {
@@ -262,6 +280,20 @@ TIDALBENCH_VECTOR_CLONES void try_fan(Seed& seed, const Slice& slice, const Fan&
     const float s = (x - own.x) * fan.cosine + (y - own.y) * fan.sine;
     return std::pair(s, (y - own.y) * fan.cosine - (x - own.x) * fan.sine - fan.bend * s * s);
   };
+  // The stars are sifted in batches, without a branch on any one of them, since no such branch could be predicted.
+  std::array<Sighted, kBatch> batch;
+  std::size_t count = 0;
+  const auto add_batch = [&]() __attribute__((always_inline)) {
+    std::array<std::uint8_t, kBatch> kept;
+    std::size_t kept_count = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      kept[kept_count] = static_cast<std::uint8_t>(i);
+      kept_count += static_cast<std::size_t>(set_odds(batch[i], variance_at(batch[i].s), fan));
+    }
+    for (const std::uint8_t i : std::span(kept).first(kept_count))
+      add_star(batch[i], fan, sums[static_cast<int>((batch[i].s / kHalfLength + 1) * kStretches / 2)]);
+    count = 0;
+  };
   for (const Slice::Tile& tile : slice.tiles) {
     const auto [along, across] = place(tile.x, tile.y);
     if (std::abs(along) > kHalfLength + slice.tile_reach || std::abs(across) > kHalfBand + slice.tile_reach) continue;
@@ -269,12 +301,16 @@ TIDALBENCH_VECTOR_CLONES void try_fan(Seed& seed, const Slice& slice, const Fan&
     slice.for_each_run(
         tile, box, [&](std::span<const Likely> run) __attribute__((always_inline)) {
           for (const Likely& star : run) {
-            const auto [s, t] = place(star.x, star.y);
-            if (std::abs(s) > kHalfLength - 1e-3F || std::abs(t) > kHalfBand || star.source == own.source) continue;
-            add_star(star, s, t, variance_at(s), fan, sums[static_cast<int>((s / kHalfLength + 1) * kStretches / 2)]);
+            Sighted& next = batch[count];
+            std::tie(next.s, next.t) = place(star.x, star.y);
+            next.star = &star;
+            const float outside = std::max(std::abs(next.s) - (kHalfLength - 1e-3F), std::abs(next.t) - kHalfBand);
+            count += static_cast<std::size_t>(outside <= 0) * static_cast<std::size_t>(star.source != own.source);
+            if (count == kBatch) add_batch();
           }
         });
   }
+  add_batch();
   choose_best(seed, sums, fan);
 }
 

@@ -20,14 +20,24 @@ class Sequence {
   /// A place in `all`, or one past them for the blend.
   [[nodiscard]] static const Sequence& at(std::size_t place) { return place < all().size() ? all()[place] : blend(); }
 
-  /// ln h. `blur` is a place in kColorBlurs.
-  [[nodiscard]] float log_density(float color, float absolute_g, std::size_t blur) const {
-    const float row = std::clamp((color - kBluest) / kColorStep, 0.0F, kColors - 1.001F);
-    const float column = std::clamp((absolute_g - kBrightest) / kGStep, 0.0F, kMagnitudes - 1.001F);
+  /// A star's colour and its error, as a place in the tables.
+  struct ColorPlace {
+    int first;
+    float share;
+  };
+  /// `blur` is a place in kColorBlurs.
+  [[nodiscard]] static ColorPlace color_place(float color, int blur) {
+    const float row = std::clamp((color - kBluest) * (1 / kColorStep), 0.0F, kColors - 1.001F);
     const auto i = static_cast<int>(row);
+    return {i + blur * kColors * kMagnitudes, row - static_cast<float>(i)};
+  }
+
+  /// ln h.
+  [[nodiscard]] float log_density(ColorPlace color, float absolute_g) const {
+    const float column = std::clamp((absolute_g - kBrightest) * (1 / kGStep), 0.0F, kMagnitudes - 1.001F);
     const auto j = static_cast<int>(column);
-    const float u = row - static_cast<float>(i);
-    const float* at = &logs_[blur](i, j);
+    const float u = color.share;
+    const float* at = &logs_(color.first + j * kColors);
     const float brighter = at[0] + u * (at[1] - at[0]);
     const float fainter = at[kColors] + u * (at[kColors + 1] - at[kColors]);
     return brighter + (column - static_cast<float>(j)) * (fainter - brighter);
@@ -46,7 +56,8 @@ class Sequence {
   /// `stars` are counts on the nodes, and so are `others`, of which a small share is mixed in.
   Sequence(const tracks::Grid& stars, const tracks::Grid& others, double depth_mag);
 
-  std::array<Eigen::ArrayXXf, kColorBlurs.size()> logs_;
+  /// The tables of the blurs, side by side.
+  Eigen::ArrayXXf logs_{kColors, kMagnitudes * kColorBlurs.size()};
   Eigen::ArrayXd counts_;
 };
 

@@ -64,7 +64,9 @@ class Slice {
 
   /// The square of a proper motion without the Sun's reflex, as that is at the middle of the patch.
   [[nodiscard]] float own_motion2(float mu_phi, float mu_lambda) const {
-    return (Eigen::Vector2f(mu_phi, mu_lambda) - reflex).squaredNorm();
+    const float u = mu_phi - reflex.x();
+    const float v = mu_lambda - reflex.y();
+    return u * u + v * v;
   }
 
   /// On each axis of motion.

@@ -72,7 +72,7 @@ struct Stream {
     const double parallax = along.read(path.parallax);
     const double variance = parallax_variance(star, parallax);
     const auto modulus = static_cast<float>(along.read(path.modulus) + parameters[kIsochroneZero]);
-    const double exponent = table_->log_density(star.color - color_shift, star.g - modulus, star.blur) -
+    const double exponent = table_->log_density(Sequence::color_place(star.color - color_shift, star.blur), star.g - modulus) -
                             Scene::kFadings[fading] * Scene::faintness(star.seen_g) - along.read(log_seen_) -
                             (star.parallax - parallax) * (star.parallax - parallax) / (2 * variance);
     return std::exp(static_cast<float>(std::max(exponent, -60.0))) / std::sqrt(2 * std::numbers::pi * variance);

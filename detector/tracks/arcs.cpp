@@ -108,6 +108,25 @@ TIDALBENCH_VECTOR_CLONES Best best_arcs(const std::vector<Counts>& maps, const s
   return best;
 }
 
+using Shares = std::array<std::array<float, kLanes>, CellMaps::kStrata>;
+
+TIDALBENCH_VECTOR_CLONES void expect(std::span<const std::array<float, CellMaps::kStrata>> by_pixel,
+                                     const Shares& shares, std::span<Counts> maps) {
+  for (std::size_t pixel = 0; pixel < maps.size(); ++pixel) {
+#pragma omp simd
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      float even = 0;
+      float odd = 0;
+#pragma GCC unroll 40
+      for (std::size_t stratum = 0; stratum < CellMaps::kStrata; stratum += 2) {
+        even += by_pixel[pixel][stratum] * shares[stratum][lane];
+        odd += by_pixel[pixel][stratum + 1] * shares[stratum + 1][lane];
+      }
+      maps[pixel].expected[lane] = even + odd;
+    }
+  }
+}
+
 }  // namespace
 
 Tally usual_tally(const Star& star) {
@@ -147,14 +166,25 @@ std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& w
   return cells;
 }
 
+void CellMaps::Entries::sort() {
+  if (all.empty()) return;
+  const auto place = [](const Entry& star) { return bin(star.mu_phi) * kBins + bin(star.mu_lambda); };
+  starts.assign(kBins * kBins + 1, 0);
+  for (const Entry& star : all) ++starts[place(star)];
+  std::inclusive_scan(starts.begin(), starts.end(), starts.begin());
+  std::vector<Entry> sorted(all.size());
+  for (const Entry& star : all) sorted[--starts[place(star)]] = star;
+  all = std::move(sorted);
+}
+
 CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) : pixel_deg_(radius / kPixelsPerRadius) {
   constexpr int kSide = 2 * kPixelsPerRadius + 1;
   std::vector<int> numbers(std::size_t{kSide} * kSide, -1);
   for (const Star& star : stars) {
     const Tally tally = tally_of(star);
     if (tally.classes == 0) continue;
-    const auto i = static_cast<int>(std::lround(star.x / pixel_deg_)) + kPixelsPerRadius;
-    const auto j = static_cast<int>(std::lround(star.y / pixel_deg_)) + kPixelsPerRadius;
+    const auto i = static_cast<int>(star.x / pixel_deg_ + (kPixelsPerRadius + 0.5));
+    const auto j = static_cast<int>(star.y / pixel_deg_ + (kPixelsPerRadius + 0.5));
     int& pixel = numbers[i * kSide + j];
     if (pixel < 0) {
       pixel = static_cast<int>(pixels_.size());
@@ -168,9 +198,9 @@ CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) :
     totals_[stratum] += tally.chance;
     const Entry entry{star.mu_phi, star.mu_lambda, static_cast<std::uint16_t>(pixel), stratum};
     for (std::uint32_t left = tally.counted ? tally.classes : 0; left != 0; left &= left - 1)
-      entries_[std::countr_zero(left)].push_back(entry);
+      entries_[std::countr_zero(left)].all.push_back(entry);
   }
-  for (std::vector<Entry>& entries : entries_) std::ranges::sort(entries, {}, &Entry::mu_phi);
+  for (Entries& entries : entries_) entries.sort();
 
   trends_.resize(std::ssize(pixels_), 6);
   Eigen::VectorXd counts(trends_.rows());
@@ -187,28 +217,27 @@ CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) :
 
 std::vector<Counts> CellMaps::plain_counts(std::span<const Cell> cells) const {
   std::vector<Counts> maps(pixels_.size());
-  std::array<std::array<float, kLanes>, kStrata> shares{};
+  Shares shares{};
   for (std::size_t lane = 0; lane < cells.size(); ++lane) {
     const Cell& cell = cells[lane];
-    const std::vector<Entry>& entries = entries_[cell.of_class];
-    for (auto star = std::ranges::lower_bound(entries, cell.mu_phi - cell.radius, {}, &Entry::mu_phi);
-         star != entries.end() && star->mu_phi < cell.mu_phi + cell.radius; ++star) {
-      const float u = star->mu_phi - cell.mu_phi;
-      const float v = star->mu_lambda - cell.mu_lambda;
-      if (u * u + v * v > cell.radius * cell.radius) continue;
-      ++maps[star->pixel].seen[lane];
-      shares[star->stratum][lane] += 1 / totals_[star->stratum];
+    const Entries& entries = entries_[cell.of_class];
+    if (entries.all.empty()) continue;
+    std::vector<int> in_pixel(maps.size());
+    std::array<int, kStrata> in_stratum{};
+    for (int row = Entries::bin(cell.mu_phi - cell.radius); row <= Entries::bin(cell.mu_phi + cell.radius); ++row) {
+      for (const Entry& star : entries.between(row, cell.mu_lambda - cell.radius, cell.mu_lambda + cell.radius)) {
+        const float u = star.mu_phi - cell.mu_phi;
+        const float v = star.mu_lambda - cell.mu_lambda;
+        const int inside = static_cast<int>(u * u + v * v <= cell.radius * cell.radius);
+        in_pixel[star.pixel] += inside;
+        in_stratum[star.stratum] += inside;
+      }
     }
+    for (std::size_t pixel = 0; pixel < maps.size(); ++pixel) maps[pixel].seen[lane] = static_cast<float>(in_pixel[pixel]);
+    for (std::size_t stratum = 0; stratum < kStrata; ++stratum)
+      shares[stratum][lane] = in_stratum[stratum] == 0 ? 0 : static_cast<float>(in_stratum[stratum]) / totals_[stratum];
   }
-  for (std::size_t pixel = 0; pixel < maps.size(); ++pixel) {
-    std::array<float, kLanes> expected{};
-    for (std::size_t stratum = 0; stratum < kStrata; ++stratum) {
-#pragma omp simd
-      for (std::size_t lane = 0; lane < kLanes; ++lane)
-        expected[lane] += by_pixel_[pixel][stratum] * shares[stratum][lane];
-    }
-    maps[pixel].expected = expected;
-  }
+  expect(by_pixel_, shares, maps);
   return maps;
 }
 

@@ -61,18 +61,34 @@ class CellMaps {
   [[nodiscard]] std::vector<Counts> plain_counts(std::span<const Cell> cells) const;
 
   static constexpr int kPixelsPerRadius = 36;
+  static constexpr std::size_t kStrata = 5 * std::size_t{4} * 4;
 
  private:
-  static constexpr std::size_t kStrata = 5 * std::size_t{4} * 4;
   struct Entry {
     float mu_phi, mu_lambda;
     std::uint16_t pixel, stratum;
   };
 
+  /// Those of one class, in squares of proper motion. The outermost take all that is faster.
+  struct Entries {
+    static constexpr int kBins = 256;
+    static constexpr float kPerMasYr = 2;
+    [[nodiscard]] static int bin(float motion) {
+      return static_cast<int>(std::clamp(motion * kPerMasYr + kBins / 2.0F, 0.0F, kBins - 1.0F));
+    }
+    void sort();
+    /// In one row of μ_φ, the squares that hold a range of μ_λ.
+    [[nodiscard]] std::span<const Entry> between(int row, float from, float to) const {
+      return {all.data() + starts[row * kBins + bin(from)], all.data() + starts[row * kBins + bin(to) + 1]};
+    }
+
+    std::vector<Entry> all;
+    Rows starts;
+  };
+
   double pixel_deg_;
   std::vector<Pixel> pixels_;
-  /// For each class, in order of μ_φ.
-  std::array<std::vector<Entry>, 32> entries_;
+  std::array<Entries, 32> entries_;
   std::vector<std::array<float, kStrata>> by_pixel_;
   std::array<float, kStrata> totals_{};
   /// Quadratics on the sky, a column each, orthonormal over the stars.

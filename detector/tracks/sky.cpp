@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/memory.hpp"
 #include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
 
@@ -63,7 +64,7 @@ void set_field_density(Stars& stars) {
   const auto class_of = [](const Star& star) { return star.color_rank / 86 * 3 + star.g_rank / 86; };
   std::vector<Grid> grids(9, Grid::Zero(kBins, kBins));
   std::vector<GridPlace> places;
-  places.reserve(stars.size());
+  reserve_large(places, stars.size());
   for (Star& star : stars) {
     const float u = (star.mu_phi - mid_phi) / kScale;
     const float v = (star.mu_lambda - mid_lambda) / kScale;
@@ -87,7 +88,7 @@ void set_field_density(Stars& stars) {
 
 }  // namespace
 
-Sky::Sky(const Prepared& prepared, bool use_errors) {
+Sky::Sky(const Prepared& prepared, bool use_errors, Unranked /*tag*/) {
   const Patch& patch = prepared.patch;
   const auto in_use = [&](const char* name) {
     return std::ranges::count(prepared.features, catalog::find_column(name)) > 0;
@@ -97,7 +98,7 @@ Sky::Sky(const Prepared& prepared, bool use_errors) {
   has_photometry = has_color && has_g;
   const bool error_columns = use_errors && !patch.pmra_error.empty() && !patch.pmdec_error.empty();
   std::size_t with_errors = 0;
-  stars.reserve(prepared.rows.size());
+  reserve_large(stars, prepared.rows.size());
   for (const Row row : prepared.rows) {
     if (!prepared.eligible[row]) continue;
     const auto phi = static_cast<float>(patch.phi[row] * kRadPerDeg);
@@ -127,7 +128,6 @@ Sky::Sky(const Prepared& prepared, bool use_errors) {
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
   has_errors = 2 * with_errors > stars.size();
-  rank();
 }
 
 void Sky::rank() {
