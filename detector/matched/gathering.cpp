@@ -7,15 +7,21 @@ using tracks::kNodes;
 using tracks::kTiny;
 
 Gathering::Gathering(Stream& stream, const Scene& scene, const Slice* slice, double reach)
-    : stream_(stream), scene_(scene), reach_(reach), least_chance_(slice == nullptr ? 1e-3 : 1e-2) {
+    : stream_(stream),
+      scene_(scene),
+      reach_(reach),
+      least_chance_(slice == nullptr ? 1e-3 : 1e-2),
+      near_widths_(slice == nullptr ? 8 : 5) {
   constexpr double kWholeDeg = 11, kLeastFlankDeg = 2.5;
   // While a stream is in doubt, the field on its track is taken to be this much denser, or a fit could grow on a small
   // mismatch in a large field.
   constexpr double kFieldMargin = 1.05;
+  // In the last fit it is taken to be thinner, which makes up for the tenth of the members that stray from the model.
+  constexpr double kLastMargin = 0.92;
   const double inner = Course::kOnTrack * stream.width;
   const double outer = std::min(inner + std::max(kLeastFlankDeg, inner), kWholeDeg);
   bands_ = {{{-kWholeDeg, kWholeDeg}, {-outer, inner}, {-inner, outer}}};
-  for (int node = 0; node < kNodes; ++node) set_mean_profiles(node, slice == nullptr ? 1 : kFieldMargin);
+  for (int node = 0; node < kNodes; ++node) set_mean_profiles(node, slice == nullptr ? kLastMargin : kFieldMargin);
   if (slice != nullptr) {
     gather(*slice);
     return;
@@ -100,15 +106,15 @@ void Gathering::gather(const Slice& slice) {
 }
 
 void Gathering::consider(Row source) {
-  constexpr double kNearWidths = 5, kNearDeg = 0.3;  // the track may move before the next gathering
-  constexpr double kUsualShare = 0.2;                // of the peak of P M, for a member
+  constexpr double kNearDeg = 0.3;     // the track may move before the next gathering
+  constexpr double kUsualShare = 0.2;  // of the peak of P M, for a member
   const Source& star = scene_.sources[source];
   const Standing at = stream_.standing(star);
   if (at.apart > reach_ || std::abs(at.off_track) > bands_[kWhole].second) return;
   if (at.apart <= kPlain) {
     band_.push_back(
         {at.along, static_cast<float>(at.off_track), static_cast<float>(stream_.response(star, at)), star.depth});
-    if (std::abs(at.off_track) < kNearWidths * stream_.width + kNearDeg) near_.emplace_back(star).row = source;
+    if (std::abs(at.off_track) < near_widths_ * stream_.width + kNearDeg) near_.emplace_back(star).row = source;
     return;
   }
   // A star of the control weighs as much as its chance would be with a member's place and motion.

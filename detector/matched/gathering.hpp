@@ -45,7 +45,8 @@ class Gathering {
 
   Stream& stream_;
   const Scene& scene_;
-  double reach_, least_chance_;
+  /// Stars with a lower chance, or farther from the track, are not fitted.
+  double reach_, least_chance_, near_widths_;
   /// From and to, in degrees off the track.
   std::array<std::pair<double, double>, kBands> bands_;
   std::array<std::array<Nodes, kDepths>, kBands> mean_profiles_;

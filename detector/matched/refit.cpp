@@ -93,6 +93,7 @@ class Photometry {
   }
 
   void add(Trial trial, double prior, const Scene& scene) {
+    constexpr double kFadingCost = 1.5;  // ln of the odds against each further rate
     const Sequence& table = Sequence::at(trial.sequence);
     Steps sums = Steps::Constant(prior);
     const Steps moved = offsets();
@@ -103,7 +104,8 @@ class Photometry {
     }
     for (trial.fading = 0; trial.fading < Scene::kFadings.size(); ++trial.fading) {
       for (int step = 0; step < kSteps; ++step) {
-        trial.logs[step] = sums[step] - Scene::kFadings[trial.fading] * faintness_ -
+        trial.logs[step] = sums[step] - kFadingCost * static_cast<double>(trial.fading) -
+                           Scene::kFadings[trial.fading] * faintness_ -
                            count_ * scene.log_seen(trial.sequence, trial.fading, modulus_ + moved[step]);
       }
       trials_.push_back(trial);
@@ -171,11 +173,14 @@ struct Measurements {
 void refit_spreads(Stream& stream, const Measurements& sums, const Scene& scene) {
   constexpr double kUsualWidth = 0.4, kWidthPrior = 0.9, kThinnest = 0.05, kWidest = 2.5;
   constexpr double kCircularKms = 220, kLeastKms = 2, kHottestKms = 35, kHeatPrior = 0.5, kLongestStep = 0.3;
+  // A fit to few members closes in on those that happen to lie together. On mocks it needs this much more w².
+  constexpr double kWidening = 1.1;
   const auto step = [&](double score, double information, double off_prior, double prior) {
     const double change = (score - off_prior / (prior * prior)) / (information + 1 / (prior * prior));
     return std::exp(std::clamp(change, -kLongestStep, kLongestStep));
   };
-  stream.width *= step(sums.spread - sums.count, sums.count, std::log(stream.width / kUsualWidth), kWidthPrior);
+  stream.width *=
+      step(kWidening * sums.spread - sums.count, sums.count, std::log(stream.width / kUsualWidth), kWidthPrior);
   stream.width = std::clamp(stream.width, kThinnest, kWidest);
   const Parameters& p = stream.parameters;
   const Axes& axes = stream.axes;

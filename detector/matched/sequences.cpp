@@ -47,7 +47,8 @@ Sequence::Sequence(const Grid& stars, const Grid& others, double depth_mag) {
     const Grid density =
         (1 - kStrayShare) * tracks::smoothed(stars, kColorBlurs[i] / kColorStep, depth_mag / kGStep) +
         kStrayShare * tracks::smoothed(others, (kColorBlurs[i] + kStrayColor) / kColorStep, kStrayMag / kGStep);
-    logs_.middleCols(static_cast<Eigen::Index>(i) * kMagnitudes, kMagnitudes) = (density / (kColorStep * kGStep) + kLeastDensity).log().cast<float>();
+    logs_.middleCols(static_cast<Eigen::Index>(i) * kMagnitudes, kMagnitudes) =
+        (density / (kColorStep * kGStep) + kLeastDensity).log().cast<float>();
     if (i == 0) counts_ = density.colwise().sum() / kGStep + kLeastDensity;
   }
 }

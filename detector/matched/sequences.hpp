@@ -57,7 +57,7 @@ class Sequence {
   Sequence(const tracks::Grid& stars, const tracks::Grid& others, double depth_mag);
 
   /// The tables of the blurs, side by side.
-  Eigen::ArrayXXf logs_{kColors, kMagnitudes * kColorBlurs.size()};
+  Eigen::ArrayXXf logs_{kColors, kMagnitudes* kColorBlurs.size()};
   Eigen::ArrayXd counts_;
 };
 

@@ -37,6 +37,7 @@ struct Stream {
   void update(const Scene& scene) {
     path = Path(parameters, axes, scene.galaxy);
     intrinsic_ = (dispersion_kms / catalog::kKmsPerMasYrKpc * (path.parallax - parameters[kParallaxZero])).square();
+    perspective_ = -catalog::kRadPerDeg / catalog::kKmsPerMasYrKpc * path.radial_velocity * path.parallax;
     for (int node = 0; node < tracks::kNodes; ++node)
       log_seen_[node] = scene.log_seen(sequence, fading, path.modulus[node] + parameters[kIsochroneZero]);
     table_ = &Sequence::at(sequence);
@@ -45,14 +46,16 @@ struct Stream {
   [[nodiscard]] Standing standing(const Source& star) const {
     constexpr double kFloor = 0.025 * 0.025;  // (mas/yr)²: Gaia's systematic errors
     const Along along = axes.along(axes.s(star.x, star.y));
-    const double u = star.mu_phi - along.read(path.mu_phi);
-    const double v = star.mu_lambda - along.read(path.mu_lambda);
+    const double off_track = axes.t(star.x, star.y) - along.read(path.track);
+    const double across = off_track * along.read(perspective_);
+    const double u = star.mu_phi - along.read(path.mu_phi) - axes.x(0, across);
+    const double v = star.mu_lambda - along.read(path.mu_lambda) - axes.y(0, across);
     const double more = along.read(intrinsic_) + kFloor;
     const double uu = star.phi_variance + more;
     const double vv = star.lambda_variance + more;
     const double per_area = 1 / (uu * vv - star.covariance * star.covariance);
     return {along,
-            axes.t(star.x, star.y) - along.read(path.track),
+            off_track,
             u,
             v,
             vv * per_area,
@@ -72,9 +75,10 @@ struct Stream {
     const double parallax = along.read(path.parallax);
     const double variance = parallax_variance(star, parallax);
     const auto modulus = static_cast<float>(along.read(path.modulus) + parameters[kIsochroneZero]);
-    const double exponent = table_->log_density(Sequence::color_place(star.color - color_shift, star.blur), star.g - modulus) -
-                            Scene::kFadings[fading] * Scene::faintness(star.seen_g) - along.read(log_seen_) -
-                            (star.parallax - parallax) * (star.parallax - parallax) / (2 * variance);
+    const double exponent =
+        table_->log_density(Sequence::color_place(star.color - color_shift, star.blur), star.g - modulus) -
+        Scene::kFadings[fading] * Scene::faintness(star.seen_g) - along.read(log_seen_) -
+        (star.parallax - parallax) * (star.parallax - parallax) / (2 * variance);
     return std::exp(static_cast<float>(std::max(exponent, -60.0))) / std::sqrt(2 * std::numbers::pi * variance);
   }
 
@@ -112,6 +116,8 @@ struct Stream {
 
  private:
   Nodes intrinsic_, log_seen_;
+  /// A star beside the track with the same velocity moves across it by −v_r / d for each radian, here in each degree.
+  Nodes perspective_;
   const Sequence* table_ = nullptr;
 };
 

@@ -233,7 +233,8 @@ std::vector<Counts> CellMaps::plain_counts(std::span<const Cell> cells) const {
         in_stratum[star.stratum] += inside;
       }
     }
-    for (std::size_t pixel = 0; pixel < maps.size(); ++pixel) maps[pixel].seen[lane] = static_cast<float>(in_pixel[pixel]);
+    for (std::size_t pixel = 0; pixel < maps.size(); ++pixel)
+      maps[pixel].seen[lane] = static_cast<float>(in_pixel[pixel]);
     for (std::size_t stratum = 0; stratum < kStrata; ++stratum)
       shares[stratum][lane] = in_stratum[stratum] == 0 ? 0 : static_cast<float>(in_stratum[stratum]) / totals_[stratum];
   }
