@@ -164,6 +164,7 @@ class Round {
                           (field.sum() + kTiny) * (one_star + kLeastField) / static_cast<double>(field.size());
     model_.sequence = blur_(members, kBroadMembers) / expected + kLeastRatio;
     const double own_share = blur_.own_share(kBroadMembers);
+    model_.own_part = own_share / expected;
     for (std::size_t i = 0; i < own_.size(); ++i) own_[i] = chances_[i] * own_share / strip_.on[i].cmd.read(expected);
   }
 

@@ -86,9 +86,7 @@ class Guided final : public Detector {
     if (!clumps.empty() && found.p_value >= settings.max_p) return {first_clump()};
 
     const auto [stars, chances] = aside.chances(best, std::move(sky.stars));
-    found.pass = pass_along(best, stars, chances, search);
-    for (float& score : found.pass.ranking.scores) score *= static_cast<float>(chance_of(strength));
-    found.pass.selected = select_likely(patch, found.pass.ranking, settings);
+    found.pass = pass_along(best, stars, chances, search, static_cast<float>(chance_of(strength)));
     return {std::move(found)};
   }
 };

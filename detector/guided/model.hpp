@@ -32,6 +32,8 @@ struct Model : Course {
 
   /// How many times commoner a colour and magnitude are in the stream than in the field around it.
   Grid sequence = Grid::Ones(kColors, kMagnitudes);
+  /// k: what one member adds to R at its own place. Without that part, a lone star cannot vouch for itself.
+  Grid own_part = Grid::Zero(kColors, kMagnitudes);
 
   [[nodiscard]] Plotted plot(const Star& star) const {
     return {place(star), GridPlace(sequence, (star.color - kBluest) / kColorStep, (star.g - kBrightest) / kGStep)};
@@ -59,10 +61,22 @@ struct Model : Course {
     return at.along.read(members) * offsets(at).profile * at.cmd.read(sequence);
   }
 
-  /// Each star's chance of being a member, o / (1 + o).
+  /// A star's chance p = o / (1 + o) with R − k p in place of R: the lower root of  b k p² − (1 + b R + b k) p + b R,
+  /// where b = o / R.
+  [[nodiscard]] double chance(const Plotted& at) const {
+    constexpr double kLeastSequence = 0.02;  // R keeps this much, since k is a guess
+    constexpr double kOwnParts = 1.5;        // a star also draws the track and the strength towards itself
+    // About this much of the evidence is fitted noise, and the odds lose the same share.
+    constexpr double kFittedNoise = 30;
+    const double all = odds(at) / (1 + kFittedNoise / std::max(evidence, kFittedNoise));
+    const double own = kOwnParts * all * at.cmd.read(own_part) / at.cmd.read(sequence);
+    const double sum = 1 + all + own;
+    return std::max(2 * all / (sum + std::sqrt(sum * sum - 4 * all * own)), 1 - 1 / (1 + kLeastSequence * all));
+  }
+
   [[nodiscard]] std::vector<float> chances(const Stars& stars) const {
     std::vector<float> all(stars.size());
-    for (std::size_t i = 0; i < stars.size(); ++i) all[i] = static_cast<float>(1 - 1 / (1 + odds(plot(stars[i]))));
+    for (std::size_t i = 0; i < stars.size(); ++i) all[i] = static_cast<float>(chance(plot(stars[i])));
     return all;
   }
 };

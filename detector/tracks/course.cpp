@@ -156,7 +156,8 @@ Track track_of(const Course& course, const Stars& stars, std::span<const float> 
   return track;
 }
 
-Pass pass_along(const Course& course, const Stars& stars, std::span<const float> chances, const Search& search) {
+Pass pass_along(const Course& course, const Stars& stars, std::span<const float> chances, const Search& search,
+                float trust) {
   const Patch& patch = search.stars.patch;
   Ranking allowed;
   for (std::size_t i = 0; i < chances.size(); ++i) {
@@ -169,6 +170,7 @@ Pass pass_along(const Course& course, const Stars& stars, std::span<const float>
             search.settings.wide,
             NAN,
             {track_of(course, stars, chances, *patch.center)}};
+  for (float& score : pass.ranking.scores) score *= trust;
   pass.selected = select_likely(patch, pass.ranking, search.settings);
   return pass;
 }

@@ -201,8 +201,9 @@ template <class Fit>
 /// The part of a course that holds members, as users see it. `chances` are those of `stars`.
 [[nodiscard]] Track track_of(const Course& course, const Stars& stars, std::span<const float> chances,
                              catalog::SkyPosition center);
-/// The stars that a search in a window may select, ranked by their chances, with that track. It has no loss.
+/// The stars that a search in a window may select, ranked by their chances, with that track. It has no loss. Their
+/// scores are the chances times the `trust` that there is a stream.
 [[nodiscard]] Pass pass_along(const Course& course, const Stars& stars, std::span<const float> chances,
-                              const Search& search);
+                              const Search& search, float trust = 1);
 
 }  // namespace tidalbench::detector::tracks
