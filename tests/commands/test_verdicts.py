@@ -144,3 +144,14 @@ def test_rows_of_another_version_of_a_built_in_mode_are_refused_and_those_of_ano
     job.write_text(json.dumps(stored))
     assert "guided in its version '0', and it is now '2'" in refusal(*study("a", "guided", streams=3))
     assert "MIXED" in run("report", "a").stdout
+
+
+def test_a_survey_says_when_a_release_without_versions_searched_some_of_its_patches():
+    run("mock", "-o", "mock.h5", "--center", "150,30", "--field-stars", 20000)
+    Path("centers.csv").write_text("ra,dec\n150,30\n151,30\n")
+    assert "MIXED" not in run("survey", "mock.h5", "-o", "a", "--centers", "centers.csv", "--mode", "guided").stdout
+    job = Path("a/jobs/patch-00000.json")
+    stored = json.loads(job.read_text())
+    del stored["mode_version"]
+    job.write_text(json.dumps(stored))
+    assert "MIXED" in run("report", "a").stdout

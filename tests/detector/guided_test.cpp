@@ -46,6 +46,17 @@ TEST(Guided, SelectsByProbability) {
   EXPECT_NEAR(sky.purity(pass.selected_rows()), promised, 0.06);
 }
 
+TEST(Guided, AStarCannotVouchForItself) {
+  guided::Model model({.width = 1, .cell = {0, 0, 1}}, 10);
+  model.evidence = 1e9;
+  const guided::Plotted at = model.plot({.color = 0.6F, .g = 19, .variance = 0.1F, .field = 0.1F});
+  model.strength.setOnes();
+  model.strength /= model.odds(at);
+  EXPECT_NEAR(model.chance(at), 0.5, 1e-6);
+  model.own_part.setConstant(1);  // so p = o / (1 + o) with o = 1 − 1.5 p
+  EXPECT_NEAR(model.chance(at), 1.0 / 3, 1e-6);
+}
+
 TEST(Guided, FollowsStreamsOfEveryShape) {
   using Shape = catalog::Rotated (*)(double u, double across);
   const std::map<std::string, Shape> shapes{{"short",

@@ -20,6 +20,46 @@ TEST(Footprint, MeasuresTheAreaOfAStripWithAHole) {
   EXPECT_EQ(footprint.at(5, 0) + footprint.at(0, 3) + footprint.at(100, 0), 0);
 }
 
+TEST(CellMaps, CountEveryStarOfACellHoweverFast) {
+  tracks::Stars stars;
+  catalog::Random random({1}, catalog::Stage::kFieldStar);
+  const auto within = [&](double most) { return static_cast<float>(random.uniform(-most, most)); };
+  stars.reserve(50000);
+  for (int i = 0; i < 50000; ++i) stars.push_back({within(7), within(7), within(90), within(90)});
+  std::vector<tracks::Cell> cells(tracks::kLanes);
+  for (tracks::Cell& cell : cells) cell = {within(80), within(80), 9 + within(8), tracks::kBlue};
+  const std::vector<tracks::Counts> pixels = tracks::CellMaps(stars, 10).plain_counts(cells);
+  for (std::size_t lane = 0; const tracks::Cell& cell : cells) {
+    const auto inside = std::ranges::count_if(stars, [&](const tracks::Star& star) {
+      return std::hypot(star.mu_phi - cell.mu_phi, star.mu_lambda - cell.mu_lambda) <= cell.radius;
+    });
+    Eigen::Array2d sums = Eigen::Array2d::Zero();
+    for (const tracks::Counts& pixel : pixels) sums += Eigen::Array2d(pixel.seen[lane], pixel.expected[lane]);
+    EXPECT_EQ(sums[0], inside);
+    EXPECT_NEAR(sums[1], inside, 0.01);
+    ++lane;
+  }
+}
+
+TEST(Stream, AStarBesideTheTrackWithTheSameVelocityHasItsMotion) {
+  using namespace matched;
+  const tests::ToySky toy(0, 2000);
+  const tracks::Sky sky(Prepared(toy.patch, {}, {}));
+  const Scene scene(toy.patch, sky.stars, sky.radius, true);
+  Parameters parameters = Parameters::Zero();
+  parameters.head<kMass>() << 0, 6, -4, 13, 400;
+  const Stream stream(scene, {0.6, 0.8, sky.radius, 0}, parameters);
+  const double kms = catalog::kKmsPerMasYrKpc * kpc_of(13);
+  const Vector3d velocity(stream.path.radial_velocity[tracks::kNodes / 2], 6 * kms, -4 * kms);
+  Source star{-1.6F, 1.2F};
+  const Bearings there(star.x, star.y);
+  star.mu_phi = static_cast<float>(velocity.dot(there.east) / kms);
+  star.mu_lambda = static_cast<float>(velocity.dot(there.north) / kms);
+  ASSERT_GT(std::hypot(star.mu_phi - 6, star.mu_lambda + 4), 0.25);
+  const Standing at = stream.standing(star);
+  EXPECT_LT(std::hypot(at.off_phi, at.off_lambda), 0.02);
+}
+
 TEST(Dust, ALaneIsLevelledAndAClearSkyLeftAlone) {
   for (const float reddening : {0.0F, 0.08F}) {
     tracks::Stars stars;

@@ -70,8 +70,8 @@ def injected(folder: Path, sky: Path) -> Iterator[list[object]]:
             "--mode one-pass --kmeans",
             "--mode two-pass --kmeans",
             "--mode guided",
-            "--mode guided --min-score 0.5 --top 2000",
-            "--window blind --min-score 0.5 --top 2000",
+            "--window blind",
+            "--mode matched",
         ]
     ):
         common = ["--centers", "gd1", "--members", real_file(DR3_MEMBERS), "--cuts", "fiducial", "-o", folder / str(i)]
@@ -109,7 +109,9 @@ def main() -> None:
             "--members",
             real_file(DR2_MEMBERS),
         ]
-        print_table(["DR2 centre line", "purity", "completeness", ""], real_field(folder, *line, window="truth"))
+        print_table(
+            ["DR2 centre line", "purity", "completeness", ""], real_field(folder, *line, "--top", 250, window="truth")
+        )
         header = ["survey", "labelled of selected", "purity", "completeness", "patches above 50%", "patches joined"]
         print_table([*header, "its purity", "its completeness"], injected(folder, mock_sky(folder)))
 
