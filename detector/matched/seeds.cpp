@@ -210,7 +210,9 @@ struct Between {
 }
 
 [[gnu::always_inline]] inline void add_star(const Sighted& sighted, const Fan& fan, LogSums& sums) {
-  const auto [odds, s, t, star] = sighted;
+  const Lanes odds = sighted.odds;
+  const float s = sighted.s;
+  const float t = sighted.t;
   const Between at(fan, s);
   const float per_band = at.a.per_band + at.share * (at.b.per_band - at.a.per_band);
   for (int kind = 0; kind < std::ssize(kKinds); ++kind)
