@@ -12,19 +12,27 @@ Detection refined_on(const ToySky& sky, const DetectSettings& settings = {.top =
 }
 
 TEST(Refined, FindsTheTrackAndTheMembersAndKnowsHowSureItIs) {
-  const ToySky sky(300, 40000);
-  const Detection found = refined_on(sky, {.top = 100000, .min_score = 0.5});
-  EXPECT_LT(found.log10_p, -20);
-  const Track& track = found.pass.track.value();
-  EXPECT_NEAR(track.members, 300, 70);
-  EXPECT_NEAR(track.mu_phi, 4, 0.15);
-  for (const TrackPoint& point : track.points) EXPECT_NEAR(point.in_patch.lambda, 0.4 * point.in_patch.phi + 2, 0.3);
-  double promised = 0;
-  for (const Row place : found.pass.selected) promised += found.pass.ranking.scores[place];
-  EXPECT_NEAR(found.pass.selected.size(), 270, 50);
+  // The counts change by a tenth from sky to sky, and by a few percent with the processor's rounding.
+  constexpr int kSkies = 3;
+  double members = 0;
+  double understated = 0;
+  for (int seed = 1; seed <= kSkies; ++seed) {
+    const ToySky sky(300, 40000, seed);
+    const Detection found = refined_on(sky, {.top = 100000, .min_score = 0.5});
+    EXPECT_LT(found.log10_p, -20);
+    const Track& track = found.pass.track.value();
+    members += track.members / kSkies;
+    EXPECT_NEAR(track.mu_phi, 4, 0.15);
+    for (const TrackPoint& point : track.points) EXPECT_NEAR(point.in_patch.lambda, 0.4 * point.in_patch.phi + 2, 0.3);
+    double promised = 0;
+    for (const Row place : found.pass.selected) promised += found.pass.ranking.scores[place];
+    EXPECT_NEAR(found.pass.selected.size(), 270, 50);
+    promised /= static_cast<double>(found.pass.selected.size());
+    understated += (sky.purity(found.pass.selected_rows()) - promised) / kSkies;
+  }
+  EXPECT_NEAR(members, 300, 70);
   // A classifier's noise is shrunk towards no excess, so the probabilities run a little low.
-  promised /= static_cast<double>(found.pass.selected.size());
-  EXPECT_NEAR(sky.purity(found.pass.selected_rows()), promised + 0.04, 0.06);
+  EXPECT_NEAR(understated, 0.04, 0.06);
 }
 
 TEST(Refined, NeedsTheWindowOnlyRoughly) {
