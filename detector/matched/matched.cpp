@@ -1,6 +1,7 @@
 // The matched mode: a blind search by orbit and isochrone, after STREAMFINDER (Malhan & Ibata 2018). It builds on the
 // blind mode, which sets the bound objects aside, and whose streams it follows up and never loses.
 #include "detector/matched/candidates.hpp"
+#include "detector/matched/dust.hpp"
 #include "detector/tracks/clumps.hpp"
 #include "detector/tracks/findings.hpp"
 
@@ -129,8 +130,14 @@ class Matched final : public Detector {
       return scanned;
     }
     const std::vector<Rows> leads = follow_up(scanned, sky.stars);
-    tracks::level_dust(sky.stars, sky.radius);
-    Scene scene(patch, sky.stars, sky.radius, search.settings.errors);
+    const std::size_t with_dusty = sky.stars.size();
+    const double reddening = clear_dust(sky.stars, catalog::center_of(patch), sky.radius);
+    if (sky.stars.size() < with_dusty) {
+      search.notes(
+          fmt::format("{} stars lie behind too much dust for an isochrone, so only the mode blind searches them",
+                      with_dusty - sky.stars.size()));
+    }
+    Scene scene(patch, sky.stars, sky.radius, reddening, search.settings.errors);
     if (scene.sources.size() < kFewestSources) {
       search.notes(
           "too few stars are blue and far enough for an old stream, so these are the results of the mode blind");

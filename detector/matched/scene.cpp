@@ -5,10 +5,7 @@
 
 #include "base/memory.hpp"
 #include "catalog/galactocentric.hpp"
-#include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
-#include "galaxy/dust.hpp"
-#include "galaxy/extinction.hpp"
 #include "galaxy/potential.hpp"
 
 namespace tidalbench::detector::matched {
@@ -21,35 +18,6 @@ constexpr float kReddest = 1.7F, kLargestParallax = 0.55F;
 /// The steps of the tables in G and in the distance modulus.
 constexpr double kFirstG = 10, kSeenStep = 0.1, kFirstModulus = 9;
 constexpr int kSeenSteps = 130, kModulusSteps = 110;
-
-/// What the smooth dust model does to a star at the turn-off, from place to place.
-class DustScreen {
- public:
-  DustScreen(catalog::SkyPosition center, double radius) : grid_(radius, kNodesPerRadius) {
-    constexpr galaxy::Magnitudes kTurnOff{0, 0.3, -0.45};
-    const Eigen::Matrix3d to_icrs = catalog::SkyFrame::patch(center).rotation().transpose();
-    for (int i = 0; i < grid_.side(); ++i) {
-      for (int j = 0; j < grid_.side(); ++j) {
-        const galaxy::Magnitudes seen = galaxy::reddened(
-            kTurnOff, galaxy::smooth_reddening(to_icrs * Bearings(grid_.place(i), grid_.place(j)).out));
-        color_(i, j) = seen.bp - seen.rp - (kTurnOff.bp - kTurnOff.rp);
-        g_(i, j) = seen.g;
-      }
-    }
-  }
-
-  void clear(Source& star) const {
-    const tracks::GridPlace at = grid_.between(color_, star.x, star.y);
-    star.color -= static_cast<float>(at.read(color_));
-    star.g -= static_cast<float>(at.read(g_));
-  }
-  [[nodiscard]] double typical() const { return catalog::median({color_.data(), color_.data() + color_.size()}); }
-
- private:
-  static constexpr int kNodesPerRadius = 12;
-  tracks::SkyGrid grid_;
-  Grid color_ = grid_.zeros(), g_ = grid_.zeros();
-};
 
 /// The errors in (α, δ) are turned by the angle between the two norths. `pole` is that of ICRS.
 void turn_errors(Source& star, const Patch& patch, const Vector3d& pole) {
@@ -139,15 +107,17 @@ Vector3d Surroundings::acceleration(const Vector3d& place) const {
   return -turn_.transpose() * kPotential.gradient(sun_ + turn_ * place);
 }
 
-Scene::Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, bool use_errors)
-    : radius(patch_radius), center(catalog::center_of(patch)), galaxy(center), footprint(stars, radius) {
-  const DustScreen dust(center, radius);
-  reddening = dust.typical();
+Scene::Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, double typical_reddening,
+             bool use_errors)
+    : radius(patch_radius),
+      center(catalog::center_of(patch)),
+      galaxy(center),
+      footprint(stars, radius),
+      reddening(typical_reddening) {
   const Vector3d pole = catalog::SkyFrame::patch(center).rotation().col(2);
   reserve_large(sources, stars.size());
   for (const tracks::Star& star : stars) {
     Source source = source_of(star, patch, use_errors);
-    dust.clear(source);
     parallax_limit = std::max<double>(parallax_limit, source.parallax);
     if (source.color > kReddest || source.parallax > kLargestParallax + 3 * std::sqrt(source.parallax_variance))
       continue;

@@ -61,8 +61,8 @@ class Surroundings {
 inline constexpr std::size_t kDepths = 3;
 
 struct Scene {
-  /// `stars` are those of a Sky, without any that belong to a clump.
-  Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, bool use_errors);
+  /// `stars` are those of a Sky, without any that belong to a clump, and after clear_dust.
+  Scene(const Patch& patch, const tracks::Stars& stars, double patch_radius, double typical_reddening, bool use_errors);
 
   /// ln ∫ h C exp(−fading · faintness) over colour and G, where C is the completeness. `sequence` is as for
   /// Sequence::at.
@@ -79,7 +79,7 @@ struct Scene {
   /// For each depth, on the footprint's grid: the stars that are there, over those that the field's model has.
   std::array<Grid, kDepths> exposure;
   /// The median E(BP−RP) of the dust model, and the parallax at which the table ends.
-  double reddening = 0, parallax_limit = 0;
+  double reddening, parallax_limit = 0;
 
  private:
   void set_completeness();

@@ -82,6 +82,7 @@ double clump_ratio(const SquareSums& sums, int i, int j, int size) {
   const int step = std::max(size / 2, 1);
   const int out = size + step;
   bool surrounded = true;
+  double expected_around = 0;
   std::vector<double> rates;
   std::vector<Eigen::Array2d> others;
   for (int a = -out; a <= out; a += step) {
@@ -90,13 +91,16 @@ double clump_ratio(const SquareSums& sums, int i, int j, int size) {
       const Eigen::Array2d other = sums.in(i + a, j + b, size);
       surrounded = surrounded && other[1] > 0;
       if (other[1] == 0) continue;
+      expected_around += other[1];
       rates.push_back((other[0] + kPriorStars) / (other[1] + kPriorStars));
       others.push_back(other);
     }
   }
   if (rates.empty()) return 0;
-  // At an edge of the footprint, the foot of a steep slope would pass for a clump.
-  if (!surrounded && own[0] < kEdgeContrast * expected * catalog::quantile(rates, 0.75)) return 0;
+  // At an edge of the footprint, the foot of a steep slope would pass for a clump. So would a hole in thick dust, an
+  // island of blue stars with none around it to show how they should move.
+  const bool has_field = surrounded && expected_around > own[1];
+  if (!has_field && own[0] < kEdgeContrast * expected * catalog::quantile(rates, 0.75)) return 0;
   const double rate = catalog::median(rates);
   double most = 0;
   for (const Eigen::Array2d& other : others) most = std::max(most, other[0] - rate * other[1]);

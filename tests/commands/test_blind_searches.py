@@ -57,6 +57,12 @@ def test_quasars_are_no_stream():
     assert run_json("scan", "mock.h5", "-o", "found.csv")["detections"] == []
 
 
+def test_matched_leaves_a_patch_behind_thick_dust_to_the_default_scan_and_says_so():
+    run("mock", "-o", "mock.h5", "--center", "l=30,b=0", "--set", "patch.radius_deg=4", "--stream-stars", 0, *SPARSE)
+    said = run("scan", "mock.h5", "--mode", "matched", "-o", "found.csv").stderr
+    assert "behind too much dust" in said and "the results of the mode blind" in said
+
+
 def test_clusters_are_named_from_the_users_table_first_and_can_be_masked():
     run("mock", "-o", "mock.h5", *M3)
     search = ["scan", "mock.h5", "-o", "found.csv", "--set", "known.galstreams=none"]

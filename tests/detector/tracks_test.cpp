@@ -1,6 +1,10 @@
 #include "catalog/statistics.hpp"
 #include "detector/matched/candidates.hpp"
+#include "detector/matched/dust.hpp"
+#include "detector/tracks/clumps.hpp"
 #include "detector/tracks/footprint.hpp"
+#include "galaxy/dust.hpp"
+#include "galaxy/extinction.hpp"
 #include "galaxy/potential.hpp"
 #include "tests/toy_sky.hpp"
 
@@ -45,7 +49,7 @@ TEST(Stream, AStarBesideTheTrackWithTheSameVelocityHasItsMotion) {
   using namespace matched;
   const tests::ToySky toy(0, 2000);
   const tracks::Sky sky(Prepared(toy.patch, {}, {}));
-  const Scene scene(toy.patch, sky.stars, sky.radius, true);
+  const Scene scene(toy.patch, sky.stars, sky.radius, 0, true);
   Parameters parameters = Parameters::Zero();
   parameters.head<kMass>() << 0, 6, -4, 13, 400;
   const Stream stream(scene, {0.6, 0.8, sky.radius, 0}, parameters);
@@ -82,6 +86,54 @@ TEST(Dust, ALaneIsLevelledAndAClearSkyLeftAlone) {
     EXPECT_NEAR(catalog::mean(inside) - catalog::mean(beside), reddening, 0.003 + reddening / 4);
     EXPECT_LT(catalog::standard_deviation(beside), reddening > 0 ? 0.02 : 0.004);
   }
+}
+
+TEST(Dust, WhatTheModelKnowsIsTakenOutOnceAndThickDustIsNotSearched) {
+  constexpr catalog::SkyPosition kOrion{76, -4};
+  constexpr galaxy::Magnitudes kTurnOff{0, 0.3, -0.45};
+  const Eigen::Matrix3d to_icrs = catalog::SkyFrame::patch(kOrion).rotation().transpose();
+  catalog::Random random({1}, catalog::Stage::kFieldStar);
+  tracks::Stars stars;
+  catalog::Column colors;
+  catalog::Column reddenings;
+  for (Row row = 0; row < 300000; ++row) {
+    tracks::Star star{static_cast<float>(random.uniform(-10, 10)), static_cast<float>(random.uniform(-10, 10))};
+    const galaxy::Magnitudes seen =
+        galaxy::reddened(kTurnOff, galaxy::smooth_reddening(to_icrs * matched::Bearings(star.x, star.y).out));
+    reddenings.push_back(seen.bp - seen.rp - (kTurnOff.bp - kTurnOff.rp));
+    colors.push_back(0.6 + 0.05 * random.normal() - 0.5 * std::log(random.uniform()));
+    star.color = static_cast<float>(colors.back() + reddenings.back());
+    star.g = static_cast<float>(random.uniform(17, 20) + seen.g);
+    star.row = row;
+    stars.push_back(star);
+  }
+  ASSERT_GT(std::ranges::max(reddenings), 1.4 * matched::kThickestDust);
+  matched::clear_dust(stars, kOrion, 15);
+  const auto thin = std::ranges::count_if(reddenings, [](double own) { return own < matched::kThickestDust; });
+  EXPECT_NEAR(stars.size(), thin, 3000);
+  for (const tracks::Star& star : stars) {
+    ASSERT_LT(reddenings[star.row], 1.15 * matched::kThickestDust);
+    ASSERT_NEAR(star.color, colors[star.row], 0.06);
+  }
+}
+
+TEST(Clumps, AHoleInThickDustIsNoneButAClusterInItIs) {
+  const auto clumps_with = [](double share_in_hole) {
+    tracks::Stars stars;
+    catalog::Random random({1}, catalog::Stage::kFieldStar);
+    const auto add = [&](int count, double half_width, double low, double high, double share) {
+      for (int i = 0; i < count; ++i) {
+        stars.push_back({static_cast<float>(random.uniform(-half_width, half_width)),
+                         static_cast<float>(random.uniform(low, high)), random.uniform() < share ? 0.0F : 20.0F});
+      }
+    };
+    add(100000, 10, -10, -2, 0.2);
+    add(4000, 10, -2, 10, 0.2);
+    add(2000, 0.3, 4.9, 5.5, share_in_hole);
+    return tracks::find_clumps(stars, 15, std::array{tracks::Cell{0, 0, 1, tracks::kBlue}}).size();
+  };
+  EXPECT_EQ(clumps_with(0.45), 0);
+  EXPECT_EQ(clumps_with(1), 1);
 }
 
 TEST(Path, FollowsAnIntegratedOrbit) {
