@@ -18,7 +18,7 @@ STUDY = ["study", "reference", "--modes", "guided", *TINY]
 def stars():
     """Writes stars.csv: a mock with Gaia-like ids, and columns of the user's own."""
     run("mock", "-o", "mock.csv", "--seed", 7, *TINY)
-    frame = pd.read_csv("mock.csv", float_precision="round_trip").drop(columns="format_version")
+    frame = pd.read_csv("mock.csv").drop(columns="format_version")
     random = np.random.default_rng(1)
     frame["source_id"] += 2**61
     frame["feh"] = random.normal(-2 * frame["member"], 0.1).round(3)
@@ -108,7 +108,7 @@ def test_any_numeric_column_is_a_feature_unless_it_tells_the_label(stars):
 
 def test_a_background_keeps_its_ids_where_no_detector_sees_them(stars):
     run("mock", "--background", "stars.csv", "--where", "member==0", "-o", "a.csv", "--seed", 7, *TINY)
-    made = pd.read_csv("a.csv", float_precision="round_trip")
+    made = pd.read_csv("a.csv")
     assert set(made["background_id"][made["member"] == 1]) == {-1}
     real = made[made["member"] == 0].set_index("background_id").sort_index()
     pd.testing.assert_series_equal(

@@ -33,7 +33,7 @@ def by_astropy(path):
 
 
 def by_pandas(path):
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path)
 
 
 def commented(path):

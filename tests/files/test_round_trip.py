@@ -196,7 +196,7 @@ def test_what_we_write_is_read_exactly_by_others_and_by_us(ending):
     run("convert", "stars", "-o", f"out.{ending}")
     assert_holds(converted(f"out.{ending}"), table)
     if ending == "csv":
-        frame = pd.read_csv("out.csv", float_precision="round_trip").drop(columns="format_version")
+        frame = pd.read_csv("out.csv").drop(columns="format_version")
         assert_holds(dict(frame.replace("'-", "-")), table)
     elif ending != "h5":
         theirs = Table.read(f"out.{ending}")
