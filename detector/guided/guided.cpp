@@ -14,7 +14,7 @@ namespace {
 /// A fit's evidence. In a large field a small mismatch can give much of it, but little for each member; such a fit gets
 /// no more than its stars bear out when they are swapped.
 double strength_of(const Model& model, const Stars& stars, const Footprint& footprint) {
-  constexpr double kEvidencePerSwaps = 5;  // the swaps' bound is about this much lower for a true stream
+  constexpr double kEvidencePerSwaps = 2.5;  // the swaps' bound is about this much lower for a faint stream
   const double swapped = -kEvidencePerSwaps * swap_log_p(model, stars, footprint);
   return std::min(model.evidence, std::max(swapped, model.evidence - model.members.sum()));
 }

@@ -57,6 +57,12 @@ def test_quasars_are_no_stream():
     assert run_json("scan", "mock.h5", "-o", "found.csv")["detections"] == []
 
 
+def test_guided_takes_no_quasars_in_a_scanning_streak_for_a_stream():
+    run("mock", "-o", "mock.h5", "--config", "hard", "--stream", 35, "--seed", 3)
+    found = run_json("detect", "mock.h5", "--mode", "guided", "--window", "truth", "-o", "found.csv")
+    assert not found["found_stream"] and found["selected"] == 0
+
+
 def test_matched_leaves_a_patch_behind_thick_dust_to_the_default_scan_and_says_so():
     run("mock", "-o", "mock.h5", "--center", "l=30,b=0", "--set", "patch.radius_deg=4", "--stream-stars", 0, *SPARSE)
     said = run("scan", "mock.h5", "--mode", "matched", "-o", "found.csv").stderr
