@@ -3,12 +3,52 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
+#include <chrono>
+#include <csignal>
+#include <fstream>
 #include <random>
 #include <system_error>
 
 #include "base/error.hpp"
 
 namespace tidalbench {
+namespace {
+
+constexpr std::string_view kTemporaryPrefix = ".tidalbench-";
+
+/// Alike for the processes that know each other by their numbers: those of one boot and one namespace.
+const std::string& prefix_of_this_machine() {
+  static const std::string kPrefix = [] {
+    std::string boot;
+    std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
+    std::error_code unknown;
+    const std::string space = std::filesystem::read_symlink("/proc/self/ns/pid", unknown);
+    const std::size_t machine =
+        boot.empty() || unknown ? std::random_device()() : std::hash<std::string>()(boot + space);
+    return fmt::format("{}{:016x}-", kTemporaryPrefix, machine);
+  }();
+  return kPrefix;
+}
+
+}  // namespace
+
+std::string temporary_name() {
+  return fmt::format("{}{}-{:08x}.part", prefix_of_this_machine(), getpid(), std::random_device()());
+}
+
+bool is_abandoned(const std::filesystem::path& path) {
+  const std::string name = path.filename();
+  if (!name.starts_with(kTemporaryPrefix)) return false;
+  if (const std::string& ours = prefix_of_this_machine(); name.starts_with(ours)) {
+    pid_t process = 0;
+    std::from_chars(name.data() + ours.size(), name.data() + name.size(), process);
+    return process > 0 && kill(process, 0) != 0 && errno == ESRCH;
+  }
+  std::error_code gone;
+  const auto changed = std::filesystem::last_write_time(path, gone);
+  return !gone && std::filesystem::file_time_type::clock::now() - changed > std::chrono::weeks(1);
+}
 
 AtomicFile::AtomicFile(std::filesystem::path target) : target_(std::move(target)) {
   std::error_code error;
@@ -16,8 +56,7 @@ AtomicFile::AtomicFile(std::filesystem::path target) : target_(std::move(target)
   if (target_.filename().empty() || (exists(status) && !is_regular_file(status))) {
     throw InputError("{}: cannot write: it is a folder or a device, not a file", target_.string());
   }
-  // A random name, since processes on different machines may share the folder.
-  temporary_ = target_.parent_path() / fmt::format(".tidalbench-{}-{:08x}.part", getpid(), std::random_device()());
+  temporary_ = target_.parent_path() / temporary_name();
   file_ = std::fopen(temporary_.c_str(), "wbxe");
   if (file_ != nullptr) return;
   if (errno == ENOSPC || errno == EDQUOT) fail();

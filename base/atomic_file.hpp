@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace tidalbench {
@@ -28,6 +29,13 @@ class AtomicFile {
   std::filesystem::path temporary_;
   std::FILE* file_ = nullptr;
 };
+
+/// A new name for a temporary file or folder. It tells the machine and the process that it belongs to.
+[[nodiscard]] std::string temporary_name();
+
+/// Whether `path` has such a name, and nobody will finish it: its process has ended, or it is of another machine and
+/// has not changed for a week. No lock is asked, since some file systems grant one on every machine at once.
+[[nodiscard]] bool is_abandoned(const std::filesystem::path& path);
 
 /// Throws InputError if `output` is one of the `inputs`, by whatever path or link.
 void refuse_to_replace(std::span<const std::filesystem::path> inputs, const std::filesystem::path& output);

@@ -1,5 +1,7 @@
 #include "studies/external.hpp"
 
+#include <sys/stat.h>
+
 #include <cstdlib>
 #include <numeric>
 
@@ -15,8 +17,8 @@ namespace {
 class ScratchFolder {
  public:
   explicit ScratchFolder(const std::filesystem::path& parent)
-      : name_(std::filesystem::absolute(parent / ".tidalbench-XXXXXX").string()) {
-    if (mkdtemp(name_.data()) == nullptr)
+      : name_(std::filesystem::absolute(parent / temporary_name()).string()) {
+    if (mkdir(name_.c_str(), S_IRWXU) != 0)
       throw std::system_error(errno, std::generic_category(), name_ + ": cannot make the folder");
   }
   ScratchFolder(const ScratchFolder&) = delete;

@@ -194,12 +194,10 @@ void Folder::write(const fs::path& name, std::string_view text) const {
 }
 
 void Folder::tidy() const {
-  const Claim everything(path_ / ".lock", 0, 0, false);
-  if (!everything.exclusive()) return;
   std::error_code ignored;
   for (const fs::path& folder : {path_, path_ / "jobs", path_ / "figures"}) {
     for (const fs::path& file : fs::directory_iterator(folder, ignored)) {
-      if (file.filename().string().starts_with(".tidalbench-")) fs::remove_all(file, ignored);
+      if (is_abandoned(file)) fs::remove_all(file, ignored);
     }
   }
 }

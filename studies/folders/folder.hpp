@@ -6,7 +6,8 @@
 namespace tidalbench::studies {
 
 /// A lock on some bytes of a file. The kernel releases it however its process ends. On a file system without locks
-/// every claim succeeds: work may then be done twice, with the same result.
+/// every claim succeeds, and on some each machine has locks of its own: work may then be done twice, with the same
+/// result. So a claim may save work, and must never be what keeps a file safe.
 class Claim {
  public:
   Claim(const std::filesystem::path& file, std::size_t first, std::size_t count, bool wait);
@@ -58,7 +59,7 @@ class Folder {
   /// For one task, which any number may stand for; and for the files that all tasks share.
   [[nodiscard]] Claim claim(std::size_t task, bool wait) const { return {path_ / ".lock", 1 + task, 1, wait}; }
   [[nodiscard]] Claim claim_tables() const { return {path_ / ".lock", 0, 1, true}; }
-  /// Removes the temporary files of processes that were killed, unless another process is at work here.
+  /// Removes the temporary files of processes that were killed.
   void tidy() const;
   /// Removes what `open` made and these jobs, and the folder too if that leaves it empty.
   void discard(const std::vector<std::string>& jobs) const;
