@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "base/error.hpp"
+#include "catalog/units.hpp"
 
 namespace tidalbench::catalog {
 
@@ -27,6 +28,18 @@ std::size_t Pixels::at(const Eigen::Vector3d& direction) const {
 Eigen::Vector3d Pixels::center(std::size_t pixel) const {
   const vec3 v = healpix_->pix2vec(static_cast<int>(pixel));
   return to_frame_.transpose() * Eigen::Vector3d(v.x, v.y, v.z);
+}
+
+std::vector<PixelRange> Pixels::touching(SkyPosition center, double radius_deg) const {
+  const Eigen::Vector3d v = to_frame_ * unit_vector(center);
+  rangeset<int> found;
+  healpix_->query_disc_inclusive(pointing(vec3(v.x(), v.y(), v.z())), radius_deg * kRadPerDeg, found, 4);
+  std::vector<PixelRange> ranges;
+  for (tsize i = 0; i < found.nranges(); ++i) {
+    const auto range = static_cast<tdiff>(i);
+    ranges.push_back({static_cast<std::size_t>(found.ivbegin(range)), static_cast<std::size_t>(found.ivend(range))});
+  }
+  return ranges;
 }
 
 double Pixels::interpolate(std::span<const float> values, const Eigen::Vector3d& direction) const {

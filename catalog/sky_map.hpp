@@ -13,6 +13,11 @@ namespace tidalbench::catalog {
 
 enum class MapFrame { kGalactic, kIcrs, kEcliptic };
 
+/// The pixels from `first` to before `end`.
+struct PixelRange {
+  std::size_t first = 0, end = 0;
+};
+
 /// Where the pixels of a map lie. Directions are unit vectors on ICRS axes.
 class Pixels {
  public:
@@ -20,9 +25,15 @@ class Pixels {
 
   /// Throws InputError unless `count` is 12 nside², with a power of two for `nested` pixels.
   Pixels(std::size_t count, MapFrame frame, bool nested);
+  /// Nested ones in ICRS with an nside of 2^order, by which catalogues are divided.
+  [[nodiscard]] static Pixels of_order(unsigned order) {
+    return {std::size_t{12} << (2 * order), MapFrame::kIcrs, true};
+  }
 
   [[nodiscard]] std::size_t at(const Eigen::Vector3d& direction) const;
   [[nodiscard]] Eigen::Vector3d center(std::size_t pixel) const;
+  /// In order: all that a cone touches, and perhaps a few beside them.
+  [[nodiscard]] std::vector<PixelRange> touching(SkyPosition center, double radius_deg) const;
   /// Bilinear between the four nearest.
   [[nodiscard]] double interpolate(std::span<const float> values, const Eigen::Vector3d& direction) const;
 

@@ -107,11 +107,17 @@ Output unfinished_output(std::size_t jobs, std::size_t missing) {
 }
 
 Output submitted_output(const Submission& submitted, const Folder& folder) {
+  const std::string report =
+      submitted.report_refusal.empty()
+          ? fmt::format("Job {} will write the report.", submitted.report_job)
+          : fmt::format(
+                "The job for the report was refused ({}); slurm.report_partition gives it another queue. The last "
+                "task writes the report too, and so does 'tidalbench report'.",
+                submitted.report_refusal);
   return {json_of(submitted),
-          fmt::format("Submitted {} tasks as job {}, and job {} to write the report. Their logs will be in "
-                      "{}.\nThe same command submits whatever is missing after them.\n",
-                      submitted.tasks.size(), submitted.array_job, submitted.report_job,
-                      (folder.path() / "slurm").string())};
+          fmt::format("Submitted {} tasks as job {}, with their logs in {}.\n{}\nThe same command submits whatever is "
+                      "missing after them.\n",
+                      submitted.tasks.size(), submitted.array_job, (folder.path() / "slurm").string(), report)};
 }
 
 std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared) {

@@ -67,6 +67,9 @@ Output run_survey(const Arguments& arguments) {
   if (settings.name == Settings().name) settings.name = "survey";
   const catalog::ReadOptions options = arguments.read_options(settings);
   const catalog::ReadOptions list = arguments.list_options();
+  const double latitude = arguments.has("--min-latitude") ? arguments.numbers("--min-latitude", 1, 90)[0] : 0;
+  if (latitude < 0)
+    throw InputError("--min-latitude is {:g}; it must be from 0 to 90, and holds on both sides", latitude);
   const SurveySources sources{arguments.paths("FILE"),
                               arguments.text("--centers"),
                               arguments.text("--members"),
@@ -75,7 +78,8 @@ Output run_survey(const Arguments& arguments) {
                               options.columns,
                               list.table,
                               list.columns,
-                              list.stream};
+                              list.stream,
+                              latitude};
   const Folder folder(arguments.text("--output"));
   const Shard shard = arguments.shard();
   if (arguments.has("--slurm")) {
@@ -122,8 +126,10 @@ Output run_morphology(const Arguments& arguments) {
 Output survey_output(const Folder& folder) {
   const SurveyResult survey = load_survey(folder);
   return {report::write_survey(survey, folder),
-          fmt::format("{}\nThe report is {}. Beside it are candidates.csv, patches.csv and summary.json.\n",
-                      report::survey_table(survey).text(), (folder.path() / "report.html").string())};
+          fmt::format("{}\n{}The report is {}. Beside it are candidates.csv, patches.csv and summary.json.\n",
+                      report::survey_table(survey).text(),
+                      survey.streams.empty() ? "" : report::streams_table(survey.streams).text() + '\n',
+                      (folder.path() / "report.html").string())};
 }
 
 std::vector<Command> search_commands() {
@@ -152,15 +158,19 @@ std::vector<Command> search_commands() {
        run_scan},
       {"survey", "Search many overlapping patches, count each star once, and join the segments into streams",
        "tidalbench survey gaia/*.fits -o results/gd1 --centers gd1 --members members.npy --cuts fiducial --kmeans",
-       with_shared({{"FILE", "FILE", "One catalogue, its parts, or a file for each patch", "", kSeveral},
-                    {"--output", "DIR", "The survey's folder; what it holds already is reused", "", kRequired},
-                    {"--centers", "FILE|gd1",
-                     "A table of ra, dec (or l, b) and, if you like, window_center, window_sigma (each file's own)"},
-                    {"--window", "MU,SIGMA|truth|blind",
-                     "For every patch (that of --centers; else truth if members are known; else blind)"}},
-                   "--members --members-table --members-column --which-stream --where --keep --mode --cuts --kmeans "
-                   "--top --min-score --max-p --axis --sr --sb --rank --features --radius --table --column --shard "
-                   "--slurm --profile --classifier --backend --device --seed --config --set --known --mask"),
+       with_shared(
+           {{"FILE", "FILE", "One catalogue, its parts, a folder of HATS or bulk files, or a file for each patch", "",
+             kSeveral},
+            {"--output", "DIR", "The survey's folder; what it holds already is reused", "", kRequired},
+            {"--centers", "FILE|gd1|sky",
+             "A table of ra, dec (or l, b) and, if you like, window_center, window_sigma; or sky, to tile all that the "
+             "files cover (each file's own)"},
+            {"--min-latitude", "DEG", "Leave out the stars that are nearer to the Galactic plane (0)"},
+            {"--window", "MU,SIGMA|truth|blind",
+             "For every patch (that of --centers; else truth if members are known; else blind)"}},
+           "--members --members-table --members-column --which-stream --where --keep --mode --cuts --kmeans "
+           "--top --min-score --max-p --axis --sr --sb --rank --features --radius --table --column --shard "
+           "--slurm --profile --classifier --backend --device --seed --config --set --known --mask"),
        run_survey},
       {"morphology", "Measure a stream's track, gaps, peaks, spurs, core and cocoon from a table of its stars",
        "tidalbench morphology members.fits --frame gd1 --report shape.html",

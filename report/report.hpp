@@ -42,6 +42,7 @@ Json finish_study(const StudyResult& study, const Folder& folder);
 [[nodiscard]] Table comparison_table(const Comparison& comparison);
 [[nodiscard]] Page comparison_page(const Comparison& comparison);
 
+[[nodiscard]] Table streams_table(std::span<const SurveyResult::Stream> streams);
 /// A row for each patch, and one for all together.
 [[nodiscard]] Table survey_table(const SurveyResult& survey);
 /// Writes candidates.csv, patches.csv, summary.json, report.html and figures/, and returns the summary.

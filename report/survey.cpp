@@ -75,19 +75,6 @@ Figure survey_curve(const SurveyResult& survey) {
           {{{"N, stars selected in a patch", {}, true}, fraction_axis("share"), {purity, completeness}}}};
 }
 
-Table streams_table(std::span<const SurveyResult::Stream> streams) {
-  Table table{{"stream", "known as", "patches", "selected", "labelled", "purity", "completeness"}, {}, {}, 3};
-  for (const SurveyResult::Stream& stream : streams) {
-    table.rows.push_back({std::to_string(table.rows.size()),
-                          stream.known.empty() ? "new" : fmt::format("{}", fmt::join(stream.known, ", ")),
-                          fmt::format("{}", fmt::join(stream.patches, " "))});
-    add_counts(table.rows.back(), stream.counts);
-  }
-  table.remarks = {
-      "Selections are joined where they line up and agree in proper motion. One that stands alone may be noise."};
-  return table;
-}
-
 /// Each column is a place in the patch's entry of the summary.
 std::string patches_csv(const Json& summary) {
   constexpr std::string_view kPlaces =
@@ -142,6 +129,30 @@ Page survey_page(const SurveyResult& survey) {
 }
 
 }  // namespace
+
+Table streams_table(std::span<const SurveyResult::Stream> streams) {
+  Table table{{"stream", "known as", "shape", "RA, Dec", "log10 p", "patches", "selected", "labelled", "purity",
+               "completeness"},
+              {},
+              {"Selections are joined where they line up and agree in proper motion, share many stars, or bear one "
+               "name. The place is that of the clearest, and p is for the whole survey."},
+              4};
+  for (const SurveyResult::Stream& stream : streams) {
+    std::vector<std::string> row{std::to_string(table.rows.size()),
+                                 stream.known.empty() ? "new" : fmt::format("{}", fmt::join(stream.known, ", "))};
+    if (stream.track) {
+      const catalog::SkyPosition middle = frame_of(*stream.track).origin();
+      row.insert(row.end(),
+                 {stream.track->compact() ? "clump" : "line", fmt::format("{:.1f}, {:.1f}", middle.ra, middle.dec),
+                  fmt::format("{:.1f}", stream.log10_p)});
+    }
+    row.resize(5);
+    row.push_back(fmt::format("{}", fmt::join(stream.patches, " ")));
+    add_counts(row, stream.counts);
+    table.rows.push_back(row);
+  }
+  return table;
+}
 
 Table survey_table(const SurveyResult& survey) {
   Table table{

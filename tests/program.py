@@ -1,8 +1,10 @@
 """Runs the program as a user does, and finds the real files."""
 
+import csv
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -42,6 +44,22 @@ def refusal(*arguments):
     lines = run(*arguments, "--quiet", status=2).stderr.splitlines()
     assert len(lines) == 1, lines
     return lines[0]
+
+
+def table(folder):
+    """The rows of a study, without what differs from run to run."""
+    with open(Path(folder) / "results.csv", newline="") as file:
+        return [
+            {name: cell for name, cell in row.items() if name not in ("seconds", "study")}
+            for row in csv.DictReader(file)
+        ]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def real_file(name):

@@ -22,6 +22,16 @@ using DescribeFormat = Format();
 /// Reads a file of any format.
 void read_into(TableBuilder& table, const std::filesystem::path& path);
 
+/// Gives `take` the stars of a file, about `rows` at a time, for as long as it returns true. It cuts no cone, and keeps
+/// repeats.
+void read_in_parts(const std::filesystem::path& path, ReadOptions options, std::size_t rows,
+                   const std::function<bool(StarFile)>& take);
+
+/// As `read_all_stars`, with `read` in place of `read_stars`.
+[[nodiscard]] StarFile join_files(
+    std::span<const std::filesystem::path> paths, const ReadOptions& options,
+    const std::function<StarFile(const std::filesystem::path&, const ReadOptions&)>& read);
+
 /// It has one of the three. Whole numbers with gaps are written as reals, unless they are too long for that.
 struct OutputColumn {
   std::string name;

@@ -12,6 +12,7 @@
 #include "base/listed.hpp"
 #include "base/text.hpp"
 #include "catalog/io/formats.hpp"
+#include "catalog/io/pixel_files.hpp"
 #include "catalog/io/tidying.hpp"
 
 namespace tidalbench::catalog {
@@ -98,6 +99,33 @@ StarFile read_stars(const std::filesystem::path& path, const ReadOptions& option
   return table.finish();
 }
 
+void read_in_parts(const std::filesystem::path& path, ReadOptions options, std::size_t rows,
+                   const std::function<bool(StarFile)>& take) {
+  options.center.reset();
+  options.radius_deg = 180;  // a part, like a cone, need not hold the chosen stream
+  options.keep_repeats = true;
+  TableBuilder table(path.string(), options);
+  // A reader takes any other exception for a fault of its file.
+  bool stopped = false;
+  std::exception_ptr failure;
+  table.hand_over(rows, [&](StarFile part) {
+    try {
+      stopped = !take(std::move(part));
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    if (stopped || failure) throw InputError("{}: the reading was stopped", path.string());
+  });
+  try {
+    read_into(table, path);
+  } catch (const InputError&) {
+    if (failure) std::rethrow_exception(failure);
+    if (stopped) return;
+    throw;
+  }
+  take(table.finish());
+}
+
 std::int64_t identity_of(const StarFile& stars, Row row) {
   if (stars.has_ids && is_real_id(stars.patch.source_id[row])) return stars.patch.source_id[row];
   r123::Philox4x64::ctr_type bits{};
@@ -114,7 +142,14 @@ StarFile read_all_stars(std::span<const std::filesystem::path> paths, const Read
     whole.radius_deg.reset();
     return cut_about_own_center(read_all_stars(paths, whole), *options.radius_deg);
   }
-  if (paths.size() == 1) return read_stars(paths[0], options);
+  std::vector<std::filesystem::path> files = star_files_at(paths);
+  if (options.center && options.radius_deg) files = files_about(files, options);
+  return join_files(files, options, read_stars);
+}
+
+StarFile join_files(std::span<const std::filesystem::path> paths, const ReadOptions& options,
+                    const std::function<StarFile(const std::filesystem::path&, const ReadOptions&)>& read) {
+  if (paths.size() == 1) return read(paths[0], options);
   StarFile all;
   std::size_t distinct = 0;
   // Hundreds of bulk files would each make the same remarks.
@@ -124,7 +159,7 @@ StarFile read_all_stars(std::span<const std::filesystem::path> paths, const Read
     own.notes = [&](const std::string& note) {
       if (said.insert(note.substr(path.string().size())).second) options.notes(note);
     };
-    StarFile more = read_stars(path, own);
+    StarFile more = read(path, own);
     if (&path != paths.data() && more.has_ids != all.has_ids)
       throw InputError("{}: of it and {}, only one has a source_id", path.string(), paths[0].string());
     all.has_ids = more.has_ids;

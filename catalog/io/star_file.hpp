@@ -69,7 +69,8 @@ void check_cut(const std::string& text);
 [[nodiscard]] std::int64_t identity_of(const StarFile& stars, Row row);
 
 /// Several files as one table, read one at a time, so that only the stars in the cone are ever held. A column that a
-/// file lacks is NaN for its stars. A star that several files have is kept once.
+/// file lacks is NaN for its stars. A star that several files have is kept once. A folder stands for its HATS or
+/// bulk files, of which only those are opened that reach the cone.
 [[nodiscard]] StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options = {});
 
 /// Tells the format from the extension, and leaves either the whole file or what was there before.

@@ -138,24 +138,46 @@ const std::vector<std::size_t>& TableBuilder::bind(std::span<const FileColumn> c
                      field_name(field), options_.option_prefix, options_.member_list ? ", and no source_id" : "");
   }
   key_column_ = cartesian(columns) ? place_named(columns, kAxisNames[0]) : bindings_[0].column;
-  Patch& patch = stars_.patch;
-  patch.others.reserve(kFieldCount);  // so that they stay in place
   for (const Binding& binding : bindings_) {
     if (const std::string cause = obstacle_of(binding.column); !cause.empty())
       throw InputError("{}, column '{}': {}", file_, binding.name, cause);
-    const ColumnSpec& spec = kColumnTable[binding.field];
     const auto [low, high] = usual_range(binding.field);
     usual_[binding.field] = {low / std::max(binding.factor, 1.0), high / std::max(binding.factor, 1.0)};
     read_.push_back(binding.column);
-    if (spec.origin != ColumnSpec::Origin::kRead) continue;
-    if (spec.values == nullptr) patch.others.push_back({std::string(spec.name), std::string(spec.unit)});
-    targets_.emplace_back(binding.field, spec.values != nullptr ? &(patch.*spec.values) : &patch.others.back().values);
+    if (kColumnTable[binding.field].origin == ColumnSpec::Origin::kRead) targets_.emplace_back(binding.field, nullptr);
   }
+  aim_at_columns();
   stars_.has_ids = in_file_[kSourceId];
   choose_carried();
   std::ranges::sort(read_);
   read_.erase(std::unique(read_.begin(), read_.end()), read_.end());
+  constexpr std::size_t kCellsInPart = 16'000'000;
+  if (take_part_) rows_in_part_ = std::min(rows_in_part_, kCellsInPart / std::max<std::size_t>(read_.size(), 1));
   return read_;
+}
+
+void TableBuilder::aim_at_columns() {
+  Patch& patch = stars_.patch;
+  patch.others.reserve(kFieldCount);  // so that they stay in place
+  for (auto& [field, column] : targets_) {
+    const ColumnSpec& spec = kColumnTable[field];
+    if (spec.values == nullptr) patch.others.push_back({std::string(spec.name), std::string(spec.unit)});
+    column = spec.values != nullptr ? &(patch.*spec.values) : &patch.others.back().values;
+  }
+}
+
+void TableBuilder::hand_over(std::size_t rows, std::function<void(StarFile)> take) {
+  rows_in_part_ = rows;
+  take_part_ = std::move(take);
+}
+
+/// Call it before a row, when the last one has all its cells. `finish` leaves the columns empty.
+void TableBuilder::hand_over_if_full() {
+  if (stars_.patch.size() < rows_in_part_ || !take_part_) return;
+  take_part_(finish());
+  stars_.truth.reset();
+  names_.clear();
+  aim_at_columns();
 }
 
 std::string TableBuilder::obstacle_of(std::size_t column) const {
@@ -195,7 +217,7 @@ void TableBuilder::choose_carried() {
 
 void TableBuilder::expect_rows(std::size_t rows) {
   if (cone_cosine_ > -1) return;
-  rows = std::min<std::size_t>(rows, 10'000'000);  // a wrong guess must not use up the memory
+  rows = std::min<std::size_t>({rows, rows_in_part_, 10'000'000});  // a wrong guess must not use up the memory
   reserve_large(stars_.patch.source_id, rows);
   for (const auto& [field, column] : targets_) reserve_large(*column, rows);
   for (ColumnBuilder& builder : builders_) builder.expect(rows);
@@ -263,6 +285,7 @@ void TableBuilder::clear_fills(Record& record) {
 }
 
 bool TableBuilder::add(Record& record, std::string_view kind, std::size_t number) {
+  hand_over_if_full();
   ++rows_seen_;
   auto& v = record.values;
   bool usual = !in_file_[kPmra] || v[kPmra] != v[kPmdec];
@@ -304,6 +327,7 @@ bool TableBuilder::needs_no_care(std::span<const std::int64_t> ids, std::span<co
 }
 
 void TableBuilder::add_as_they_are(std::span<const std::int64_t> ids, std::span<const Column> values) {
+  hand_over_if_full();
   std::vector<std::int64_t>& all = stars_.patch.source_id;
   if (all.size() + ids.size() > kMaxRows) throw InputError("{}: has more than the limit of {} stars", file_, kMaxRows);
   all.insert(all.end(), ids.begin(), ids.end());
@@ -433,7 +457,7 @@ StarFile TableBuilder::finish() {
   }
   if (!options_.keep_repeats) drop_repeats(stars_, notes);
   const auto center = options_.center ? options_.center : stars_.patch.center;
-  if (center && !options_.member_list) set_center(stars_.patch, *center);
+  if (center && !options_.member_list && !take_part_) set_center(stars_.patch, *center);
   return std::move(stars_);
 }
 

@@ -23,6 +23,10 @@ class TableBuilder {
   /// reads the first such, and adds the names of all.
   TableBuilder(std::string file, ReadOptions options, std::vector<std::string>* plain_tables = nullptr);
 
+  /// From here on it holds at most about `rows`, and fewer of a wide table. Each time that it is full it gives them
+  /// to `take` as a table of their own; `finish` gives the rest.
+  void hand_over(std::size_t rows, std::function<void(StarFile)> take);
+
   /// How many of the columns that a table must have are among these; 0 if none.
   [[nodiscard]] std::size_t recognised(std::span<const FileColumn> columns) const;
   [[nodiscard]] bool holds_stars(std::span<const FileColumn> columns) const;
@@ -74,7 +78,9 @@ class TableBuilder {
   [[nodiscard]] std::vector<Field> needed(const std::array<bool, kFieldCount>& supplied) const;
   [[nodiscard]] bool cartesian(std::span<const FileColumn> columns) const;
   [[nodiscard]] std::string obstacle_of(std::size_t column) const;
+  void aim_at_columns();
   void choose_carried();
+  void hand_over_if_full();
   /// Returns why it cannot, or null.
   [[nodiscard]] const char* store(const Cell& cell, const Binding& binding, Record& record) const;
   void clear_fills(Record& record);
@@ -102,6 +108,8 @@ class TableBuilder {
   Eigen::Vector3d cone_axis_ = Eigen::Vector3d::Zero();
   double cone_cosine_ = -1;
   std::size_t rows_seen_ = 0, rows_without_id_ = 0, spoilt_ids_ = 0;
+  std::size_t rows_in_part_ = kMaxRows;
+  std::function<void(StarFile)> take_part_;
 
   StarFile stars_;
 };

@@ -15,16 +15,53 @@ std::string shell_word(std::string_view text) {
   return word + '\'';
 }
 
-/// The settings here have been checked to be plain words; the study's name goes to sbatch as an argument.
-std::string job_script(const SlurmSettings& slurm, std::vector<std::string> options,
-                       const std::vector<std::string>& arguments, std::string_view last) {
-  if (!slurm.partition.empty()) options.push_back("partition=" + slurm.partition);
-  if (!slurm.account.empty()) options.push_back("account=" + slurm.account);
-  if (!slurm.time.empty()) options.push_back("time=" + slurm.time);
-  if (slurm.memory_gb) options.push_back(fmt::format("mem={}G", *slurm.memory_gb));
-  std::string command = shell_word(std::filesystem::read_symlink("/proc/self/exe").string());
-  for (const std::string& argument : arguments) command += ' ' + shell_word(argument);
-  return fmt::format("#!/bin/sh\n#SBATCH --{}\nexec {}{}\n", fmt::join(options, "\n#SBATCH --"), command, last);
+/// The set-up lines are the user's own code. Everything else is quoted, or goes to sbatch as a flag.
+std::string job_script(const SlurmSettings& slurm, const std::vector<std::string>& arguments, std::string_view last) {
+  std::string script = "#!/bin/bash\nset -e\n";
+  for (const std::string& line : slurm.setup) script += line + '\n';
+  script += "exec " + shell_word(std::filesystem::read_symlink("/proc/self/exe").string());
+  for (const std::string& argument : arguments) script += ' ' + shell_word(argument);
+  return fmt::format("{}{}\n", script, last);
+}
+
+/// As flags, since a variable such as SBATCH_PARTITION overrides a line of the script.
+std::vector<std::string> queue_flags(const SlurmSettings& slurm) {
+  std::vector<std::string> flags;
+  for (const auto& [name, value] : {std::pair{"partition", slurm.partition},
+                                    {"account", slurm.account},
+                                    {"time", slurm.time},
+                                    {"qos", slurm.qos},
+                                    {"constraint", slurm.constraint}}) {
+    if (!value.empty()) flags.push_back(fmt::format("--{}={}", name, value));
+  }
+  if (slurm.memory_gb) flags.push_back(fmt::format("--mem={}G", *slurm.memory_gb));
+  flags.insert(flags.end(), slurm.options.begin(), slurm.options.end());
+  return flags;
+}
+
+SlurmSettings queue_of_report(const SlurmSettings& tasks) {
+  if (tasks.report_partition.empty()) return tasks;
+  return {
+      .partition = tasks.report_partition, .account = tasks.account, .time = tasks.time, .memory_gb = tasks.memory_gb};
+}
+
+/// The most tasks that the cluster takes in one array.
+std::size_t largest_array() {
+  constexpr std::size_t kSlurmsDefault = 1001;
+  std::string config;
+  try {
+    config = run_process({"scontrol", "show", "config"}, 60);
+  } catch (const InputError&) {
+    return kSlurmsDefault;
+  }
+  std::optional<std::size_t> most;
+  const std::vector<std::string_view> words = split_words(config, " =,\n");
+  for (std::size_t i = 0; i + 1 < words.size(); ++i) {
+    if (words[i] != "MaxArraySize" && words[i] != "max_array_tasks") continue;
+    if (const double limit = parse_number(words[i + 1]).value_or(0); limit >= 1)
+      most = std::min(most.value_or(SIZE_MAX), static_cast<std::size_t>(limit));
+  }
+  return most.value_or(kSlurmsDefault);
 }
 
 /// Such as "0-3,7".
@@ -42,7 +79,8 @@ std::string ranges_text(const std::vector<std::size_t>& numbers) {
 
 std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& settings,
                                           std::vector<std::string> arguments, const std::vector<bool>& pending) {
-  const std::size_t count = std::min(settings.slurm.tasks, pending.size());
+  const SlurmSettings& slurm = settings.slurm;
+  const std::size_t count = std::min({slurm.tasks, pending.size(), largest_array()});
   std::vector<std::size_t> shards;
   for (std::size_t shard = 0; shard < count; ++shard) {
     bool left = false;
@@ -52,27 +90,35 @@ std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& 
   if (shards.empty()) return std::nullopt;
   const std::filesystem::path path = std::filesystem::absolute(folder.path());
   arguments.insert(arguments.end(), {"--output", path.string()});
-  const auto submit = [&](const std::string& name, const std::string& script, const std::string& option) {
+  const auto submit = [&](const std::string& name, const std::string& script, const SlurmSettings& queue,
+                          const std::vector<std::string>& own_flags) {
     folder.write("slurm/" + name, script);
-    const std::string output = run_process({"sbatch", "--parsable", "--job-name=" + settings.name,
-                                            "--chdir=" + path.string(), option, (path / "slurm" / name).string()},
-                                           300);
+    std::vector<std::string> command{"sbatch", "--parsable", "--job-name=" + settings.name, "--chdir=" + path.string()};
+    std::ranges::copy(queue_flags(queue), std::back_inserter(command));
+    std::ranges::copy(own_flags, std::back_inserter(command));
+    command.push_back(path / "slurm" / name);
+    const std::string output = run_process(command, 300);
     for (const std::string_view line : split_words(output, "\n")) {
       const std::string_view id = line.substr(0, line.find(';'));
       if (parse_number(id)) return std::string(id);
     }
     throw InputError("sbatch printed no job id, but '{}'", excerpt(output));
   };
-  const SlurmSettings& slurm = settings.slurm;
-  std::vector<std::string> options{"output=slurm/task-%A-%a.log", fmt::format("cpus-per-task={}", slurm.cpus)};
-  if (slurm.gpus > 0) options.push_back(fmt::format("gres=gpu:{}", slurm.gpus));
+  std::vector<std::string> flags{
+      "--output=slurm/task-%A-%a.log", fmt::format("--cpus-per-task={}", slurm.cpus),
+      "--array=" + ranges_text(shards) + (slurm.at_once ? fmt::format("%{}", *slurm.at_once) : "")};
+  if (slurm.gpus > 0 || !slurm.gpu_type.empty())
+    flags.push_back(
+        fmt::format("--gres=gpu:{}{}{}", slurm.gpu_type, slurm.gpu_type.empty() ? "" : ":", std::max(slurm.gpus, 1)));
   const std::string shard = fmt::format(R"( --threads {} --shard "$SLURM_ARRAY_TASK_ID/{}")", slurm.cpus, count);
-  const std::string array =
-      submit("tasks.sh", job_script(slurm, options, arguments, shard), "--array=" + ranges_text(shards));
-  const std::string report =
-      submit("report.sh", job_script(slurm, {"output=slurm/report-%j.log"}, {"report", path.string()}, ""),
-             "--dependency=afterany:" + array);
-  return Submission{array, report, shards};
+  Submission submitted{submit("tasks.sh", job_script(slurm, arguments, shard), slurm, flags), "", shards};
+  try {
+    submitted.report_job = submit("report.sh", job_script(slurm, {"report", path.string()}, ""), queue_of_report(slurm),
+                                  {"--output=slurm/report-%j.log", "--dependency=afterany:" + submitted.array_job});
+  } catch (const InputError& refusal) {  // the array runs all the same, so the user must learn its id
+    submitted.report_refusal = refusal.what();
+  }
+  return submitted;
 }
 
 }  // namespace tidalbench::studies

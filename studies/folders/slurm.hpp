@@ -8,6 +8,8 @@ namespace tidalbench::studies {
 struct Submission {
   std::string array_job, report_job;
   std::vector<std::size_t> tasks;
+  /// Why there is no report job, if there is none.
+  std::string report_refusal;
 };
 
 /// Submits the shards that have a task which is `pending`, each as this program with `arguments`, the folder and its

@@ -252,6 +252,7 @@ void fields(Archive& a, PatchResult& patch) {
   a("members", patch.members, "rankings", patch.rankings, "pictures", patch.pictures, "selections", patch.selections);
   a.maybe("member_list", patch.member_list);
   a.maybe("mode_version", patch.mode_version);
+  a.maybe("file_sizes", patch.file_sizes);
 }
 
 void fields(Archive& a, std::optional<MockProperties>& properties) {
@@ -329,7 +330,9 @@ Json json_of(const SearchSummary& search) { return Archive::write(search); }
 Json json_of(const std::optional<MockProperties>& properties) { return Archive::write(properties); }
 Json json_of(const JobResult& job) { return Archive::write(job); }
 Json json_of(const Submission& s) {
-  return {{"array_job", s.array_job}, {"report_job", s.report_job}, {"tasks", s.tasks}};
+  Json json{{"array_job", s.array_job}, {"report_job", s.report_job}, {"tasks", s.tasks}};
+  if (!s.report_refusal.empty()) json["report_refusal"] = s.report_refusal;
+  return json;
 }
 Json unfinished_json(std::size_t jobs, std::size_t missing) { return {{"jobs", jobs}, {"missing", missing}}; }
 
@@ -438,6 +441,12 @@ Json json_of(const SurveyResult& survey) {
   Json& streams = json["streams"] = Json::array();
   for (const SurveyResult::Stream& stream : survey.streams) {
     streams.emplace_back(Json{{"patches", stream.patches}, {"known", stream.known}}).update(json_of(stream.counts));
+    if (const auto& track = stream.track) {
+      streams.back().update({{"shape", track->compact() ? "clump" : "line"},
+                             {"center", Archive::write(frame_of(*track).origin())},
+                             {"p_value", std::pow(10.0, stream.log10_p)},
+                             {"log10_p", stream.log10_p}});
+    }
     if (stream.shape) streams.back()["morphology"] = json_of(*stream.shape);
   }
   return json;

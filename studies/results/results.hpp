@@ -300,6 +300,8 @@ struct PatchResult {
   std::optional<validate::ListMatches> member_list;
   /// Of the mode that searched it. The first release stored none.
   std::optional<std::string> mode_version;
+  /// `Catalogue::sizes_for` it.
+  std::optional<std::string> file_sizes;
 
   [[nodiscard]] static std::string name(std::size_t number) { return fmt::format("patch-{:05}", number); }
 };
@@ -312,6 +314,9 @@ struct SurveyResult {
     std::optional<StreamShape> shape;
     /// What its selections match.
     std::set<std::string> known;
+    /// Where its selections have tracks: the one with the least p-value, and that times the number of patches.
+    std::optional<detector::Track> track;
+    double log10_p = 0;
   };
 
   Settings settings;

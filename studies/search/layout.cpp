@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "catalog/io/pixel_files.hpp"
 #include "studies/settings/detectors.hpp"
 
 namespace tidalbench::studies {
@@ -78,6 +79,33 @@ bool pair_off(std::vector<SurveyPatch>& patches, const SurveySources& sources,
   return true;
 }
 
+std::vector<SurveyPatch> with_files_and_windows(std::vector<SurveyPatch> patches, const SurveySources& sources,
+                                                const Settings& settings, bool with_footprints) {
+  for (SurveyPatch& patch : patches) {
+    if (!sources.window.empty() || !needs_of(settings.detect.mode, settings).window) patch.window.reset();
+  }
+  std::vector<Footprint> footprints;
+  // One catalogue may be too large to hold, and needs no footprint.
+  if (patches.empty() || (with_footprints && sources.files.size() > 1)) {
+    for (const std::filesystem::path& file : sources.files) footprints.push_back(footprint_of(file, sources));
+  }
+  if (patches.empty()) {
+    for (std::size_t i = 0; i < footprints.size(); ++i) patches.push_back({footprints[i].center, {sources.files[i]}});
+  } else if (!pair_off(patches, sources, footprints)) {
+    for (SurveyPatch& patch : patches) {
+      for (std::size_t i = 0; i < sources.files.size(); ++i) {
+        if (footprints.empty() || catalog::separation_deg(patch.center, footprints[i].center) <=
+                                      footprints[i].radius_deg + settings.mock.patch.radius_deg)
+          patch.files.push_back(sources.files[i]);
+      }
+    }
+  }
+  if (!sources.window.empty() && sources.window != "truth" && sources.window != "blind") {
+    for (SurveyPatch& patch : patches) patch.window = parse_window(sources.window, settings.axis);
+  }
+  return patches;
+}
+
 }  // namespace
 
 detector::Window parse_window(const std::string& text, detector::Axis axis) {
@@ -114,31 +142,18 @@ std::vector<SurveyPatch> read_centers(const std::string& preset_or_file, detecto
 }
 
 std::vector<SurveyPatch> lay_out(const SurveySources& sources, const Settings& settings) {
-  std::vector<SurveyPatch> patches;
-  if (!sources.centers.empty()) patches = read_centers(sources.centers, settings.axis);
-  for (SurveyPatch& patch : patches) {
-    if (!sources.window.empty() || !needs_of(settings.detect.mode, settings).window) patch.window.reset();
-  }
-  std::vector<Footprint> footprints;
-  // One catalogue may be too large to hold, and needs no footprint.
-  if (patches.empty() || sources.files.size() > 1) {
-    for (const std::filesystem::path& file : sources.files) footprints.push_back(footprint_of(file, sources));
-  }
-  if (patches.empty()) {
-    for (std::size_t i = 0; i < footprints.size(); ++i) patches.push_back({footprints[i].center, {sources.files[i]}});
-  } else if (!pair_off(patches, sources, footprints)) {
-    for (SurveyPatch& patch : patches) {
-      for (std::size_t i = 0; i < sources.files.size(); ++i) {
-        if (footprints.empty() || catalog::separation_deg(patch.center, footprints[i].center) <=
-                                      footprints[i].radius_deg + settings.mock.patch.radius_deg)
-          patch.files.push_back(sources.files[i]);
-      }
-    }
-  }
-  if (!sources.window.empty() && sources.window != "truth" && sources.window != "blind") {
-    for (SurveyPatch& patch : patches) patch.window = parse_window(sources.window, settings.axis);
-  }
-  return patches;
+  return with_files_and_windows(
+      sources.centers.empty() ? std::vector<SurveyPatch>{} : read_centers(sources.centers, settings.axis), sources,
+      settings, true);
+}
+
+std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveySources& sources,
+                                 const Settings& settings) {
+  const bool may_pair = patches.size() == sources.files.size() && !sources.tiles_the_sky() &&
+                        std::ranges::none_of(sources.files, [](const std::filesystem::path& file) {
+                          return catalog::pixels_named_by(file).has_value();
+                        });
+  return with_files_and_windows(std::move(patches), sources, settings, may_pair);
 }
 
 }  // namespace tidalbench::studies

@@ -9,7 +9,8 @@ namespace tidalbench::studies {
 /// What a survey reads, beside its settings.
 struct SurveySources {
   std::vector<std::filesystem::path> files;
-  /// A table of centres, or "gd1" for the paper's 21. Without any, each file is a patch.
+  /// A table of centres, "gd1" for the paper's 21, or "sky" for tiles over all that the files cover. Without any, each
+  /// file is a patch.
   std::string centers;
   std::filesystem::path members;
   /// "truth", "blind" or "MU,SIGMA". Without one: that of the table of centres, or truth where members are known, or
@@ -23,6 +24,11 @@ struct SurveySources {
   std::map<std::string, std::string> members_columns;
   /// `ReadOptions::stream`, of `members` or else of the files.
   std::string stream;
+  /// Stars that are nearer to the Galactic plane are left out.
+  double min_latitude_deg = 0;
+
+  /// A table of centres that is named "sky" is a table.
+  [[nodiscard]] bool tiles_the_sky() const { return centers == "sky" && !std::filesystem::is_regular_file(centers); }
 };
 
 struct SurveyPatch {
@@ -40,5 +46,10 @@ struct SurveyPatch {
 /// A patch takes its stars from every file that reaches it. Where there are as many files as centres, and each file
 /// lies around a centre of its own, a patch has that file alone.
 [[nodiscard]] std::vector<SurveyPatch> lay_out(const SurveySources& sources, const Settings& settings);
+
+/// The same with the `patches` given, and without reading files only to learn what they reach: a patch that has no
+/// file of its own gets all.
+[[nodiscard]] std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveySources& sources,
+                                               const Settings& settings);
 
 }  // namespace tidalbench::studies

@@ -1,4 +1,5 @@
 // The patches of a survey as one result.
+#include <numeric>
 #include <unordered_set>
 
 #include "catalog/statistics.hpp"
@@ -35,7 +36,9 @@ void add_curve(SurveyResult& survey, const Identities& members) {
 struct Segments {
   std::vector<catalog::Patch> stars;
   std::vector<std::size_t> patch;
-  std::vector<std::optional<std::string>> known;
+  std::vector<Selection> selections;
+  /// Whether each is a detection that its search has claimed.
+  std::vector<bool> claimed;
   catalog::StarFile all;
   /// For each row of `all`.
   std::vector<std::size_t> segment;
@@ -44,8 +47,9 @@ struct Segments {
   explicit Segments(const std::vector<PatchResult>& jobs) {
     for (const PatchResult& job : jobs) {
       for (std::size_t i = 0; const catalog::StarFile& selection : job.selections) {
-        known.push_back(job.search && i < job.search->selections.size() ? job.search->selections[i++].known
-                                                                        : std::nullopt);
+        const bool told = job.search && i < job.search->selections.size();
+        const Selection& own = selections.emplace_back(told ? job.search->selections[i++] : Selection{});
+        claimed.push_back(own.track && std::pow(10.0, own.log10_p) < job.search->max_p);
         segment.insert(segment.end(), selection.patch.size(), stars.size());
         stars.push_back(selection.patch);
         patch.push_back(job.number);
@@ -56,6 +60,55 @@ struct Segments {
     }
   }
 };
+
+/// The segments of each stream, those with most first. Beside the selections that line up, two detections are one
+/// where they bear one name or share many stars, so a cluster in several patches is listed once.
+std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
+  constexpr double kManyStars = 0.3;  // of the smaller selection
+  const std::size_t count = segments.stars.size();
+  // Each segment leads to an earlier one of its stream, or to itself.
+  std::vector<std::size_t> earlier(count);
+  std::iota(earlier.begin(), earlier.end(), 0);
+  const auto first_of = [&](std::size_t segment) {
+    while (earlier[segment] != segment) segment = earlier[segment];
+    return segment;
+  };
+  const auto join = [&](std::size_t a, std::size_t b) {
+    const std::size_t one = first_of(a), other = first_of(b);
+    earlier[std::max(one, other)] = std::min(one, other);
+  };
+  std::vector<bool> listed = segments.claimed;
+  for (const std::vector<std::size_t>& line : detector::join_segments(segments.stars)) {
+    for (const std::size_t segment : line) {
+      listed[segment] = true;
+      join(line[0], segment);
+    }
+  }
+  std::map<std::string, std::size_t> named;
+  std::unordered_map<std::int64_t, std::vector<std::size_t>> holders;
+  for (std::size_t segment = 0; segment < count; ++segment) {
+    if (!segments.claimed[segment]) continue;
+    if (const auto& name = segments.selections[segment].known)
+      join(named.try_emplace(*name, segment).first->second, segment);
+    std::map<std::size_t, std::size_t> shared;
+    for (const std::int64_t star : segments.stars[segment].source_id) {
+      for (const std::size_t other : holders[star]) ++shared[other];
+      holders[star].push_back(segment);
+    }
+    for (const auto& [other, stars] : shared) {
+      const std::size_t fewer = std::min(segments.stars[segment].size(), segments.stars[other].size());
+      if (segments.patch[other] != segments.patch[segment] && validate::share(stars, fewer) > kManyStars)
+        join(other, segment);
+    }
+  }
+  std::vector<std::vector<std::size_t>> streams(count);
+  for (std::size_t segment = 0; segment < count; ++segment) {
+    if (listed[segment]) streams[first_of(segment)].push_back(segment);
+  }
+  std::erase(streams, std::vector<std::size_t>{});
+  std::ranges::stable_sort(streams, std::greater(), &std::vector<std::size_t>::size);
+  return streams;
+}
 
 catalog::StarFile distinct_stars(const Segments& segments, const std::vector<std::vector<std::size_t>>& streams) {
   catalog::Column stream_of(segments.stars.size(), NAN);
@@ -94,7 +147,7 @@ catalog::StarFile distinct_stars(const Segments& segments, const std::vector<std
 /// Counts each star once, and joins the selections into streams.
 void join_patches(SurveyResult& survey, const Identities* members) {
   const Segments segments(survey.patches);
-  const auto streams = detector::join_segments(segments.stars);
+  const auto streams = streams_among(segments);
   const catalog::StarFile& all = survey.candidates = distinct_stars(segments, streams);
   survey.counts = counts_of(identities_in(all.patch), members);
   if (all.truth) survey.new_members = std::ranges::count(all.extra.back().second, 1);
@@ -105,10 +158,15 @@ void join_patches(SurveyResult& survey, const Identities* members) {
     SurveyResult::Stream& stream = survey.streams.emplace_back();
     for (const std::size_t segment : streams[i]) {
       stream.patches.insert(segments.patch[segment]);
-      if (const auto& name = segments.known[segment]) stream.known.insert(*name);
+      const Selection& own = segments.selections[segment];
+      if (own.known) stream.known.insert(*own.known);
+      const double log10_p = std::min(0.0, own.log10_p + std::log10(survey.patches.size() + survey.missing));
+      if (own.track && (!stream.track || log10_p < stream.log10_p))
+        std::tie(stream.track, stream.log10_p) = std::tie(own.track, log10_p);
     }
     stream.counts = counts_of(identities_in(stars), members);
-    if (stars.size() >= validate::kFewestForShape) stream.shape = measure_shape(stars);
+    if (stars.size() >= validate::kFewestForShape && !(stream.track && stream.track->reach_deg > 0))
+      stream.shape = measure_shape(stars);
   }
 }
 

@@ -2,9 +2,11 @@
 
 #include <mutex>
 
+#include "catalog/io/pixel_files.hpp"
 #include "studies/folders/versions.hpp"
 #include "studies/inputs.hpp"
 #include "studies/results/json.hpp"
+#include "studies/search/catalogue.hpp"
 #include "studies/search/reading.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
@@ -14,6 +16,7 @@ namespace {
 
 /// The ranks that are stored for purity against N.
 constexpr std::size_t kSurveyRanks = 2000;
+constexpr const char* kLatitudeKey = "--min-latitude";
 
 /// From the labelled stars of the patch; where it has fewer than two, from the members that the list has in its cone.
 detector::Window survey_window(const catalog::StarFile& stars, const catalog::StarFile* list, const SurveyPatch& patch,
@@ -75,21 +78,19 @@ bool is_done(const Folder& folder, std::size_t number, const Settings& settings)
   return patch && !patch->error;
 }
 
-/// A patch that cannot be searched gets the cause. A file that cannot be read throws.
-PatchResult search_patch(std::size_t number, const SurveyPatch& patch, const SurveySources& sources,
-                         const catalog::StarFile* members, const Settings& settings, const Listener& listener) {
-  catalog::StarFile stars =
-      catalog::read_all_stars(patch.files, reading(settings, {.table = sources.table,
-                                                              .columns = sources.columns,
-                                                              .center = patch.center,
-                                                              .radius_deg = settings.mock.patch.radius_deg,
-                                                              .notes = listener.notes,
-                                                              .stream = members == nullptr ? sources.stream : ""}));
+/// A patch that cannot be searched gets the cause.
+PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::StarFile stars,
+                         const SurveySources& sources, const catalog::StarFile* members, const Settings& settings,
+                         const Listener& listener) {
   const bool labelled = members != nullptr || stars.truth;
-  if (sources.window == "truth" && !labelled && !patch.files.empty())
+  if (sources.window == "truth" && !labelled && stars.patch.size() > 0)
     throw InputError("{}: a window from truth needs a member column, or --members", patch.files[0].string());
   PatchResult job{number, patch.center};
   if (labelled) job.labelled = 0;
+  if (sources.tiles_the_sky() && stars.patch.size() == 0) {  // a file need not fill the pixels of its name
+    if (members != nullptr) job.member_list = validate::match_list({}, *members).second;
+    return job;
+  }
   try {
     stars = stars.patch.size() == 0
                 ? catalog::StarFile{}
@@ -121,10 +122,8 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, const Sur
   return job;
 }
 
-/// Everything but the settings that a result depends on. Files may move, so they count by content.
+/// Everything but the settings and the star tables that a result depends on.
 Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>& patches) {
-  std::string files;
-  for (const std::filesystem::path& file : sources.files) files += fingerprint(file);
   std::string places;
   for (const SurveyPatch& patch : patches) {
     const detector::Window window = patch.window.value_or(detector::Window{0, 0});
@@ -136,11 +135,11 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
   return {{"kind", "survey"},
           {"patches", patches.size()},
           {"the checksum of the centres and windows", checksum(places)},
-          {"the checksum of the star tables", checksum(files)},
           {"the checksum of the members", members},
           {"window", sources.window},
           {"table", sources.table},
-          {"columns", sources.columns}};
+          {"columns", sources.columns},
+          {kLatitudeKey, sources.min_latitude_deg}};
 }
 
 /// One that goes on selects as it began.
@@ -150,18 +149,82 @@ Settings survey_settings(const Settings& all, const Folder& folder) {
   return for_users_stars(settings);
 }
 
-std::vector<SurveyPatch> open_survey(const Folder& folder, const SurveySources& sources, const Settings& settings) {
+/// A survey whose folder has been checked and opened.
+struct OpenSurvey {
+  SurveySources sources;
+  std::unique_ptr<Catalogue> catalogue;
+  std::vector<SurveyPatch> patches;
+
+  /// If no patch is done, it leaves nothing, so that the mended command may use the folder.
+  void abandon(const Folder& folder, const std::vector<std::string>& failed = {}) const {
+    if (folder.jobs().size() > failed.size()) return;
+    if (catalogue) catalogue->remove_copies();
+    folder.discard(failed);
+  }
+};
+
+/// Tiles are laid once, so that every shard and every later release goes on with the same.
+std::vector<SurveyPatch> tiles_of_survey(Catalogue& catalogue, const Json& stored, const cwola::Progress& progress) {
+  std::vector<SurveyPatch> tiles;
+  for (const Json& center : stored.value(kTilesKey, Json::array())) tiles.push_back({{center.at(0), center.at(1)}});
+  if (!tiles.empty()) return tiles;
+  for (const catalog::SkyPosition& center : catalogue.tiles(progress)) {
+    constexpr double kPerDegree = 1000;  // processors differ in the last digits
+    tiles.push_back(
+        {{std::round(kPerDegree * center.ra) / kPerDegree, std::round(kPerDegree * center.dec) / kPerDegree}});
+  }
+  return tiles;
+}
+
+void check_files_unchanged(const OpenSurvey& survey, const Folder& folder, Shard shard) {
+  for (std::size_t number = shard.index; number < survey.patches.size(); number += shard.count) {
+    const std::optional<std::string> sizes = survey.catalogue->sizes_for(survey.patches[number]);
+    if (sizes && load_patch(folder, number).value_or(PatchResult{}).file_sizes.value_or(*sizes) != *sizes)
+      throw InputError("{}: holds a survey whose patch {} is of files of other sizes; choose another folder",
+                       folder.path().string(), number);
+  }
+}
+
+OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const Settings& settings,
+                       const Listener& listener, Shard shard) {
   if (!settings.sweep.empty()) throw InputError("a survey cannot sweep; run it once for each setting");
-  check_search_mode(settings, needs_of(settings.detect.mode, settings).window ||
-                                  (!sources.window.empty() && sources.window != "blind"));
+  check_search_mode(
+      settings, needs_of(settings.detect.mode, settings).window || (!given.window.empty() && given.window != "blind"));
   check_known(settings, ignore_notes);
-  std::vector<SurveyPatch> patches = lay_out(sources, settings);
-  Json inputs = survey_inputs(sources, patches);
+  OpenSurvey survey{given};
+  SurveySources& sources = survey.sources;
+  sources.files = catalog::star_files_at(given.files);
+  const bool sky = sources.tiles_the_sky();
+  if (!sky && !sources.centers.empty()) survey.patches = read_centers(sources.centers, settings.axis);
+  survey.catalogue = std::make_unique<Catalogue>(sources, survey.patches, settings, folder, listener.notes);
+  const Json stored = folder.is_survey() ? folder.inputs() : Json::object();
+  if (!stored.empty() && !stored.contains(kLatitudeKey) && sources.min_latitude_deg > 0)
+    throw InputError("{}: holds a survey without {}; choose another folder", folder.path().string(), kLatitudeKey);
+  Json inputs{{"kind", "survey"}};
+  inputs.update(survey.catalogue->record(stored));
   const Mode mode = settings.detect.mode;
   for (const Mode used : {mode, is_users(mode) ? mode : Mode::kBlind})
     inputs[fmt::format("{}{}", kVersionKey, name_of(used))] = version_of(used, settings);
+  folder.check(settings, inputs);  // before any file is sorted into it
+  if (sky) {
+    const bool fresh = !std::filesystem::exists(folder.path());
+    try {
+      survey.patches = tiles_of_survey(*survey.catalogue, stored, listener.progress);
+    } catch (const InputError&) {
+      if (std::error_code kept; fresh && shard.count == 1) {
+        survey.catalogue->remove_copies();
+        std::filesystem::remove(folder.path(), kept);
+      }
+      throw;
+    }
+    for (const SurveyPatch& tile : survey.patches) inputs[kTilesKey].push_back({tile.center.ra, tile.center.dec});
+  }
+  survey.patches = lay_out(survey.patches, sources, settings);
+  survey.catalogue->serve(survey.patches);
+  inputs.update(survey_inputs(sources, survey.patches));
+  check_files_unchanged(survey, folder, shard);
   folder.open(settings, inputs);
-  return patches;
+  return survey;
 }
 
 void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches, const catalog::StarFile& list,
@@ -179,17 +242,17 @@ void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches
 
 /// Settings with which no patch can be searched are bad input, unless a built-in mode leaves the members' windows
 /// as a result.
-void refuse_fruitless_survey(const Folder& folder, std::size_t patches, Mode mode) {
+void refuse_fruitless_survey(const OpenSurvey& survey, const Folder& folder, Mode mode) {
   std::vector<std::string> names;
   std::optional<std::string> cause;
-  for (std::size_t number = 0; number < patches; ++number) {
+  for (std::size_t number = 0; number < survey.patches.size(); ++number) {
     const PatchResult patch = load_patch(folder, number).value_or(PatchResult{});
-    if (!patch.error || (patch.window && patch.window->from_truth && !is_users(mode))) return;
+    if (patch.search || (patch.window && patch.window->from_truth && !is_users(mode))) return;
     if (!cause) cause = patch.error;
     names.push_back(PatchResult::name(number));
   }
-  folder.discard(names);
-  throw InputError("no patch could be searched; the first: {}", cause.value_or(""));
+  survey.abandon(folder, names);
+  throw InputError("no patch could be searched; the first: {}", cause.value_or("too few stars: none is in the patch"));
 }
 
 }  // namespace
@@ -203,7 +266,11 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
   if (!sources.members.empty())
     members = catalog::read_stars(
         sources.members, list_reading(sources.members_table, sources.members_columns, sources.stream, listener.notes));
-  const std::vector<SurveyPatch> patches = open_survey(folder, sources, settings);
+  const OpenSurvey survey = open_survey(folder, sources, settings, listener, shard);
+  const std::vector<SurveyPatch>& patches = survey.patches;
+  // The limit on p is for all tiles together, as it is in a scan.
+  Settings strict = settings;
+  if (sources.tiles_the_sky()) strict.detect.max_p /= static_cast<double>(patches.size());
   folder.tidy();
   std::vector<std::size_t> pending;
   for (std::size_t number = 0; number < patches.size(); ++number) {
@@ -219,28 +286,32 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
     run_tasks(folder, pending, streams_at_once(settings), listener.progress,
               [&](std::size_t number, const cwola::Progress& progress) {
                 if (is_done(folder, number, settings)) return;
-                store_patch(folder, search_patch(number, patches[number], sources, members ? &*members : nullptr,
-                                                 settings, {progress, once}));
+                const SurveyPatch& patch = patches[number];
+                PatchResult job = search_patch(number, patch, survey.catalogue->stars_of(patch, progress), sources,
+                                               members ? &*members : nullptr, strict, {progress, once});
+                job.file_sizes = survey.catalogue->sizes_for(patch);
+                store_patch(folder, job);
               });
   } catch (const InputError&) {
-    folder.discard({});  // if it has no patch yet, so that the mended command may use it
+    if (shard.count == 1) survey.abandon(folder);  // other shards may be at work
     throw;
   }
   std::size_t missing = 0;
   for (std::size_t number = 0; number < patches.size(); ++number)
     missing += folder.has(PatchResult::name(number)) ? 0 : 1;
+  if (missing == 0) survey.catalogue->remove_copies();
   if (missing == 0 && members)
     account_for_list(folder, patches, *members, settings, [&](const std::string& note) {
       listener.notes(fmt::format("{}: {}", sources.members.string(), note));
     });
-  if (missing == 0 && shard.count == 1) refuse_fruitless_survey(folder, patches.size(), settings.detect.mode);
+  if (missing == 0 && shard.count == 1) refuse_fruitless_survey(survey, folder, settings.detect.mode);
   return {patches.size(), missing};
 }
 
 std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all, const Folder& folder) {
   using std::filesystem::absolute;
   const Settings settings = survey_settings(all, folder);
-  std::vector<bool> pending(open_survey(folder, sources, settings).size());
+  std::vector<bool> pending(open_survey(folder, sources, settings, {}, {}).patches.size());
   for (std::size_t number = 0; number < pending.size(); ++number) pending[number] = !is_done(folder, number, settings);
   std::vector<std::string> arguments{"survey"};
   for (const std::filesystem::path& file : sources.files) arguments.push_back(absolute(file));
@@ -248,8 +319,9 @@ std::optional<Submission> submit_patches(const SurveySources& sources, const Set
     if (!value.empty()) arguments.push_back(option + '=' + value);
   };
   add("--config", absolute(folder.path() / "config.toml"));
-  add("--centers",
-      sources.centers.empty() || sources.centers == "gd1" ? sources.centers : absolute(sources.centers).string());
+  const bool word = sources.centers.empty() || sources.centers == "gd1" || sources.tiles_the_sky();
+  add("--centers", word ? sources.centers : absolute(sources.centers).string());
+  add(kLatitudeKey, sources.min_latitude_deg > 0 ? fmt::format("{}", sources.min_latitude_deg) : "");
   add("--members", sources.members.empty() ? "" : absolute(sources.members));
   add("--window", sources.window);
   add("--table", sources.table);

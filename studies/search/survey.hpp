@@ -7,6 +7,9 @@
 
 namespace tidalbench::studies {
 
+/// Where inputs.json has the centres of `--centers sky`.
+inline constexpr const char* kTilesKey = "tiles";
+
 /// Searches the patches of the shard that `folder` does not hold yet. Returns how many patches there are, and how many
 /// of them other shards have still to search.
 std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& all,

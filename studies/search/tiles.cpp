@@ -75,11 +75,9 @@ std::vector<detector::Detection> joined_across(std::vector<detector::Detection> 
   return parts;
 }
 
-}  // namespace
-
-/// Again and again, the star that is farthest out and not yet covered gets the tile that covers most beside it.
-std::vector<catalog::SkyPosition> tiles_over(const detector::Prepared& stars, double radius_deg) {
-  constexpr double kLargestWhole = 1.3, kWellInside = 0.8, kCube = 0.1;  // in radii
+/// None if one patch will do.
+std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, double radius_deg) {
+  constexpr double kLargestWhole = 1.3;  // in radii
   const catalog::Patch& patch = stars.patch;
   const double farthest = cosine_of(kLargestWhole * radius_deg);
   if (std::ranges::all_of(stars.rows, [&](catalog::Row row) {
@@ -87,8 +85,16 @@ std::vector<catalog::SkyPosition> tiles_over(const detector::Prepared& stars, do
                catalog::unit_vector({patch.phi[row], patch.lambda[row]}).x() >= farthest;
       }))
     return {};
-  const Directions places = one_of_each(stars, kCube * radius_deg);
-  const Eigen::Vector3d middle = catalog::unit_vector(catalog::center_of(patch));
+  return tiles_over(one_of_each(stars, kTilingStep * radius_deg), catalog::unit_vector(catalog::center_of(patch)),
+                    radius_deg);
+}
+
+}  // namespace
+
+/// Again and again, the place that is farthest out and not yet covered gets the tile that covers most beside it.
+std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eigen::Vector3d& middle,
+                                             double radius_deg) {
+  constexpr double kWellInside = 0.8;  // in radii
   const auto within = [](const Directions& all, const Eigen::Vector3d& center, double degrees) {
     Directions near;
     std::ranges::copy_if(all, std::back_inserter(near), [&, least = cosine_of(degrees)](const Eigen::Vector3d& place) {
@@ -102,7 +108,7 @@ std::vector<catalog::SkyPosition> tiles_over(const detector::Prepared& stars, do
     const Eigen::Vector3d outermost = std::ranges::min(left, {}, [&](const auto& place) { return place.dot(middle); });
     const Directions near = within(left, outermost, 2 * radius_deg);
     const Eigen::Vector3d center = std::ranges::max(
-        within(places, outermost, (kWellInside - kCube) * radius_deg), {}, [&](const Eigen::Vector3d& trial) {
+        within(places, outermost, (kWellInside - kTilingStep) * radius_deg), {}, [&](const Eigen::Vector3d& trial) {
           return std::ranges::count_if(near, [&](const Eigen::Vector3d& place) { return place.dot(trial) >= inside; });
         });
     std::erase_if(left, [&](const Eigen::Vector3d& place) { return place.dot(center) >= inside; });
@@ -114,7 +120,7 @@ std::vector<catalog::SkyPosition> tiles_over(const detector::Prepared& stars, do
 ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings, const TileSearch& search,
                              const Listener& listener) {
   const double radius = settings.mock.patch.radius_deg;
-  const std::vector<catalog::SkyPosition> centers = tiles_over(stars, radius);
+  const std::vector<catalog::SkyPosition> centers = tiles_of(stars, radius);
   if (centers.empty()) return search(stars, settings, listener);
   listener.notes(fmt::format("the stars cover more than a patch, and are searched in {} tiles of {:g} degrees",
                              centers.size(), radius));

@@ -8,8 +8,12 @@
 
 namespace tidalbench::studies {
 
-/// The centres of overlapping patches that hold each star well inside one of them. None if one patch will do.
-[[nodiscard]] std::vector<catalog::SkyPosition> tiles_over(const detector::Prepared& stars, double radius_deg);
+/// In radii of a patch: about how far apart the places should lie that stand for an area.
+inline constexpr double kTilingStep = 0.1;
+
+/// The centres of overlapping patches that hold each of the places well inside one of them, from the outside in.
+[[nodiscard]] std::vector<catalog::SkyPosition> tiles_over(const std::vector<Eigen::Vector3d>& places,
+                                                           const Eigen::Vector3d& middle, double radius_deg);
 
 using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, const Settings&, const Listener&)>;
 

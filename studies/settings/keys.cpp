@@ -17,7 +17,7 @@ struct Label : Text {
   }
 };
 
-/// What may stand in a line of a job script.
+/// The name of a partition, an account or the like.
 struct SlurmWord : Text {
   [[nodiscard]] static std::string read(const Json& value) {
     std::string word = value.is_number_integer() ? value.dump() : Text::read(value);
@@ -26,6 +26,17 @@ struct SlurmWord : Text {
     };
     if (!std::ranges::all_of(word, plain)) throw InputError("it must have only letters, digits and _-.,:@+/");
     return word;
+  }
+};
+
+struct SlurmOption : Text {
+  [[nodiscard]] static std::string read(const Json& value) {
+    std::string option = Text::read(value);
+    const std::string name = option.substr(0, option.find('='));
+    if (!name.starts_with("--") || name.size() == 2 || name.find(' ') != std::string::npos)
+      throw InputError("each must be a long flag of sbatch, as in --reservation=NAME");
+    if (name == "--array" || name == "--wrap") throw InputError("{} is tidalbench's own to give", name);
+    return option;
   }
 };
 
@@ -136,6 +147,14 @@ void add_running_keys(KeyTable& add, Settings& s) {
   add("slurm.cpus", s.slurm.cpus, Integer{1, 4096}, "of one task");
   add("slurm.gpus", s.slurm.gpus, Integer{0, 64}, "of one task");
   add("slurm.memory_gb", s.slurm.memory_gb, OrAuto{Integer{1, 100'000}}, "of one task; auto is the cluster's default");
+  add("slurm.qos", s.slurm.qos, SlurmWord{}, "empty for the cluster's default", kText);
+  add("slurm.constraint", s.slurm.constraint, Text{}, "the features that a node must have", kText);
+  add("slurm.gpu_type", s.slurm.gpu_type, SlurmWord{}, "such as a100; empty for any", kText);
+  add("slurm.at_once", s.slurm.at_once, OrAuto{Count{1, 100'000}}, "tasks that may run at once; auto is all");
+  add("slurm.options", s.slurm.options, List{SlurmOption{}, 0}, "further flags of sbatch, each as --name=value");
+  add("slurm.setup", s.slurm.setup, List{Text{}, 0}, "lines of bash that each job runs first, such as module load");
+  add("slurm.report_partition", s.slurm.report_partition, SlurmWord{},
+      "for the job that writes the report; empty for the tasks' own queue", kText);
 }
 
 }  // namespace

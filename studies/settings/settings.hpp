@@ -23,6 +23,13 @@ struct SlurmSettings {
   int cpus = 1;
   int gpus = 0;
   std::optional<int> memory_gb;
+  std::string qos, constraint, gpu_type;
+  /// How many tasks may run at once.
+  std::optional<std::size_t> at_once;
+  /// Further flags of sbatch; and lines of bash that each job runs first.
+  std::vector<std::string> options, setup;
+  /// For the job that writes the report, which then goes without the tasks' QOS, constraint and options.
+  std::string report_partition;
 };
 
 /// What detections are named from, beside the built-in objects and streams and a table in `sky.objects`.

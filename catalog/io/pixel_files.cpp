@@ -1,0 +1,150 @@
+#include "catalog/io/pixel_files.hpp"
+
+#include <charconv>
+
+#include "base/input.hpp"
+#include "base/text.hpp"
+#include "catalog/io/formats.hpp"
+
+namespace tidalbench::catalog {
+namespace {
+
+/// A source_id names the pixel in which its star was first seen, some years before its position.
+constexpr double kDriftDeg = 0.1;
+
+/// Takes `word` and the number after it from the front of `text`.
+std::optional<std::uint64_t> number_after(std::string_view word, std::string_view& text) {
+  if (!text.starts_with(word)) return std::nullopt;
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data() + word.size(), text.data() + text.size(), number);
+  if (error != std::errc()) return std::nullopt;
+  text.remove_prefix(end - text.data());
+  return number;
+}
+
+/// From the first and the last pixel of any order.
+std::optional<PixelRange> at_file_order(std::uint64_t first, std::uint64_t last, std::uint64_t order) {
+  constexpr std::uint64_t kFinestOrder = 29;
+  if (order > kFinestOrder || first > last || last >= std::uint64_t{12} << (2 * order)) return std::nullopt;
+  if (order < kFileOrder) return {{first << (2 * (kFileOrder - order)), (last + 1) << (2 * (kFileOrder - order))}};
+  return {{first >> (2 * (order - kFileOrder)), (last >> (2 * (order - kFileOrder))) + 1}};
+}
+
+/// EDR3 and DR3 have GaiaSource_FIRST-LAST, in pixels of order 8. DR2 has GaiaSource_FIRST_LAST, in source_ids, which
+/// are 2^35 times a pixel of order 12.
+std::optional<PixelRange> bulk_pixels(std::string_view name) {
+  constexpr unsigned kIdBits = 35, kIdOrder = 12;
+  const auto first = number_after("GaiaSource_", name);
+  const bool ids = name.starts_with('_');
+  const auto last = number_after(ids ? "_" : "-", name);
+  if (!first || !last || !name.starts_with('.')) return std::nullopt;
+  return ids ? at_file_order(*first >> kIdBits, *last >> kIdBits, kIdOrder) : at_file_order(*first, *last, kFileOrder);
+}
+
+/// Norder=K/Dir=D/Npix=N.parquet; or any file in a folder Npix=N.
+std::optional<PixelRange> hats_pixels(std::filesystem::path leaf) {
+  if (!leaf.filename().string().starts_with("Npix=")) leaf = leaf.parent_path();
+  const std::string name = leaf.filename(), level = leaf.parent_path().parent_path().filename();
+  std::string_view rest = name, rest_of_level = level;
+  const auto pixel = number_after("Npix=", rest);
+  const auto order = number_after("Norder=", rest_of_level);
+  return pixel && order ? at_file_order(*pixel, *pixel, *order) : std::nullopt;
+}
+
+/// Whether the folder is a HATS table that only serves another, such as its margin.
+bool is_supplement(const std::filesystem::path& folder) {
+  for (const char* name : {"hats.properties", "properties"}) {
+    std::error_code absent;
+    const std::string text = std::filesystem::is_regular_file(folder / name, absent) ? read_text(folder / name) : "";
+    for (const std::string_view line : split_words(text, "\n")) {
+      const std::vector<std::string_view> words = split_words(line, " \t=");
+      if (words.size() == 2 && words[0] == "dataproduct_type") return words[1] != "object" && words[1] != "source";
+    }
+  }
+  return false;
+}
+
+void add_pixel_files(const std::filesystem::path& folder, std::size_t depth,
+                     std::vector<std::filesystem::path>& files) {
+  constexpr std::size_t kDeepest = 6;  // links may form a loop
+  std::error_code error;
+  for (const std::filesystem::path& entry : std::filesystem::directory_iterator(folder, error)) {
+    std::error_code absent;
+    if (entry.filename().string().starts_with('.') || entry.filename().string().starts_with('_')) continue;
+    if (!std::filesystem::is_directory(entry, absent)) {
+      if (pixels_named_by(entry)) files.push_back(entry);
+    } else if (depth < kDeepest && !is_supplement(entry)) {
+      add_pixel_files(entry, depth + 1, files);
+    }
+  }
+  if (error) throw InputError("{}: cannot open: {}", folder.string(), error.message());
+}
+
+}  // namespace
+
+std::optional<PixelRange> pixels_named_by(const std::filesystem::path& file) {
+  const std::optional<PixelRange> bulk = bulk_pixels(file.filename().string());
+  return bulk ? bulk : hats_pixels(std::filesystem::absolute(file).lexically_normal());
+}
+
+std::vector<std::filesystem::path> star_files_at(std::span<const std::filesystem::path> paths) {
+  std::vector<std::filesystem::path> files;
+  for (const std::filesystem::path& path : paths) {
+    std::vector<std::filesystem::path> inside;
+    if (std::error_code absent; std::filesystem::is_directory(path, absent)) add_pixel_files(path, 0, inside);
+    if (inside.empty()) inside.push_back(path);
+    std::ranges::sort(inside);
+    files.insert(files.end(), inside.begin(), inside.end());
+  }
+  return files;
+}
+
+ConePixels::ConePixels(SkyPosition center, double radius_deg)
+    : ranges_(Pixels::of_order(kFileOrder).touching(center, radius_deg + kDriftDeg)) {}
+
+bool ConePixels::meet(PixelRange range) const {
+  const auto next = std::ranges::upper_bound(ranges_, range.first, {}, &PixelRange::end);
+  return next != ranges_.end() && next->first < range.end;
+}
+
+bool lie_in(const Patch& stars, PixelRange range) {
+  const Pixels pixels = Pixels::of_order(kFileOrder);
+  return std::ranges::all_of(placed_rows(stars), [&](Row row) {
+    const SkyPosition place{stars.ra[row], stars.dec[row]};
+    const std::size_t pixel = pixels.at(unit_vector(place));
+    return (pixel >= range.first && pixel < range.end) || ConePixels(place, 0).meet(range);
+  });
+}
+
+bool keeps_to_its_name(const std::filesystem::path& file, const ReadOptions& options) {
+  constexpr std::size_t kTried = 1000;
+  const std::optional<PixelRange> range = pixels_named_by(file);
+  ReadOptions quiet = options;
+  quiet.notes = ignore_notes;
+  quiet.cuts.clear();
+  bool kept = range.has_value();
+  read_in_parts(file, quiet, kTried, [&](const StarFile& part) {
+    kept = kept && lie_in(part.patch, *range);
+    return false;
+  });
+  if (!kept)
+    options.notes(fmt::format("{}: its stars are not in the pixels of its name, so every file is read", file.string()));
+  return kept;
+}
+
+std::vector<std::filesystem::path> files_about(const std::vector<std::filesystem::path>& files,
+                                               const ReadOptions& options) {
+  if (files.size() < 2) return files;
+  const ConePixels cone(*options.center, *options.radius_deg);
+  std::vector<std::filesystem::path> near;
+  std::optional<std::filesystem::path> sample;
+  for (const std::filesystem::path& file : files) {
+    const std::optional<PixelRange> range = pixels_named_by(file);
+    if (range && !cone.meet(*range)) continue;
+    near.push_back(file);
+    if (range && !sample) sample = file;
+  }
+  return sample && keeps_to_its_name(*sample, options) ? near : files;
+}
+
+}  // namespace tidalbench::catalog
