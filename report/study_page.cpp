@@ -92,6 +92,11 @@ void add_failures(Page& page, const StudyResult& study) {
     }
   }
   if (table.rows.empty()) return;
+  constexpr std::size_t kMostListed = 200;
+  if (table.rows.size() > kMostListed) {
+    table.remarks = {fmt::format("The first {} of {} are listed.", kMostListed, table.rows.size())};
+    table.rows.resize(kMostListed);
+  }
   page.heading("Failures");
   page.table(table);
 }

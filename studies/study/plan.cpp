@@ -160,10 +160,25 @@ JobPlan JobPlan::to_run(const Settings& study, const Folder& folder, const Notes
   return plan;
 }
 
-void JobPlan::load(const Folder& folder) {
-  for (Task& task : tasks) {
-    for (JobResult& job : task.jobs) load_job(folder, job, false);
+void JobPlan::load(const Folder& folder, Shard shard) {
+  std::vector<std::exception_ptr> failures(tasks.size());
+#pragma omp parallel for schedule(dynamic, 64)
+  for (std::size_t place = shard.index; place < tasks.size(); place += shard.count) {
+    try {
+      for (JobResult& job : tasks[place].jobs) load_job(folder, job, false);
+    } catch (...) {
+      failures[place] = std::current_exception();
+    }
   }
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
+std::size_t JobPlan::jobs() const {
+  std::size_t count = 0;
+  for (const Task& task : tasks) count += task.jobs.size();
+  return count;
 }
 
 bool JobPlan::pending(const Task& task) const {

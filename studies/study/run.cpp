@@ -2,6 +2,7 @@
 #include <atomic>
 #include <mutex>
 #include <sstream>
+#include <unordered_set>
 
 #include "studies/folders/versions.hpp"
 #include "studies/results/json.hpp"
@@ -263,18 +264,25 @@ void refuse_total_failure(const StudyResult& results, const Folder& folder) {
 std::vector<std::size_t> pending_tasks(const JobPlan& plan, Shard shard, const Notes& notes) {
   std::vector<std::size_t> pending;
   std::size_t finished = 0;
-  std::size_t jobs = 0;
   for (std::size_t place = 0; const JobPlan::Task& task : plan.tasks) {
     if (shard.has(place++) && plan.pending(task)) pending.push_back(task.number);
-    jobs += task.jobs.size();
     for (const JobResult& job : task.jobs) finished += missing_modes(job, plan.settings_of(job)).empty() ? 1 : 0;
   }
-  if (finished > 0) notes(fmt::format("{} of {} jobs are done already", finished, jobs));
+  if (finished > 0) notes(fmt::format("{} of {} jobs are done already", finished, plan.jobs()));
   return pending;
 }
 
-void open_study(JobPlan& plan, const Workshop& workshop, const Folder& folder) {
-  plan.load(folder);
+std::size_t jobs_without_a_file(const JobPlan& plan, const Folder& folder) {
+  const std::vector<std::string> names = folder.jobs();
+  const std::unordered_set<std::string_view> stored(names.begin(), names.end());
+  std::size_t absent = 0;
+  for (const JobPlan::Task& task : plan.tasks)
+    absent += std::ranges::count_if(task.jobs, [&](const JobResult& job) { return !stored.contains(job.name()); });
+  return absent;
+}
+
+void open_study(JobPlan& plan, const Workshop& workshop, const Folder& folder, Shard shard = {}) {
+  plan.load(folder, shard);
   workshop.check_versions();
   folder.open(plan.settings, plan.inputs());
 }
@@ -286,7 +294,10 @@ StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& li
   if (detector) settings.functions["external"] = as_search(detector);
   JobPlan plan = JobPlan::to_run(settings, folder, listener.notes);
   const Workshop workshop(plan, folder, listener.notes);
-  open_study(plan, workshop, folder);
+  // If each of a thousand shards read every job, the reading would grow as the square of the study.
+  constexpr std::size_t kMostJobsReadByAll = 10'000;
+  const Shard read = plan.jobs() > kMostJobsReadByAll ? shard : Shard{};
+  open_study(plan, workshop, folder, read);
   folder.tidy();
   FailureWatch watch(plan, shard);
   // A stream that was still running when the others had failed may show that the mode can work after all.
@@ -302,11 +313,16 @@ StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& li
                 workshop.run(*std::ranges::lower_bound(plan.tasks, number, {}, &JobPlan::Task::number), progress,
                              [&](const JobResult& job) { watch.see(job); });
               });
-    plan.load(folder);
+    plan.load(folder, read);
   }
   if (workshop.unscored() > 0)
     listener.notes(
         fmt::format("{} stars got nan or no score from your detector, and are unranked", workshop.unscored()));
+  if (read.count > 1 && !watch.hopeless()) {
+    if (const std::size_t absent = jobs_without_a_file(plan, folder); absent > 0)
+      return {.settings = plan.settings, .sweep = plan.sweep, .jobs = plan.jobs(), .missing = absent};
+    plan.load(folder);
+  }
   StudyResult study = summarize(std::move(plan));
   if (study.missing > 0 && !watch.hopeless()) study.failure.clear();  // the other shards may fare better
   if (!study.failure.empty() && shard.count == 1) refuse_total_failure(study, folder);

@@ -34,7 +34,8 @@ struct JobPlan {
   std::vector<Task> tasks;
 
   /// Without the pictures.
-  void load(const Folder& folder);
+  void load(const Folder& folder, Shard shard = {});
+  [[nodiscard]] std::size_t jobs() const;
   [[nodiscard]] const Settings& settings_of(const JobResult& job) const { return sweep.points[job.point].settings; }
   /// Whether a job of the task has a mode that has not run, or has failed.
   [[nodiscard]] bool pending(const Task& task) const;

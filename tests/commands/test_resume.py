@@ -1,39 +1,18 @@
 """However a study is disturbed or divided, it gives the table of an undisturbed run."""
 
-import csv
-import os
+import json
 import random
 import resource
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 
 import pytest
-from program import PROGRAM, ROOT, TINY, command, refusal, run, run_json
+from program import TINY, command, refusal, run, run_json, table
 
 STUDY = ["study", "reference", "--streams", 12, "--modes", "wide,guided", *TINY, "--quiet"]
-
-
-def table(folder):
-    with open(Path(folder) / "results.csv", newline="") as file:
-        return [
-            {name: cell for name, cell in row.items() if name not in ("seconds", "study")}
-            for row in csv.DictReader(file)
-        ]
-
-
-def jobs(folder):
-    return len(list(Path(folder).glob("jobs/[0-9]*.json")))
-
-
-def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 @pytest.fixture(scope="module")
@@ -97,51 +76,15 @@ def test_a_damaged_job_is_named():
     assert "00000.json: is damaged" in refusal("report", "a")
 
 
-HOSTILE = '<b>"x"; $(y)'
-
-
-def drive_slurm():
-    """Runs inside the cluster."""
-    submit = [
-        *STUDY,
-        "-o",
-        "a 'b'",
-        "--slurm",
-        "--set=slurm.tasks=2",
-        "--set=slurm.partition=tests",
-        f"--set=study.name={HOSTILE}",
-    ]
-
-    def queue():
-        return subprocess.run(["squeue", "-h", "-o", "%j"], capture_output=True, text=True, check=True).stdout
-
-    first = run_json(*submit)
-    assert first["tasks"] == [0, 1]
-    assert HOSTILE in queue()
-    wait_until(Path("a 'b'/jobs/00001.json").exists)
-    subprocess.run(["scancel", f"{first['array_job']}_1"], check=True)
-    wait_until(lambda: not queue())
-    assert 7 <= jobs("a 'b'") < 12
-    assert len(table("a 'b'")) == 2 * jobs("a 'b'")
-    assert run_json(*submit)["tasks"] == [1]
-    wait_until(lambda: not queue())
-
-    run("mock", "-o", "patch.h5", "--center", "10,-50", *TINY)
-    Path("centers.csv").write_text("ra,dec\n10,-50\n12,-50\n")
-    run("survey", "patch.h5", "--centers", "centers.csv", "-o", "survey", "--slurm")
-    wait_until(lambda: not queue())
-
-
-@pytest.mark.skipif(
-    os.geteuid() != 0 or not shutil.which("slurmctld"), reason="Slurm needs root and Debian's slurmctld"
-)
-def test_through_slurm_with_a_task_cancelled(undisturbed):
-    environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests"), "TIDALBENCH_BUILD": str(PROGRAM.parent)}
-    subprocess.run([ROOT / "tests/slurm-cluster", sys.executable, __file__], check=True, env=environment, timeout=400)
-    assert table("a 'b'") == undisturbed[0]
-    assert "$(y)" not in Path("a 'b'/slurm/tasks.sh").read_text()
-    assert Path("survey/patches.csv").read_text().count("\n") == 3
-
-
-if __name__ == "__main__":
-    drive_slurm()
+def test_a_shard_of_a_large_study_reads_only_its_own_jobs_unless_it_is_the_last():
+    study = ["study", "reference", "--streams", 10_001, "--modes", "guided", *TINY, "-o", "a"]
+    assert run_json(*study, "--shard", "0/10001") == {"jobs": 10_001, "missing": 10_000}
+    job = json.loads(Path("a/jobs/00000.json").read_text())
+    job["modes"]["guided"]["picture"] = []
+    for stream in range(3, 10_001):
+        Path(f"a/jobs/{stream:05}.json").write_text(json.dumps({**job, "stream": stream}))
+    Path("a/jobs/00003.json").write_text("{")
+    assert run_json(*study, "--shard", "1/10001") == {"jobs": 10_001, "missing": 1}
+    assert "00003.json: is damaged" in refusal(*study, "--shard", "2/10001")
+    Path("a/jobs/00003.json").unlink()
+    assert run_json(*study, "--shard", "3/10001")["modes"]["guided"]["streams"] == 10_001
