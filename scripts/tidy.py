@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 #: The targets of each shared unit, the slowest first.
 SHARED = {
-    "upper": r"tidalbench_(studies|report|cli|compat)|_core",
+    "upper": r"tidalbench_(studies|report|cli|compat|bench)|_core",
     "tests": r"\w+_tests|tidalbench_probe|fuzz_readers",
     "lower": r"tidalbench_(base|catalog|galaxy|mock|cwola|detector|validate)",
 }

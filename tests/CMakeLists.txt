@@ -16,8 +16,8 @@ endforeach()
 add_dependencies(cli_tests tidalbench)
 target_compile_definitions(cli_tests PRIVATE TIDALBENCH_PROGRAM="$<TARGET_FILE:tidalbench>")
 
-add_executable(tidalbench_bench bench/main.cpp bench/training.cpp)
-target_link_libraries(tidalbench_bench PRIVATE tidalbench::cwola benchmark::benchmark)
+add_executable(tidalbench_bench bench/main.cpp bench/stars.cpp bench/training.cpp)
+target_link_libraries(tidalbench_bench PRIVATE tidalbench_studies benchmark::benchmark)
 tidalbench_options(tidalbench_bench)
 
 add_executable(tidalbench_probe peers/probe.cpp)

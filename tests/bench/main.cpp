@@ -1,10 +1,9 @@
 // The benchmarks. scripts/bench runs them beside the peers.
-#include <benchmark/benchmark.h>
-
-void add_training_benchmarks();
+#include "tests/bench/bench.hpp"
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   add_training_benchmarks();
+  add_star_benchmarks();
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -1,12 +1,10 @@
 // Training speed of each kernel and of libtorch, beside the processor's multiply-add peak.
-#include <benchmark/benchmark.h>
-#include <omp.h>
-
 #include <cmath>
 
 #include "cwola/crossfit.hpp"
 #include "cwola/fused/dispatch.hpp"
 #include "cwola/hash.hpp"
+#include "tests/bench/bench.hpp"
 
 namespace {
 
@@ -49,23 +47,14 @@ void peak(benchmark::State& state, const fused::Kernel* kernel) {
   state.counters["flops"] = {operations, benchmark::Counter::kIsRate};
 }
 
-template <class... Arguments>
-void add(const std::string& name, Arguments... arguments) {
-  benchmark::RegisterBenchmark(name.c_str(), arguments...)
-      ->ArgName("threads")
-      ->Arg(1)
-      ->Arg(2)
-      ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
-}
-
 /// `effort` shortens the run of a slow trainer.
 void add_trainer(const TrainerChoice& choice, double effort) {
   try {
     const std::shared_ptr<Trainer> trainer = make_trainer(choice);
-    add("published/" + trainer->name(), train, trainer, Recipe{.steps = static_cast<int>(std::ceil(12 * effort))});
+    add_benchmark("published/" + trainer->name(), train, trainer,
+                  Recipe{.steps = static_cast<int>(std::ceil(12 * effort))});
     RecipeChoice fast{.effort = effort / 3};
-    add("fast/" + trainer->name(), train, trainer, fast.recipe_for(kWindowStars));
+    add_benchmark("fast/" + trainer->name(), train, trainer, fast.recipe_for(kWindowStars));
   } catch (const TrainingError&) {  // not in this build, or not on this processor
   }
 }
@@ -73,7 +62,8 @@ void add_trainer(const TrainerChoice& choice, double effort) {
 }  // namespace
 
 void add_training_benchmarks() {
-  for (const fused::Kernel* kernel : fused::usable_kernels()) add(std::string("peak/") + kernel->name, peak, kernel);
+  for (const fused::Kernel* kernel : fused::usable_kernels())
+    add_benchmark(std::string("peak/") + kernel->name, peak, kernel);
   add_trainer({.backend = Backend::kCpu, .precision = Precision::kBf16, .instructions = Instructions::kAvx512}, 1);
   add_trainer({.backend = Backend::kCpu, .precision = Precision::kFp32, .instructions = Instructions::kAvx512}, 1);
   add_trainer({.backend = Backend::kCpu, .precision = Precision::kFp32, .instructions = Instructions::kAvx2}, 0.5);
