@@ -163,10 +163,12 @@ std::vector<catalog::SkyPosition> Catalogue::tiles(const cwola::Progress& progre
     const std::vector<std::size_t> own = file.named ? pixels_in(*file.named) : *file.pixels;
     covered.insert(own.begin(), own.end());
   }
-  if (covered.empty())
-    throw InputError("{}{}: too few stars: none is {:g} degrees or more from the Galactic plane",
-                     files_[0].path.string(), files_.size() > 1 ? " and the other files" : "",
-                     sorting_.min_latitude_deg);
+  if (covered.empty()) {
+    const double least = sorting_.min_latitude_deg;
+    throw InputError(
+        "{}{}: too few stars: none {}", files_[0].path.string(), files_.size() > 1 ? " and the other files" : "",
+        least > 0 ? fmt::format("is {:g} degrees or more from the Galactic plane", least) : "has a place on the sky");
+  }
   const catalog::Pixels pixels = catalog::Pixels::of_order(sorting_.order);
   std::vector<Eigen::Vector3d> places;
   // Of the whole sky, this leaves the north Galactic pole as the middle.

@@ -121,6 +121,11 @@ def test_stars_near_the_plane_are_left_out(whole):
     assert not Path("b").exists()
 
 
+def test_a_file_without_stars_is_not_blamed_on_the_latitude(stars):
+    stars[:0].to_csv("none.csv", index=False)
+    assert "none.csv: too few stars: none has a place" in refusal("survey", "none.csv", *SKY, "-o", "a")
+
+
 @pytest.mark.parametrize("layout", [hats, bulk])
 def test_a_folder_is_tiled_by_the_names_of_its_files(stars, layout):
     layout(stars)
