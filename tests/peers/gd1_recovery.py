@@ -55,8 +55,8 @@ def mock_sky(folder: Path) -> Path:
         field = mock({"patch.center": center, **settings})
         nearest = (SkyCoord(field["ra"], field["dec"], unit="deg").cartesian.xyz.value.T @ centers).argmax(axis=1)
         field["source_id"] += i * 10**8
-        parts.append(field.loc[nearest == i, members.columns])
-    sky = pd.concat(parts).sample(frac=1, random_state=1)
+        parts.append(field[nearest == i])
+    sky = pd.concat(parts, join="inner").drop(columns="member", errors="ignore").sample(frac=1, random_state=1)
     print(f"{len(members)} real members among {len(sky)} stars\n")
     with h5py.File(folder / "sky.h5", "w") as file:
         for name in sky:

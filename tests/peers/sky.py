@@ -43,7 +43,7 @@ def write_catalogue(folder: Path) -> pd.DataFrame:
     )
     (folder / f"sky/Norder={ORDER}/Dir=0").mkdir(parents=True)
     for leaf in LEAVES:
-        field = realistic(folder, center_of(leaf, ORDER), 1000 + int(leaf), {"stream.members": 0})
+        field = realistic(folder, center_of(int(leaf), ORDER), 1000 + int(leaf), {"stream.members": 0})
         stars = pd.concat([field, members], join="inner").query(f"leaf == {leaf}").sample(frac=1, random_state=1)
         stars.drop(columns=["leaf", "member"]).to_parquet(folder / f"sky/Norder={ORDER}/Dir=0/Npix={leaf}.parquet")
     return members
