@@ -31,6 +31,7 @@ enum class Stage : std::uint64_t {
   kSagittariusStar = 17,
   kSagittariusErrors = 18,
   kFlyby = 19,
+  kFieldMotion = 20,
 };
 
 /// The user's seed, and the number of a stream within a study.

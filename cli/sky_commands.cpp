@@ -18,7 +18,8 @@ Backgrounds backgrounds_of(const Settings& settings, const Arguments& arguments)
 }
 
 Output run_mock(const Arguments& arguments) {
-  const Settings settings = arguments.settings();
+  Settings settings = arguments.settings();
+  settings.mock_version = settings.mock_version.value_or(kMockVersion);  // so that the file's settings make it again
   const std::string path = arguments.text("--output");
 
   const catalog::Seed seed{settings.seed, arguments.whole_number("--stream").value_or(0)};

@@ -14,6 +14,7 @@ class Extinction {
 
   /// E(B−V) through the whole Galaxy.
   [[nodiscard]] double reddening(const Eigen::Vector3d& direction) const;
+  [[nodiscard]] bool is_even() const { return even_.has_value(); }
   /// No star has less.
   [[nodiscard]] double least_reddening() const { return even_.value_or(0); }
   [[nodiscard]] Magnitudes dimmed(const Magnitudes& star, const Eigen::Vector3d& direction, double distance_kpc) const;

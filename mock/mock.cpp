@@ -67,8 +67,9 @@ std::optional<Observation> observe(const Source& source, const Source::Plan& pla
       dimmed, [&] { return source.true_sky(*star, random); }, noise, plan.photometric_noise);
 }
 
-/// Adds the label of each star to `objects`.
-catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::uint32_t>& objects) {
+/// Adds the label of each star to `objects`. Stars that come in bulk are the first of a field, and are `shuffled`.
+catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::uint32_t>& objects,
+                           std::size_t& shuffled) {
   const Source::Plan plan = source.plan();
   constexpr double kBytesPerStar = sizeof(double) * (catalog::kColumns.size() + 4);
   const double needed = kBytesPerStar * static_cast<double>(plan.wanted.value_or(0));
@@ -77,8 +78,13 @@ catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::
                      needed / 1e9, memory / 1e9);
   catalog::Patch seen;
   constexpr std::uint64_t kMostReserved = 20'000'000;
+  const std::size_t room = plan.wanted.value_or(std::min(plan.candidates, kMostReserved));
   for (std::size_t c = 0; c < kObservedColumns; ++c)
-    reserve_large(seen.*catalog::kColumns[c].values, plan.wanted.value_or(std::min(plan.candidates, kMostReserved)));
+    reserve_large(seen.*catalog::kColumns[c].values, room + room / 8);  // for the stars of the other sources
+  if (source.add_in_bulk(seen)) {
+    objects.resize(shuffled = seen.size());
+    return seen;
+  }
   std::vector<std::optional<Observation>> batch;
   for (std::uint64_t first = 0; first < plan.candidates && seen.size() != plan.wanted; first += plan.batch) {
     source.prepare(first, seen.size());
@@ -95,28 +101,34 @@ catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::
   return seen;
 }
 
+/// A random order of rows whose first are `shuffled` already. Each later one changes places with any up to itself.
+catalog::Rows random_order(std::size_t total, std::size_t shuffled, catalog::Seed seed) {
+  catalog::Rows order = catalog::all_rows(total);
+  catalog::Random random(seed, catalog::Stage::kRowOrder);
+  if (shuffled == 0) random.shuffle(order);
+  for (std::size_t i = shuffled; shuffled > 0 && i < total; ++i) std::swap(order[i], order[random.below(i + 1)]);
+  return order;
+}
+
 /// The members get only the columns that the field has. Other columns, which only real stars have, would mark them.
 Mock inject(catalog::Patch field, const catalog::Patch& members, const Progenitor& progenitor, catalog::Seed seed,
-            std::span<const std::int64_t> real_ids = {}, std::span<const std::uint32_t> objects = {}) {
+            std::span<const std::int64_t> real_ids = {}, std::span<const std::uint32_t> objects = {},
+            std::size_t shuffled = 0) {
   const std::size_t field_stars = field.size();
   const std::size_t total = field_stars + members.size();
-  catalog::Rows order = catalog::all_rows(total);
-  catalog::Random(seed, catalog::Stage::kRowOrder).shuffle(order);
+  const catalog::Rows order = random_order(total, shuffled, seed);
+  catalog::Rows moved = catalog::all_rows(total);
+  std::erase_if(moved, [&](catalog::Row row) { return order[row] == row; });
+  const catalog::Rows from = catalog::take(order, moved);
 #pragma omp parallel for schedule(dynamic)
   for (std::size_t c = 0; c < kObservedColumns; ++c) {
     catalog::Column& column = field.*catalog::kColumns[c].values;
-    const catalog::Column& added = members.*catalog::kColumns[c].values;
     if (column.size() != field_stars) continue;
     const bool rounded = field_stars > 0 && single_precision(column);
-    catalog::Column mixed;
-    reserve_large(mixed, total);
-    mixed.resize(total);
-    for (std::size_t i = 0; i < total; ++i) {
-      if (i + 32 < total && order[i + 32] < field_stars) __builtin_prefetch(&column[order[i + 32]]);
-      const double value = order[i] < field_stars ? column[order[i]] : added[order[i] - field_stars];
-      mixed[i] = rounded ? static_cast<float>(value) : value;
-    }
-    column = std::move(mixed);
+    column.reserve(total);
+    for (const double value : members.*catalog::kColumns[c].values)
+      column.push_back(rounded ? static_cast<float>(value) : value);
+    for (std::size_t i = 0; const double value : catalog::take(column, from)) column[moved[i++]] = value;
   }
   field.others.clear();
   field.source_id.resize(total);
@@ -153,15 +165,17 @@ Mock mock_of(const MockSettings& settings, catalog::Seed seed, const Progenitor&
   catalog::Patch field = background != nullptr ? *background : catalog::Patch{};
   catalog::Patch members;
   std::vector<std::uint32_t> objects;
+  std::size_t shuffled = 0;
   for (MakeSource* make : kSources) {
     if (const std::unique_ptr<Source> source = make(scene); source && source->plan().candidates > 0)
-      catalog::append(source->plan().members ? members : field, observe_all(*source, scene, objects));
+      catalog::append(source->plan().members ? members : field, observe_all(*source, scene, objects, shuffled));
   }
   if (background == nullptr && field.size() < impostors)
     throw InputError("too few stars: {} impostors need as many field stars, not {}", *impostors, field.size());
   if (settings.sky.objects == "none") objects.clear();
-  Mock mock = inject(std::move(field), members, progenitor, seed,
-                     background != nullptr ? background->source_id : std::span<const std::int64_t>{}, objects);
+  Mock mock =
+      inject(std::move(field), members, progenitor, seed,
+             background != nullptr ? background->source_id : std::span<const std::int64_t>{}, objects, shuffled);
   objects.erase(std::unique(objects.begin(), objects.end()), objects.end());
   for (const std::uint32_t label : objects) {
     if (label > 0) mock.object_names[label] = object_name(label, settings.sky);

@@ -115,6 +115,8 @@ struct FieldSettings {
   /// With a background, members pass these cuts, such as "bp_rp < 1", and those that its stars show.
   std::vector<std::string> cuts;
   bool find_cuts = true;
+  /// Without it the field is drawn star by star, which gives other stars of the same distribution, and is slower.
+  bool in_blocks = true;
 };
 
 /// Departures from an honest mock, which imitate the example of Pettee et al. (2023).

@@ -59,6 +59,8 @@ class Source {
   [[nodiscard]] virtual Plan plan() const = 0;
   /// Before each batch. Throws InputError where so few have been `seen` that it is no use going on.
   virtual void prepare(std::uint64_t /*first*/, std::size_t /*seen*/) {}
+  /// Adds all its stars as they are seen, in random order, where it has a quicker way to the same distribution.
+  [[nodiscard]] virtual bool add_in_bulk(catalog::Patch& /*seen*/) { return false; }
   /// These two run on many threads. The second is asked only for a star that is detected, and goes on with `random`.
   [[nodiscard]] virtual std::optional<Star> draw(std::uint64_t number, catalog::Random& random) const = 0;
   [[nodiscard]] virtual catalog::Icrs true_sky(const Star& star, catalog::Random& random) const = 0;

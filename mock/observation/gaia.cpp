@@ -8,8 +8,6 @@
 namespace tidalbench::mock {
 namespace {
 
-/// The limit deepens by this many magnitudes for each factor e in visits.
-constexpr double kDepthPerFold = 0.4;
 constexpr double kStreakReach = 2.5;  // |ln visits| is at most this many times the setting
 
 }  // namespace
@@ -37,7 +35,7 @@ Gaia::Gaia(const GaiaSettings& settings, catalog::SkyPosition center, double rad
 }
 
 double Gaia::faintest_g() const {
-  return settings_.limit_g + 5 * settings_.softness + kDepthPerFold * kStreakReach * settings_.streaks;
+  return settings_.limit_g + kLastSoftness * settings_.softness + kDepthPerFold * kStreakReach * settings_.streaks;
 }
 
 double Gaia::log_visits(const Eigen::Vector3d& direction) const {
@@ -56,20 +54,20 @@ std::optional<Errors> Gaia::detect(const TrueStar& star, catalog::Random& random
 
 bool Gaia::sees(double g, double visits, catalog::Random& random) const {
   const double past_limit = (g - settings_.limit_g - kDepthPerFold * visits) / settings_.softness;
-  return past_limit <= 5 && random.uniform() * (1 + std::exp(past_limit)) <= 1;
+  return past_limit <= kLastSoftness && random.uniform() * (1 + std::exp(past_limit)) <= 1;
 }
 
 Errors Gaia::scattered(Errors errors, double visits, catalog::Random& random) const {
   if (settings_.release == DataRelease::kNone) return {};
-  // Most of the scatter is shared by a star's astrometry, since it comes from the number of its visits.
-  const double shared = 0.85 * settings_.scatter * random.normal() - visits / 2;
+  const double shared = kSharedScatter * settings_.scatter * random.normal() - visits / 2;
   for (double* error : {&errors.parallax, &errors.pmra, &errors.pmdec}) {
-    *error *= std::exp(shared + 0.53 * settings_.scatter * random.normal());
+    *error *= std::exp(shared + kOwnScatter * settings_.scatter * random.normal());
   }
   const double photometric = std::exp(settings_.scatter * random.normal() - visits / 2);
   errors.g *= photometric;
   errors.color *= photometric;
-  errors.correlation = std::clamp(errors.correlation + settings_.correlation * random.normal(), -0.9, 0.9);
+  errors.correlation =
+      std::clamp(errors.correlation + settings_.correlation * random.normal(), -kMostCorrelation, kMostCorrelation);
   return errors;
 }
 

@@ -33,6 +33,15 @@ class Gaia final : public Telescope {
   [[nodiscard]] bool sees(double g, double visits, catalog::Random& random) const;
   [[nodiscard]] Errors scattered(Errors errors, double visits, catalog::Random& random) const;
 
+  [[nodiscard]] const GaiaSettings& settings() const { return settings_; }
+  /// The limit deepens by this many magnitudes for each factor e in visits.
+  static constexpr double kDepthPerFold = 0.4;
+  /// No star is seen more than so many times `softness` past the limit.
+  static constexpr double kLastSoftness = 5;
+  /// Of `scatter`, the part that a star's astrometry shares, since it comes from its visits; and each error's own.
+  static constexpr double kSharedScatter = 0.85, kOwnScatter = 0.53;
+  static constexpr double kMostCorrelation = 0.9;
+
  private:
   /// A band along a great circle that was scanned more often, or less, than its surroundings.
   struct Streak {

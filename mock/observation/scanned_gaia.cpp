@@ -93,25 +93,32 @@ ScannedGaia::ScannedGaia(const GaiaSettings& settings, const ScanningChoice& cho
   for (const auto& node : coverage_->nodes()) deepest_ = std::max<double>(deepest_, node[0]);
 }
 
+ScannedGaia::Conditions ScannedGaia::conditions_at(const Eigen::Vector3d& direction) const {
+  const double visits = even_.log_visits(direction);
+  const double scale = visits == 0 ? 1 : std::exp(-visits / 2);
+  const auto [gain, per_root, parallax, pmra, pmdec, correlation] =
+      coverage_ ? coverage_->at(direction) : PatchGrid<6>::Values{0, 1, 1, 1, 1, 0};
+  Errors factors{scale * parallax, scale * pmra, scale * pmdec, correlation, scale * per_root, scale * per_root};
+  if (biases_)
+    std::tie(factors.parallax_bias, factors.pmra_bias, factors.pmdec_bias) = std::tuple_cat(biases_->at(direction));
+  return {gain + Gaia::kDepthPerFold * visits, factors};
+}
+
+Errors ScannedGaia::usual_errors(const Magnitudes& apparent) const {
+  const DataRelease release = settings().release;
+  return coverage_ && release != DataRelease::kNone ? errors_of_one_transit(apparent)
+                                                    : typical_errors(release, apparent);
+}
+
 std::optional<Errors> ScannedGaia::detect(const TrueStar& star, catalog::Random& random) const {
-  std::optional<Errors> errors;
-  if (coverage_) {
-    const auto [gain, per_root, parallax, pmra, pmdec, correlation] = coverage_->at(star.direction);
-    const double streaks = even_.log_visits(star.direction);
-    if (!even_.sees(star.apparent.g - gain, streaks, random)) return std::nullopt;
-    const Errors one = errors_of_one_transit(star.apparent);
-    errors = even_.scattered({one.parallax * parallax, one.pmra * pmra, one.pmdec * pmdec, correlation,
-                              one.g * per_root, one.color * per_root},
-                             streaks, random);
-  } else {
-    errors = even_.detect(star, random);
-  }
-  if (errors && biases_) {
-    const auto [parallax, pmra, pmdec] = biases_->at(star.direction);
-    errors->parallax_bias = parallax;
-    errors->pmra_bias = pmra;
-    errors->pmdec_bias = pmdec;
-  }
+  const auto [depth, here] = conditions_at(star.direction);
+  if (!even_.sees(star.apparent.g - depth, 0, random)) return std::nullopt;
+  const Errors usual = usual_errors(star.apparent);
+  Errors errors = even_.scattered({usual.parallax * here.parallax, usual.pmra * here.pmra, usual.pmdec * here.pmdec,
+                                   here.correlation, usual.g * here.g, usual.color * here.color},
+                                  0, random);
+  std::tie(errors.parallax_bias, errors.pmra_bias, errors.pmdec_bias) =
+      std::tie(here.parallax_bias, here.pmra_bias, here.pmdec_bias);
   return errors;
 }
 

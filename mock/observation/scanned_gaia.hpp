@@ -25,6 +25,18 @@ class ScannedGaia final : public Telescope {
   [[nodiscard]] std::optional<Errors> detect(const TrueStar& star, catalog::Random& random) const override;
   [[nodiscard]] bool keeps_parallax(double parallax_mas) const override { return even_.keeps_parallax(parallax_mas); }
 
+  /// For a caller that does the work of `detect` for many stars at once.
+  struct Conditions {
+    /// The magnitudes by which the limit is fainter here.
+    double depth = 0;
+    /// Of the usual errors. The correlation and the biases are the values themselves.
+    Errors factors;
+  };
+  [[nodiscard]] Conditions conditions_at(const Eigen::Vector3d& direction) const;
+  [[nodiscard]] bool is_even() const { return !coverage_ && !biases_ && settings().streaks == 0; }
+  [[nodiscard]] Errors usual_errors(const Magnitudes& apparent) const;
+  [[nodiscard]] const GaiaSettings& settings() const { return even_.settings(); }
+
  private:
   Gaia even_;
   /// The magnitudes gained in depth, 1 / √transits, and the four errors of a Coverage.

@@ -3,11 +3,11 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 
+#include "mock/stars/motions.hpp"
+
 namespace tidalbench::mock {
 namespace {
 
-constexpr double kSolarRadiusKpc = 8.122;
-constexpr double kCircularKms = 233;
 constexpr double kHaloBreakKpc = 25;
 constexpr double kFlareEndsKpc = 10;  // beyond the Sun
 
@@ -94,9 +94,9 @@ Eigen::Vector3d Galaxy::draw_velocity(const FieldComponent& component, const Eig
            peculiar.z() * forward.cross(radial);
   }
   // Discs are hotter, and turn more slowly, above the plane; they are also hotter towards the centre.
-  const double height = std::min(std::abs(position.z()), 5.0);
-  const double heat = std::exp((kSolarRadiusKpc - position.head<2>().norm()) / 15);
-  peculiar *= (1 + 0.1 * height) * heat;
+  const double height = std::min(std::abs(position.z()), kHighestHeatingKpc);
+  const double heat = std::exp((kSolarRadiusKpc - position.head<2>().norm()) / kHeatingLengthKpc);
+  peculiar *= (1 + kHeatingPerKpc * height) * heat;
   // The lag behind the circular speed goes as the square of the dispersion (Strömberg's asymmetric drift).
   const double lag = (kCircularKms - component.rotation_kms + settings_.lag_kms_per_kpc * height) * heat * heat;
   const double rotation = std::max(kCircularKms - lag, 0.0);

@@ -12,8 +12,8 @@ namespace tidalbench::studies {
 /// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
 inline constexpr int kStudyFormatVersion = 1;
 
-/// The newest value of `Settings::mock_version`.
-inline constexpr int kMockVersion = 2;
+/// The newest value of `Settings::mock_version`, and the first that draws a field in blocks.
+inline constexpr int kMockVersion = 3, kBlocksVersion = 3;
 
 /// An empty word, or no value, leaves a choice to the cluster.
 struct SlurmSettings {

@@ -47,13 +47,14 @@ struct Pairing {
 };
 
 /// The settings cannot tell that the code of the mocks has changed, but the streams can. Another processor changes
-/// the last digits.
-std::string mock_difference(const JobPairs& pairs) {
+/// the last digits. Two ways to draw the field give the same streams among other stars, and those are paired.
+std::string mock_difference(const JobPairs& pairs, bool same_field) {
+  std::vector names{"center_ra", "center_dec", "distance_kpc", "pmra", "pmdec", "mass_msun", "stream_stars"};
+  if (same_field) names.insert(names.end(), {"field_stars", "mean_g_mag", "mean_pmra"});
   for (const auto& [before, after] : pairs) {
     const Json old = json_of(before->properties);
     const Json now = json_of(after->properties);
-    for (const char* name : {"center_ra", "center_dec", "distance_kpc", "pmra", "pmdec", "mass_msun", "stream_stars",
-                             "field_stars", "mean_g_mag", "mean_pmra"}) {
+    for (const char* name : names) {
       if (!old.contains(name) || !now.contains(name)) continue;
       const double was = old[name];
       const double is = now[name];
@@ -96,7 +97,8 @@ std::vector<Pairing> pairings_of(const StudyResult& before, const StudyResult& a
     }
     if (was.settings.background.empty()) mocks.erase("study.mock_version");
     std::string changed = difference(mocks, is->settings.values());
-    if (changed.empty()) changed = mock_difference(streams);
+    const bool same_field = mock_settings(was.settings).field.in_blocks == mock_settings(is->settings).field.in_blocks;
+    if (changed.empty()) changed = mock_difference(streams, same_field);
     if (!changed.empty())
       throw InputError("{}: the mocks differ, so their streams cannot be paired: the first study has {}", place,
                        changed);

@@ -107,6 +107,7 @@ mock::MockSettings mock_settings(const Settings& settings) {
   mock::MockSettings sky = settings.mock;
   sky.field.cuts = settings.where;
   if (settings.mock_version == 1) sky.field.find_cuts = false;
+  if (settings.mock_version.value_or(kMockVersion) < kBlocksVersion) sky.field.in_blocks = false;
   return sky;
 }
 

@@ -32,7 +32,7 @@ def members(*arguments):
         "bp_rp > 0.6 + 0.1 * (20 - phot_g_mean_mag)",
         "parallax > 0",
         "parallax / parallax_error < 0.5",
-        "pmra_error < 0.4",
+        "pmra_error < 0.25",
     ],
 )
 def test_members_pass_a_cut_that_the_file_shows(field, cut):
@@ -103,7 +103,7 @@ def test_a_folder_of_the_first_release_goes_on_with_the_mocks_that_it_had(field)
     assert "members ignore the background's cuts" in run(*study, "-o", "old", "--streams=2").stdout
     assert Path("old/results.csv").read_text() == Path("whole/results.csv").read_text()
     run(*study, "-o", "new", "--streams=2")
-    assert "study.mock_version = 1, not 2" in refusal("compare", "old", "new")
+    assert "study.mock_version = 1, not 3" in refusal("compare", "old", "new")
 
 
 def test_a_real_field_without_a_colour_cut_does_not_leak():
