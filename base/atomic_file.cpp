@@ -1,5 +1,6 @@
 #include "base/atomic_file.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -71,6 +72,9 @@ AtomicFile::~AtomicFile() {
 
 void AtomicFile::write(std::string_view bytes) {
   if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail();
+  // The disk starts on a large piece while the next is copied.
+  constexpr std::size_t kLarge = std::size_t{1} << 20U;
+  if (bytes.size() >= kLarge) sync_file_range(fileno(file_), 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
 void AtomicFile::commit() {

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/memory.hpp"
+
 namespace tidalbench::catalog {
 namespace {
 
@@ -49,7 +51,12 @@ const ColumnSpec* find_column(std::string_view name) {
 void set_center(Patch& patch, SkyPosition center) {
   patch.center = center;
   const SkyFrame frame = SkyFrame::patch(center);
-  for (Column* column : {&patch.phi, &patch.lambda, &patch.mu_phi, &patch.mu_lambda}) column->resize(patch.size());
+  const std::array turned{&patch.phi, &patch.lambda, &patch.mu_phi, &patch.mu_lambda};
+#pragma omp parallel for if (patch.size() > 20000)
+  for (Column* column : turned) {
+    reserve_large(*column, patch.size());
+    column->resize(patch.size());
+  }
 #pragma omp parallel for if (patch.size() > 20000)
   for (std::size_t i = 0; i < patch.size(); ++i) {
     const Rotated star = frame.from_icrs(patch.icrs(i));

@@ -11,7 +11,7 @@ struct Truth {
   /// One entry for each row of a Patch: 1 for a member, 0 for a field star.
   std::vector<std::uint8_t> member;
 
-  [[nodiscard]] std::size_t count() const { return static_cast<std::size_t>(std::ranges::count(member, 1)); }
+  [[nodiscard]] std::size_t count() const;
 };
 
 }  // namespace tidalbench::catalog

@@ -1,7 +1,8 @@
 # What every target of the project shares.
 function(tidalbench_options target)
   target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno $<$<BOOL:${TIDALBENCH_WERROR}>:-Werror>)
+    -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition
+    $<$<BOOL:${TIDALBENCH_WERROR}>:-Werror>)
   # Its matrices here are small, and its threads would spin while they wait for each other.
   target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
 endfunction()

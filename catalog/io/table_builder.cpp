@@ -356,11 +356,43 @@ void TableBuilder::add_rows(std::span<const NamedColumn> blocks, std::size_t cou
         std::max({blocks[i].values.size(), blocks[i].integers.size(), blocks[i].text.size()}) != count)
       throw InputError("{}, column '{}': does not have one value for each row", file_, columns_[read_[i]].name);
   }
+  constexpr std::size_t kRun = 256;  // few enough that most runs have no row that needs care
   std::vector<Cell> cells(columns_.size());
-  for (std::size_t row = 0; row < count; ++row) {
-    for (std::size_t i = 0; i < read_.size(); ++i) cells[read_[i]] = cell_of(blocks[i], row);
-    add_row(cells, "row", rows_seen_ + 1);
+  std::vector<Column> values(targets_.size());
+  for (std::size_t first = 0; first < count; first += kRun) {
+    const std::size_t end = std::min(first + kRun, count);
+    if (add_if_plain(blocks, first, end, values)) continue;
+    for (std::size_t row = first; row < end; ++row) {
+      for (std::size_t i = 0; i < read_.size(); ++i) cells[read_[i]] = cell_of(blocks[i], row);
+      add_row(cells, "row", rows_seen_ + 1);
+    }
   }
+}
+
+bool TableBuilder::add_if_plain(std::span<const NamedColumn> blocks, std::size_t first, std::size_t end,
+                                std::vector<Column>& values) {
+  if (!plain() || cone_cosine_ > -1 || plain_tables_ != nullptr) return false;
+  const auto block_of = [&](std::size_t column) -> const NamedColumn& {
+    return blocks[std::ranges::lower_bound(read_, column) - read_.begin()];
+  };
+  for (std::size_t i = 0; i < bindings_.size(); ++i) {
+    const NamedColumn& block = block_of(bindings_[i].column);
+    if (!block.text.empty() || (block.integers.empty() && bindings_[i].field == kSourceId)) return false;
+    const auto take_run = [&](const auto& all) { values[i].assign(all.data() + first, all.data() + end); };
+    // A missing integer is no usual value.
+    if (i < values.size()) block.integers.empty() ? take_run(block.values) : take_run(block.integers);
+  }
+  const std::vector<std::int64_t> no_ids(stars_.has_ids ? 0 : end - first);
+  const std::span ids = stars_.has_ids
+                            ? std::span(block_of(bindings_.back().column).integers).subspan(first, end - first)
+                            : std::span(no_ids);
+  if (!needs_no_care(ids, values)) return false;
+  add_as_they_are(ids, values);
+  for (std::size_t i = 0; i < carried_.size(); ++i) {
+    const NamedColumn& block = block_of(carried_[i]);
+    for (std::size_t row = first; row < end; ++row) carry(i, cell_of(block, row));
+  }
+  return true;
 }
 
 bool TableBuilder::may_hold(SkyPosition low, SkyPosition high) const {

@@ -81,6 +81,9 @@ class TableBuilder {
   void aim_at_columns();
   void choose_carried();
   void hand_over_if_full();
+  /// Adds a run of rows if all are numbers that need no care. `values` is room to work in.
+  bool add_if_plain(std::span<const NamedColumn> blocks, std::size_t first, std::size_t end,
+                    std::vector<Column>& values);
   /// Returns why it cannot, or null.
   [[nodiscard]] const char* store(const Cell& cell, const Binding& binding, Record& record) const;
   void clear_fills(Record& record);

@@ -200,6 +200,7 @@ catalog::StarFile Catalogue::stars_of(const SurveyPatch& patch, const cwola::Pro
     });
   }
   std::vector<std::filesystem::path> paths;
+  paths.reserve(near.size());
   for (const std::size_t i : near) paths.push_back(files_[i].path);
   if (!sorts_) return catalog::join_files(paths, options, catalog::read_stars);
   catalog::StarFile stars =

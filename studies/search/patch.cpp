@@ -121,7 +121,7 @@ Picture picture_of(const detector::Prepared& stars, catalog::Rows selected, cons
   std::ranges::sort(selected);
   catalog::Rows others;
   for (catalog::Row row = 0; row < stars.patch.size(); ++row) {
-    if (stars.eligible[row] && (truth == nullptr || truth->member[row] != 0) &&
+    if ((truth == nullptr || truth->member[row] != 0) && stars.eligible[row] &&
         !std::ranges::binary_search(selected, row))
       others.push_back(row);
   }

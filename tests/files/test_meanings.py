@@ -48,6 +48,20 @@ def test_a_fill_for_a_magnitude_is_missing_but_a_fast_star_is_not(fill):
     assert stars["pmra"].tolist() == [99, -99.9, 1]
 
 
+@pytest.mark.parametrize("kind", ["fits", "hdf5", "parquet"])
+def test_an_odd_value_among_many_plain_rows_is_read_as_in_csv(kind):
+    random = np.random.default_rng(1)
+    stars = Table({name: random.uniform(1, 9, 2000) for name in [*BASE, "bp_rp"]})
+    stars["source_id"], stars["member"], stars["parallax"] = np.arange(2000) + IDS[0], random.integers(2, size=2000), 1
+    stars["note"] = [f"star {i}" for i in range(2000)]
+    stars["bp_rp"][255], stars["ra"][768], stars["parallax"][1999] = -99, -5, -9999
+    stars.write("stars.csv")
+    stars.write(f"stars.{kind}", **({"path": "stars"} if kind == "hdf5" else {}))
+    read = converted(f"stars.{kind}")
+    np.testing.assert_array_equal([read["bp_rp"][255], read["ra"][768], read["parallax"][1999]], [np.nan, 355, np.nan])
+    np.testing.assert_equal(read, converted("stars.csv"))
+
+
 def test_another_surveys_g_is_not_gaias():
     theirs = {"gmag": [1.0, 2, 3], "rmag": [4.0, 5, 6]}
     assert converted(written(**theirs, G=[7, 8, 9]))["phot_g_mean_mag"].tolist() == [7, 8, 9]

@@ -57,28 +57,36 @@ void write_attribute(hid_t object, const char* name, const std::string& text) {
   write_attribute(object, name, Hdf5Handle(text_type()), &characters);
 }
 
+/// Numbers that the library has made room for, by their place in the file.
+using Hdf5Gaps = std::map<haddr_t, std::string_view>;
+
 /// A name such as "[Fe/H]" is no dataset's, and goes into an attribute.
 template <class T>
-void write_dataset(hid_t file, const OutputColumn& column, hid_t type, const std::vector<T>& values) {
+void add_dataset(hid_t file, const OutputColumn& column, hid_t type, const std::vector<T>& values, Hdf5Gaps& gaps) {
   std::string name = column.name;
   std::ranges::replace(name, '/', '_');
   while (name == "." || H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0) name += '_';
   const hsize_t size = values.size();
   const Hdf5Handle creation(H5Pcreate(H5P_DATASET_CREATE));
   H5Pset_obj_track_times(creation, false);  // so that one seed gives the same bytes
+  if (std::is_arithmetic_v<T> && size > 0) H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
   const Hdf5Handle dataset(H5Dcreate2(file, name.c_str(), type, Hdf5Handle(H5Screate_simple(1, &size, nullptr)),
                                       H5P_DEFAULT, creation, H5P_DEFAULT));
-  if (size > 0) check_written(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
   write_attribute(dataset, "unit", column.unit);
   if (name != column.name) write_attribute(dataset, "column_name", column.name);
+  if (const haddr_t place = H5Dget_offset(dataset); place != HADDR_UNDEF) {
+    gaps[place] = {reinterpret_cast<const char*>(values.data()), size * sizeof(T)};
+  } else if (size > 0) {
+    check_written(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+  }
 }
 
-void write_column(hid_t file, const OutputColumn& column) {
-  if (column.values != nullptr) return write_dataset(file, column, H5T_NATIVE_DOUBLE, *column.values);
-  if (column.integers != nullptr) return write_dataset(file, column, H5T_NATIVE_INT64, *column.integers);
+void add_column(hid_t file, const OutputColumn& column, Hdf5Gaps& gaps) {
+  if (column.values != nullptr) return add_dataset(file, column, H5T_NATIVE_DOUBLE, *column.values, gaps);
+  if (column.integers != nullptr) return add_dataset(file, column, H5T_NATIVE_INT64, *column.integers, gaps);
   std::vector<const char*> texts(column.text->size());
   std::ranges::transform(*column.text, texts.begin(), &std::string::c_str);
-  write_dataset(file, column, Hdf5Handle(text_type()), texts);
+  add_dataset(file, column, Hdf5Handle(text_type()), texts, gaps);
 }
 
 /// Call at once after the failure, which the library's error stack tells of.
@@ -123,33 +131,73 @@ void read_hdf5(const std::filesystem::path& path, TableBuilder& table) {
       std::min<std::size_t>(kMaxLineBytes / widest, 16384));
 }
 
-/// A dataset for each column at the root, with units, settings and seed as attributes.
-void write_hdf5(AtomicFile& file, const StarFile& stars) {
-  // Built in memory: the library cannot close a file cleanly once the disk is full.
+/// Makes the library keep its file in `image`, which then outlives it.
+void keep_in(std::string& image, hid_t access) {
+  H5Pset_fapl_core(access, std::size_t{1} << 20U, false);
+  const auto resize = [](void* /*old*/, std::size_t size, H5FD_file_image_op_t /*why*/, void* kept) noexcept -> void* {
+    static_cast<std::string*>(kept)->resize(size);
+    return static_cast<std::string*>(kept)->data();
+  };
+  H5FD_file_image_callbacks_t callbacks{
+      .image_realloc = resize,
+      .image_free = [](void* /*bytes*/, H5FD_file_image_op_t /*why*/, void* /*kept*/) -> herr_t { return 0; },
+      .udata_copy = [](void* kept) { return kept; },
+      .udata_free = [](void* /*kept*/) -> herr_t { return 0; },
+      .udata = &image};
+  check_written(H5Pset_file_image_callbacks(access, &callbacks));
+}
+
+/// Fills `image` with all of a file but its `gaps`, as far as anything else is in it.
+void lay_out_hdf5(const StarFile& stars, std::string& image, Hdf5Gaps& gaps) {
+  constexpr std::size_t kHeaderBytes = 512;  // for a column, so that all headers come before the first gap
+  const std::vector<OutputColumn> columns = output_columns(stars);
   const auto lock = lock_hdf5();
   const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_fapl_core(access, std::size_t{1} << 22U, false);
+  keep_in(image, access);
+  H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST);
+  H5Pset_meta_block_size(access, kHeaderBytes * (columns.size() + 16));
   const Hdf5Handle creation(H5Pcreate(H5P_FILE_CREATE));
   H5Pset_obj_track_times(creation, false);
   H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED);
-  const Hdf5Handle image(H5Fcreate("/dev/null/image", H5F_ACC_TRUNC, creation, access));
-  check_written(image);
-  write_attribute(image, "format", "tidalbench");
-  write_attribute(image, "format_version", H5T_NATIVE_INT, &kStarFormatVersion);
-  if (!stars.settings.empty()) write_attribute(image, "settings", stars.settings);
-  if (stars.seed) write_attribute(image, "seed", H5T_NATIVE_INT64, &*stars.seed);
+  const Hdf5Handle file(H5Fcreate("/dev/null/image", H5F_ACC_TRUNC, creation, access));
+  check_written(file);
+  write_attribute(file, "format", "tidalbench");
+  write_attribute(file, "format_version", H5T_NATIVE_INT, &kStarFormatVersion);
+  if (!stars.settings.empty()) write_attribute(file, "settings", stars.settings);
+  if (stars.seed) write_attribute(file, "seed", H5T_NATIVE_INT64, &*stars.seed);
   if (const auto& center = stars.patch.center) {
-    write_attribute(image, "center_ra", H5T_NATIVE_DOUBLE, &center->ra);
-    write_attribute(image, "center_dec", H5T_NATIVE_DOUBLE, &center->dec);
+    write_attribute(file, "center_ra", H5T_NATIVE_DOUBLE, &center->ra);
+    write_attribute(file, "center_dec", H5T_NATIVE_DOUBLE, &center->dec);
   }
-  for (const OutputColumn& column : output_columns(stars)) write_column(image, column);
-  if (stars.truth) write_dataset(image, {"member"}, H5T_NATIVE_UINT8, stars.truth->member);
-  check_written(H5Fflush(image, H5F_SCOPE_GLOBAL));
-  const ssize_t size = H5Fget_file_image(image, nullptr, 0);
-  check_written(size);
-  std::string bytes(static_cast<std::size_t>(size), '\0');
-  check_written(H5Fget_file_image(image, bytes.data(), bytes.size()));
-  file.write(bytes);
+  for (const OutputColumn& column : columns) add_column(file, column, gaps);
+  if (stars.truth) add_dataset(file, {"member"}, H5T_NATIVE_UINT8, stars.truth->member, gaps);
+}
+
+/// The file's size, from its superblock of version 0 (HDF5 File Format Specification 3.0, §II.A).
+std::size_t end_of(std::string_view image) {
+  constexpr std::size_t kVersionAt = 8, kEndAt = 40;
+  check_written(image.size() >= kEndAt + 8 && image[kVersionAt] == 0 ? 0 : -1);
+  return std::get<std::int64_t>(binary_cell(&image[kEndAt], {BinaryType::Kind::kSigned}));
+}
+
+/// A dataset for each column at the root, with units, settings and seed as attributes. The library works in memory,
+/// since it cannot close a file cleanly once the disk is full; the numbers go straight to the disk.
+void write_hdf5(AtomicFile& file, const StarFile& stars) {
+  std::string image;
+  Hdf5Gaps gaps;
+  lay_out_hdf5(stars, image, gaps);
+  std::size_t written = 0;
+  const auto write_up_to = [&](std::size_t end) {
+    std::string part = image.substr(std::min(written, image.size()), end - written);
+    part.resize(end - written);
+    file.write(part);
+  };
+  for (const auto& [place, bytes] : gaps) {
+    write_up_to(place);
+    file.write(bytes);
+    written = place + bytes.size();
+  }
+  write_up_to(std::max(written, end_of(image)));
 }
 
 }  // namespace

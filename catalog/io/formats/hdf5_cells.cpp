@@ -199,9 +199,10 @@ NamedColumn Hdf5Cells::read_stored(const Hdf5Column& column, std::size_t first, 
     return cells;
   }
   const auto convert = [&](auto& numbers, hid_t type) {
-    numbers.resize(count * (bytes / 8 + 1));  // it is converted in place
-    for (std::size_t i = 0; i < count; ++i)
-      std::memcpy(reinterpret_cast<char*>(numbers.data()) + i * bytes, rows + i * stored.row_bytes, bytes);
+    numbers.resize(count * ((bytes + 7) / 8));  // it is converted in place
+    const std::size_t together = bytes == stored.row_bytes ? count : 1;
+    for (std::size_t i = 0; i < count; i += together)
+      std::memcpy(reinterpret_cast<char*>(numbers.data()) + i * bytes, rows + i * stored.row_bytes, together * bytes);
     if (count > 0 && H5Tconvert(cell.type, type, count, numbers.data(), nullptr, H5P_DEFAULT) < 0) throw damaged();
     numbers.resize(count);
   };
