@@ -73,6 +73,7 @@ Samples gaussianized(Samples samples) {
       const double below = std::erfc((3.2 - 0.1 * static_cast<double>(k)) / std::numbers::sqrt2) / 2;
       knots[k] = sorted[static_cast<std::size_t>(below * static_cast<double>(sorted.size()))];
     }
+#pragma omp parallel for if (samples.size() > kSorted)
     for (std::size_t i = f; i < samples.values.size(); i += samples.features) {
       float& value = samples.values[i];
       std::size_t k = knots[0] <= value ? 1 : 0;  // how many knots it has reached, by bisection without a branch

@@ -41,6 +41,9 @@ class Schedule {
     return step;
   }
 
+  /// The rows that are left of this epoch. Valid until the next step.
+  [[nodiscard]] std::span<const std::uint32_t> ahead() const { return std::span(split.training).subspan(place_); }
+
   /// Takes the loss on the validation rows, and returns whether these weights are the best so far.
   bool validate(double loss) {
     const bool best = best_epoch_ == 0 || loss < fit.validation_loss;

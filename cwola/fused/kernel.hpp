@@ -20,6 +20,11 @@ struct Matrix {
   std::ptrdiff_t stride = 0;
 };
 
+/// Where a sample lies in memory. Its features may span two cache lines.
+struct Wanted {
+  const void *first_feature = nullptr, *last_feature = nullptr, *label = nullptr;
+};
+
 struct Layer {
   /// Padded: `inputs` is even, and `outputs` a multiple of kWidthStep. `units` is the true width.
   int inputs = 0, outputs = 0, units = 0;
@@ -36,8 +41,10 @@ struct Layer {
 struct Workspace {
   const Layer* layers = nullptr;
   int depth = 0;
-  /// kTile × layers[0].inputs.
+  /// kTile × layers[0].inputs, and a vector of room after it.
   Matrix input;
+  /// For each row of the next tile. The forward pass fetches them a few at a time, behind its arithmetic.
+  const Wanted* soon = nullptr;
   /// The output unit: a weight for each of the last layer's outputs, then its bias.
   float* head = nullptr;
   float* head_gradient = nullptr;
@@ -49,6 +56,12 @@ struct Workspace {
   /// Every parameter in one array, with arrays of the same layout beside it.
   std::ptrdiff_t parameters = 0;
   float *weights = nullptr, *gradient = nullptr, *momentum = nullptr, *variance = nullptr;
+};
+
+/// An Encoding. Each array is padded to whole vectors with values that give an input of 0.
+struct Encoder {
+  int features = 0, waves = 0, x = 0, y = 0;
+  float *mean = nullptr, *factor = nullptr, *along_x = nullptr, *along_y = nullptr, *shift = nullptr;
 };
 
 struct Dropout {
@@ -65,8 +78,12 @@ struct Adam {
 /// `rows` is even, and at most kTile.
 struct Kernel {
   const char* name;
+  /// From the features of any number of samples to `input`. It may read up to kWidthStep values past each.
+  void (*encode)(const Workspace&, const Encoder&, const float* const* samples, int count);
   /// From `input` to `logits`.
   void (*forward)(const Workspace&, int rows, const Dropout&);
+  /// Turns `errors` from labels into `share` times the derivative of the cross-entropy with each logit.
+  void (*compare)(const Workspace&, int rows, float share);
   /// From `errors`, the loss's derivative with each logit, into the gradient, to which it adds.
   void (*backward)(const Workspace&, int rows, float dropout_rate);
   /// One step of Adam, which also clears the gradient.

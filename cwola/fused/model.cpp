@@ -1,7 +1,7 @@
 #include "cwola/fused/model.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <memory>
 #include <utility>
 
@@ -15,8 +15,12 @@ std::ptrdiff_t stride_for(int columns) { return columns % 128 == 0 ? columns + k
 
 }  // namespace
 
-Model::Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Encoding encoding)
-    : kernel_(kernel), samples_(samples), encoding_(std::move(encoding)), widths_{encoding_.inputs()} {
+Model::Model(const Kernel& kernel, const Weights& weights, const Samples& samples, const Encoding& encoding)
+    : kernel_(kernel),
+      samples_(samples),
+      encoder_{static_cast<int>(encoding.mean.size()), static_cast<int>(encoding.shift.size()),
+               static_cast<int>(encoding.x), static_cast<int>(encoding.y)},
+      widths_{encoding.inputs()} {
   for (const DenseLayer& layer : weights) widths_.push_back(layer.outputs);
   for (std::size_t l = 0; l + 1 < weights.size(); ++l) {
     layers_.push_back({round_up(widths_[l], l == 0 ? 2 : kWidthStep), round_up(widths_[l + 1], kWidthStep),
@@ -32,6 +36,18 @@ Model::Model(const Kernel& kernel, const Weights& weights, const Samples& sample
     }
   }
   kernel_.refresh(work_);
+  work_.soon = soon_.data();
+
+  constexpr float kWaveAtZero = 0.25F;
+  std::fill_n(encoder_.shift, round_up(encoder_.waves, kWidthStep), kWaveAtZero);
+  std::ranges::copy(encoding.mean, encoder_.mean);
+  std::ranges::copy(encoding.factor, encoder_.factor);
+  std::ranges::copy(encoding.along_x, encoder_.along_x);
+  std::ranges::copy(encoding.along_y, encoder_.along_y);
+  std::ranges::copy(encoding.shift, encoder_.shift);
+  last_rows_ = samples.size() - std::min(samples.size(), kWidthStep / samples.features + 1);
+  padded_.assign(samples.values.data() + last_rows_ * samples.features, samples.values.data() + samples.values.size());
+  padded_.resize(padded_.size() + kWidthStep);
 }
 
 std::size_t Model::lay_out(float* base) {
@@ -62,6 +78,9 @@ std::size_t Model::lay_out(float* base) {
     widest = std::max(widest, layer.outputs);
   }
   work_.input = matrix(kTile, layers_.front().inputs);
+  array(kWidthStep);
+  for (float** part : {&encoder_.mean, &encoder_.factor}) *part = array(encoder_.features + 1);
+  for (float** part : {&encoder_.along_x, &encoder_.along_y, &encoder_.shift}) *part = array(encoder_.waves);
   work_.left = matrix(kTile, widest);
   work_.right = matrix(kTile, widest);
   work_.logits = array(kTile);
@@ -93,20 +112,21 @@ Weights Model::unpack(const float* parameters) const {
 }
 
 template <class Visit>
-void Model::for_each_tile(RowList rows, Dropout dropout, Visit visit) {
-  constexpr std::size_t kAhead = 24;
-  const std::size_t features = samples_.features;
+void Model::for_each_tile(RowList rows, RowList following, Dropout dropout, Visit visit) {
+  constexpr std::size_t kReadAtOnce = 8;  // floats, by `encode` with AVX2
+  std::array<const float*, kTile> samples{};
   for (std::size_t first = 0; first < rows.size(); first += kTile) {
-    const RowList tile = rows.subspan(first, std::min<std::size_t>(kTile, rows.size() - first));
-    float* input = work_.input.data;
-    for (std::size_t i = 0; i < tile.size(); ++i, input += work_.input.stride) {
-      const float* soon = samples_.row(rows[std::min(first + i + kAhead, rows.size() - 1)]);
-      __builtin_prefetch(soon);
-      __builtin_prefetch(soon + features - 1);
-      __builtin_prefetch(&samples_.labels[tile[i]]);
-      encoding_.apply(samples_.row(tile[i]), input);
+    const auto tile_of = [](RowList all) { return all.first(std::min<std::size_t>(kTile, all.size())); };
+    const RowList tile = tile_of(rows.subspan(first));
+    for (std::size_t i = 0; const std::uint32_t row : tile)
+      samples[i++] = row < last_rows_ ? samples_.row(row) : &padded_[(row - last_rows_) * samples_.features];
+    const RowList rest = rows.subspan(first + tile.size());
+    for (std::size_t i = 0; const std::uint32_t row : tile_of(rest.empty() ? following : rest)) {
+      const float* values = samples_.row(std::min<std::size_t>(row, last_rows_));
+      soon_[i++] = {values, row < last_rows_ ? values + kReadAtOnce - 1 : values, &samples_.labels[row]};
     }
-    // The row after an odd count keeps an earlier sample, whose result is not used.
+    kernel_.encode(work_, encoder_, samples.data(), static_cast<int>(tile.size()));
+    // The row after an odd count keeps earlier inputs, whose result is not used.
     const int even = round_up(tile.size(), 2);
     dropout.first_sample = static_cast<std::uint32_t>(first);
     kernel_.forward(work_, even, dropout);
@@ -114,13 +134,12 @@ void Model::for_each_tile(RowList rows, Dropout dropout, Visit visit) {
   }
 }
 
-void Model::accumulate(RowList rows, float dropout, std::uint32_t dropout_key) {
+void Model::accumulate(RowList rows, float dropout, std::uint32_t dropout_key, RowList following) {
   const float share = 1 / static_cast<float>(rows.size());
-  for_each_tile(rows, {dropout, dropout_key}, [&](RowList tile, int even) {
-    work_.errors[even - 1] = 0;
-    for (std::size_t i = 0; i < tile.size(); ++i) {
-      work_.errors[i] = share * (1 / (1 + std::exp(-work_.logits[i])) - static_cast<float>(samples_.labels[tile[i]]));
-    }
+  for_each_tile(rows, following, {dropout, dropout_key}, [&](RowList tile, int even) {
+    for (std::size_t i = 0; i < tile.size(); ++i) work_.errors[i] = samples_.labels[tile[i]];
+    kernel_.compare(work_, even, share);
+    if (tile.size() % 2 == 1) work_.errors[even - 1] = 0;
     kernel_.backward(work_, even, dropout);
   });
 }
@@ -132,7 +151,7 @@ void Model::update(double rate) {
 
 double Model::loss(RowList rows) {
   double sum = 0;
-  for_each_tile(rows, {}, [&](RowList tile, int /*even*/) {
+  for_each_tile(rows, {}, {}, [&](RowList tile, int /*even*/) {
     for (std::size_t i = 0; i < tile.size(); ++i) sum += cross_entropy(work_.logits[i], samples_.labels[tile[i]] != 0);
   });
   return sum / static_cast<double>(rows.size());
@@ -141,7 +160,7 @@ double Model::loss(RowList rows) {
 std::vector<float> Model::scores(RowList rows) {
   std::vector<float> scores;
   scores.reserve(rows.size());
-  for_each_tile(rows, {}, [&](RowList tile, int /*even*/) {
+  for_each_tile(rows, {}, {}, [&](RowList tile, int /*even*/) {
     for (std::size_t i = 0; i < tile.size(); ++i) scores.push_back(static_cast<float>(sigmoid(work_.logits[i])));
   });
   return scores;

@@ -1,6 +1,8 @@
 // One network in the kernels' layout. It allocates once, when it is made.
 #pragma once
 
+#include <array>
+
 #include "cwola/encoding.hpp"
 #include "cwola/fused/kernel.hpp"
 #include "cwola/network.hpp"
@@ -12,12 +14,12 @@ class Model {
   using RowList = std::span<const std::uint32_t>;
 
   /// `samples` must outlive this.
-  Model(const Kernel& kernel, const Weights& weights, const Samples& samples, Encoding encoding);
+  Model(const Kernel& kernel, const Weights& weights, const Samples& samples, const Encoding& encoding);
   Model(const Model&) = delete;
   Model& operator=(const Model&) = delete;
 
-  /// Adds the gradient of the rows' mean loss.
-  void accumulate(RowList rows, float dropout, std::uint32_t dropout_key);
+  /// Adds the gradient of the rows' mean loss. The first of the `following` rows are fetched meanwhile.
+  void accumulate(RowList rows, float dropout, std::uint32_t dropout_key, RowList following = {});
   /// A step of Adam along the accumulated gradient.
   void update(double rate);
 
@@ -39,11 +41,15 @@ class Model {
   [[nodiscard]] Weights unpack(const float* parameters) const;
   /// Runs each tile forward, then calls visit(its rows, their count made even).
   template <class Visit>
-  void for_each_tile(RowList rows, Dropout dropout, Visit visit);
+  void for_each_tile(RowList rows, RowList following, Dropout dropout, Visit visit);
 
   const Kernel& kernel_;
   const Samples& samples_;
-  Encoding encoding_;
+  Encoder encoder_;
+  /// A copy of the samples from this row on, with room after it for the kernel to read.
+  std::size_t last_rows_;
+  std::vector<float> padded_;
+  std::array<Wanted, kTile> soon_{};
   /// The true widths: the features, the hidden layers, and 1.
   std::vector<std::size_t> widths_;
   std::vector<Layer> layers_;

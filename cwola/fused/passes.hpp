@@ -20,6 +20,48 @@ struct Passes : Vectors<Isa> {
   using V::load;
   using V::store;
 
+  /// Adding it to a float drops the fraction, and leaves the whole number in the lowest bits.
+  static constexpr float kRounder = 0x1.8p23F;
+
+  /// `Encoding::apply`. What a vector spills past a row, the next row overwrites.
+  static void encode(const Workspace& w, const Encoder& encoder, const float* const* samples, int count) {
+    const Encoder e = encoder;
+    const Matrix input = w.input;
+    for (int row = 0; row < count; ++row) {
+      const float* values = samples[row];
+      for (int f = 0; f <= e.features; f += kLanes) {
+        const Floats factor = load(e.factor + f);
+        store(at(input, row, f), factor != 0 ? (load(values + f) - load(e.mean + f)) * factor : Floats{});
+      }
+      if (e.waves == 0) continue;
+      const float u = (values[e.x] - e.mean[e.x]) * e.factor[e.x];
+      const float v = (values[e.y] - e.mean[e.y]) * e.factor[e.y];
+      for (int i = 0; i < e.waves; i += kLanes) {
+        const Floats phase = load(e.along_x + i) * u + load(e.along_y + i) * v + load(e.shift + i);
+        const Words away = __builtin_bit_cast(Words, phase - ((phase + kRounder) - kRounder)) & 0x7fffffffU;
+        store(at(input, row, e.features + i), 4 * __builtin_bit_cast(Floats, away) - 1);
+      }
+      *at(input, row, e.features + e.waves) = 0;
+    }
+  }
+
+  /// The derivative is 1 / (1 + exp(−z)) − label. With −z = n ln 2 + r, exp r is its Taylor series, good to 2e-7.
+  static void compare(const Workspace& w, int rows, float share) {
+    constexpr float kLn2 = 0.69314718F, kLargest = 80;
+    for (int row = 0; row < rows; row += kLanes) {
+      Floats x = -load(w.logits + row);
+      x = x > kLargest ? kLargest + Floats{} : x;
+      x = x < -kLargest ? -kLargest + Floats{} : x;
+      const Floats rounded = x * (1 / kLn2) + kRounder;
+      const Floats r = x - (rounded - kRounder) * kLn2;
+      Floats series = 1 + Floats{};
+#pragma GCC unroll 6
+      for (int power = 6; power > 0; --power) series = 1 + series * (r * (1 / static_cast<float>(power)));
+      const Floats scale = __builtin_bit_cast(Floats, (__builtin_bit_cast(Words, rounded) + 127U) << 23U);
+      store(w.errors + row, share * (1 / (1 + series * scale) - load(w.errors + row)));
+    }
+  }
+
   /// (rows × depth of `from`) × `weights`. For bf16, `weights` is paired already.
   template <bool Paired>
   static Product times_weights(const Workspace& w, Matrix from, int rows, int depth, Matrix weights, int columns) {
@@ -28,6 +70,16 @@ struct Passes : Vectors<Isa> {
       return {w.left.data, w.left.stride, 1, weights, rows, columns, depth / 2};
     } else {
       return {from.data, from.stride, 1, weights, rows, columns, depth};
+    }
+  }
+
+  [[gnu::always_inline]] static void fetch(const Wanted* samples, std::size_t count) {
+    constexpr int kIntoLevelTwo = 2;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < count; ++i) {
+      __builtin_prefetch(samples[i].first_feature, 0, kIntoLevelTwo);
+      __builtin_prefetch(samples[i].last_feature, 0, kIntoLevelTwo);
+      __builtin_prefetch(samples[i].label, 0, kIntoLevelTwo);
     }
   }
 
@@ -44,6 +96,7 @@ struct Passes : Vectors<Isa> {
     V::template multiply<Paired>(
         product, [&](int row, int column, auto& sums) __attribute__((always_inline)) {
           const Floats bias = load(at(layer.weights, layer.inputs, column));
+          if (column == 0 && l == w.depth - 1) fetch(w.soon + row, sizeof sums / sizeof bias);
           Words counter = first + (static_cast<std::uint32_t>(row) * units + static_cast<std::uint32_t>(column));
 #pragma GCC unroll 8
           for (Floats unit : sums) {
@@ -211,7 +264,9 @@ struct Passes : Vectors<Isa> {
     return zero + static_cast<double>(rounds) * kChains * kLanes * (Isa::kBf16 ? 4 : 2);
   }
 
-  static constexpr Kernel kernel(const char* name) { return {name, forward, backward, update, refresh, spin}; }
+  static constexpr Kernel kernel(const char* name) {
+    return {name, encode, forward, compare, backward, update, refresh, spin};
+  }
 };
 
 }  // namespace tidalbench::cwola::fused

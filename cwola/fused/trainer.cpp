@@ -41,7 +41,8 @@ class Run {
     const std::uint64_t pause = schedule_.fit.samples_seen + 4'000'000 / units;
     while (!schedule_.finished() && schedule_.fit.samples_seen <= pause) {
       const auto [rows, rate, dropout_key] = schedule_.next();
-      model_.accumulate(rows, static_cast<float>(recipe_.dropout), static_cast<std::uint32_t>(dropout_key));
+      model_.accumulate(rows, static_cast<float>(recipe_.dropout), static_cast<std::uint32_t>(dropout_key),
+                        schedule_.ahead());
       model_.update(rate);
       if (schedule_.awaits_validation() && schedule_.validate(model_.loss(schedule_.split.validation))) model_.save();
     }
