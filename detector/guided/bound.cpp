@@ -74,13 +74,14 @@ Detection describe(const Clump& clump, const Stars& stars, const Search& search,
 
 std::optional<Clump> clump_in(const Model& model, const Stars& stars) {
   constexpr double kLeastChance = 0.2, kClumpShare = 0.55;
-  std::vector<std::pair<double, double>> along;
+  const auto chance_of = [&](const Star& star) { return 1 - 1 / (1 + model.odds(model.plot(star))); };
+  auto along = collected<std::pair<double, double>>(
+      stars, [&](const Star& star) { return chance_of(star) > kLeastChance; },
+      [&](const Star& star) {
+        return std::pair(star.x * model.cosine + star.y * model.sine, std::pow(chance_of(star), 2));
+      });
   double total = 0;
-  for (const Star& star : stars) {
-    const double chance = 1 - 1 / (1 + model.odds(model.plot(star)));
-    if (chance > kLeastChance)
-      total += along.emplace_back(star.x * model.cosine + star.y * model.sine, chance * chance).second;
-  }
+  for (const auto& [place, weight] : along) total += weight;
   std::ranges::sort(along);
   // A stretch is a node long, or as long as the stream is wide, up to two nodes.
   const double node_deg = 2 * model.radius / (kNodes - 1);

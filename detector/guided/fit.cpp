@@ -18,7 +18,7 @@ struct Strip {
 };
 
 /// Where the field is thin, stars are matched with more variance, so that about a thousand of the patch's count.
-Match blurred_match(const Model& model, const Plotted& at, const Stars& stars) {
+Match blurred_match(const Model& model, const Placed& at, const Stars& stars) {
   constexpr double kMostBlur = 1.5;  // (mas/yr)²
   return model.match(at, std::min(kMostBlur, 1000 / (at.star.field * static_cast<double>(stars.size()))));
 }
@@ -29,30 +29,47 @@ Strip gather(const Model& model, const Stars& stars) {
   constexpr double kReach = 14, kLeastReach = 0.5;  // |μ − μ₀|² < 14 v + 0.5 holds over 98% of M
   constexpr std::size_t kEnoughBeside = 40000;      // more would only cost time
   constexpr double kLeastBeside = 0.3;              // for each star on the track
-  Strip strip;
-  double on_count = 0;
-  Nodes beside = Nodes::Zero(), offsets = Nodes::Zero(), squares = Nodes::Zero();
-  for (const Star& star : stars) {
+  struct Part {
+    std::vector<Plotted> on, beside;
+    Nodes density = Nodes::Zero(), count = density, offsets = density, squares = density;
+    double on_count = 0;
+  };
+  const auto in_band = [&](const Star& star) { return model.in_band(star); };
+  const std::vector<Part> parts = in_parts(stars, Part{}, in_band, [&](Part& part, const Star& star) {
     const Along along((star.x * model.cosine + star.y * model.sine) / model.radius);
     const double width = along.read(model.width);
     const double offset = star.y * model.cosine - star.x * model.sine - along.read(model.track.values);
-    if (std::abs(offset) > model.outer_edge(width)) continue;
-    const Plotted at = model.plot(star);
-    const Match m = blurred_match(model, at, stars);
+    const Match m = blurred_match(model, model.place(star), stars);
     const bool aside = std::abs(offset) > model.inner_edge(width);
     if (m.off_phi * m.off_phi + m.off_lambda * m.off_lambda < kReach * m.variance + kLeastReach)
-      (aside ? strip.beside : strip.on).push_back(at);
+      (aside ? part.beside : part.on).push_back(model.plot(star));
     if (aside) {
-      along.add(beside, 1);
-      along.add(offsets, offset);
-      along.add(squares, offset * offset);
+      along.add(part.count, 1);
+      along.add(part.offsets, offset);
+      along.add(part.squares, offset * offset);
     } else {
-      along.add(strip.on_density, m.profile);
-      ++on_count;
+      along.add(part.density, m.profile);
+      ++part.on_count;
     }
+  });
+  Strip strip;
+  double on_count = 0;
+  std::size_t all_beside = 0;
+  Nodes beside = Nodes::Zero(), offsets = Nodes::Zero(), squares = Nodes::Zero();
+  for (const Part& part : parts) {
+    strip.on.insert(strip.on.end(), part.on.begin(), part.on.end());
+    strip.on_density += part.density;
+    on_count += part.on_count;
+    all_beside += part.beside.size();
+    beside += part.count;
+    offsets += part.offsets;
+    squares += part.squares;
   }
-  const std::size_t stride = 1 + strip.beside.size() / kEnoughBeside;
-  std::erase_if(strip.beside, [&](const Plotted& at) { return (&at - strip.beside.data()) % stride != 0; });
+  const std::size_t stride = 1 + all_beside / kEnoughBeside;
+  for (std::size_t next = 0; const Part& part : parts) {
+    for (; next < part.beside.size(); next += stride) strip.beside.push_back(part.beside[next]);
+    next -= part.beside.size();
+  }
   strip.beside_count = beside / static_cast<double>(stride);
   strip.beside_offset = offsets / (beside + kTiny);
   strip.beside_spread = (squares / (beside + kTiny) - strip.beside_offset.square()).max(0);

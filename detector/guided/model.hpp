@@ -7,6 +7,7 @@
 #pragma once
 
 #include "detector/tracks/course.hpp"
+#include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::guided {
 
@@ -76,7 +77,7 @@ struct Model : Course {
 
   [[nodiscard]] std::vector<float> chances(const Stars& stars) const {
     std::vector<float> all(stars.size());
-    for (std::size_t i = 0; i < stars.size(); ++i) all[i] = static_cast<float>(chance(plot(stars[i])));
+    for_each_place(stars.size(), [&](std::size_t i) { all[i] = static_cast<float>(chance(plot(stars[i]))); });
     return all;
   }
 };

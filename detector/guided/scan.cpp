@@ -35,8 +35,14 @@ struct Split {
   /// Its candidates, each with ln p as if it were the only one.
   std::vector<Candidate> candidates(const Stars& stars, const Footprint& footprint, double radius, std::size_t most) {
     std::array<Stars, 2> halves;
-    for (Stars& half : halves) reserve_large(half, stars.size());
-    for (const Star& star : stars) halves[(cwola::draw(key, star.row) + finder) % 2].push_back(star);
+#pragma omp parallel for
+    for (std::size_t i = 0; i < halves.size(); ++i) {
+      Stars half;
+      reserve_large(half, stars.size());
+      const auto is_in = [&](const Star& star) { return (cwola::draw(key, star.row) + finder) % 2 == i; };
+      for_each_wanted(stars, is_in, [&](const Star& star) { half.push_back(star); });
+      halves[i] = std::move(half);
+    }
     const std::vector<Arc> arcs = find_arcs(halves[0], radius, cells);
     cells.clear();
     for (const Arc& arc : arcs) {

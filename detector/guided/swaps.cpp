@@ -23,20 +23,19 @@ struct NearStar {
 /// Within this lie the track and enough of the field beside it.
 double near_edge(const Model& model, double width) { return 4.5 * width + model.radius / 6; }
 
-/// The others are added to `far`, if that is given.
-std::vector<NearStar> stars_near(const Model& model, const Stars& stars, Stars* far = nullptr) {
-  std::vector<NearStar> near;
-  for (const Star& star : stars) {
-    const Placed at = model.place(star);
-    if (std::abs(at.t - at.along.read(model.track.values)) <= near_edge(model, at.along.read(model.width))) {
-      near.push_back({model.plot(star),
-                      {star.color, star.g, static_cast<float>(star.error_rank),
-                       static_cast<float>(at.along.read(Along::places()))}});
-    } else if (far != nullptr) {
-      far->push_back(star);
-    }
-  }
-  return near;
+bool is_near(const Model& model, const Star& star) {
+  const Placed at = model.place(star);
+  return std::abs(at.t - at.along.read(model.track.values)) <= near_edge(model, at.along.read(model.width));
+}
+
+std::vector<NearStar> stars_near(const Model& model, const Stars& stars) {
+  return collected<NearStar>(
+      stars, [&](const Star& star) { return is_near(model, star); },
+      [&](const Star& star) {
+        const Plotted at = model.plot(star);
+        const auto place = static_cast<float>(at.along.read(Along::places()));
+        return NearStar{at, {star.color, star.g, static_cast<float>(star.error_rank), place}};
+      });
 }
 
 /// With the field on the left of the track, with that on its right, and with both.
@@ -159,7 +158,10 @@ double swap_log_p(const Model& model, const Stars& stars, const Footprint& footp
 Stars without_stream(const Model& model, const Stars& stars, std::uint64_t key) {
   constexpr double kHoleOdds = 0.02;  // the members below these odds are too few to be found again
   Stars left;
-  std::vector<NearStar> near = stars_near(model, stars, &left);
+  reserve_large(left, stars.size());
+  for_each_wanted(
+      stars, [&](const Star& star) { return !is_near(model, star); }, [&](const Star& star) { left.push_back(star); });
+  std::vector<NearStar> near = stars_near(model, stars);
   std::uint64_t draws = 0;
   std::vector<const NearStar*> field;
   for_each_group(std::span(near), [&](std::span<const NearStar> group) {

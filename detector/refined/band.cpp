@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "cwola/hash.hpp"
+#include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::refined {
 namespace {
@@ -108,19 +109,21 @@ Band::Band(const Course& course, const Scene& scene, const Stars& stars, Care ca
            const HeldOut& held_out)
     : course_(course), scene_(scene), care_(care) {
   std::vector<Neighbour> band;
-  for (std::uint32_t i = 0; i < stars.size(); ++i) {
-    const Placed at = course.place(stars[i]);
+  band.reserve(stars.size() / 2);
+  const auto in_band = [&](const Star& star) { return course.in_band(star); };
+  for_each_wanted(stars, in_band, [&](const Star& star) {
+    const Placed at = course.place(star);
     const double width = at.along.read(course.width);
     const double off = std::abs(at.t - at.along.read(course.track.values));
-    if (off > course.outer_edge(width)) continue;
     const Offsets m = course.offsets(at, kMotionBlur);
     const auto side = off > course.inner_edge(width) ? Neighbour::kBeside
                       : off > kCoreWidths * width    ? Neighbour::kFlank
                                                      : Neighbour::kCore;
     if (side != Neighbour::kBeside) at.along.add(on_density, m.profile);
-    const bool teaches = side != Neighbour::kFlank && !(held_out && held_out(stars[i]));
-    band.push_back({i, at.along, static_cast<float>(m.apart()), likeness_of(at), at.star.g_rank, side, teaches});
-  }
+    const bool teaches = side != Neighbour::kFlank && !(held_out && held_out(star));
+    band.push_back({static_cast<std::uint32_t>(&star - stars.data()), at.along, static_cast<float>(m.apart()),
+                    likeness_of(at), star.g_rank, side, teaches});
+  });
   ratio_ = match_samples(band, key);
   reach_ = reach_for(band);
 

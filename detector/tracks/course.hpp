@@ -137,6 +137,12 @@ class Course {
             Along((star.x * cosine + star.y * sine) / radius)};
   }
 
+  /// Whether a star lies on the track or beside it.
+  [[nodiscard]] bool in_band(const Star& star) const {
+    const Placed at = place(star);
+    return std::abs(at.t - at.along.read(track.values)) <= outer_edge(at.along.read(width));
+  }
+
   [[nodiscard]] static double profile(double off_track, double width) {
     const double across = 1 + off_track * off_track / (kProfileDegrees * width * width);
     return kProfileNorm / (width * across * across * across);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "detector/segments.hpp"
+#include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::tracks {
 namespace {
@@ -134,9 +135,8 @@ void add_detection(std::vector<Detection>& found, Detection next, const Patch& p
 
 std::vector<MotionHistogram> histograms_of(const Track& track, const Stars& stars,
                                            const std::function<double(const Star&)>& score) {
-  std::vector<std::pair<float, Row>> scores;
-  scores.reserve(stars.size());
-  for (Row i = 0; i < stars.size(); ++i) scores.emplace_back(-score(stars[i]), i);
+  std::vector<std::pair<float, Row>> scores(stars.size());
+  for_each_place(stars.size(), [&](std::size_t i) { scores[i] = {-score(stars[i]), i}; });
   std::vector<MotionHistogram> histograms;
   for (const double kept : {1.0, 0.1, 0.01, 0.001}) {
     const auto end = scores.begin() + std::lround(kept * static_cast<double>(stars.size()));

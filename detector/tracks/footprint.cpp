@@ -2,13 +2,14 @@
 
 #include <numbers>
 
+#include "detector/tracks/parts.hpp"
+
 namespace tidalbench::detector::tracks {
 namespace {
 
 Grid counts_on(const SkyGrid& grid, const Stars& stars) {
-  Grid counts = grid.zeros();
-  for (const Star& star : stars) ++counts(grid.index(star.x), grid.index(star.y));
-  return counts;
+  return summed(stars, grid.zeros(),
+                [&](Grid& counts, const Star& star) { ++counts(grid.index(star.x), grid.index(star.y)); });
 }
 
 /// ψ = −∂ ln f(colour | G) / ∂ colour, the score of a shift in colour, with a mean of 0 at each G.
@@ -16,10 +17,9 @@ class ColorScores {
  public:
   explicit ColorScores(const Stars& stars) {
     constexpr double kPriorStars = 3;  // in each node, so that no rare colour has a wild score
-    for (const Star& star : stars) place(star).add(scores_, 1);
-    const Grid counts = smoothed(scores_, 1, 0.5);
+    const Grid counts =
+        smoothed(summed(stars, scores_, [&](Grid& sums, const Star& star) { place(star).add(sums, 1); }), 1, 0.5);
     const Grid logs = (counts + kPriorStars).log();
-    scores_.setZero();
     scores_.middleRows(1, kDistant) = (logs.topRows(kDistant) - logs.middleRows(2, kDistant)) / (2 * kStep);
     scores_.rowwise() -= (scores_ * counts).colwise().sum() / (counts.colwise().sum() + kPriorStars);
   }
@@ -71,13 +71,13 @@ void level_dust(Stars& stars, double radius) {
   const Grid counts = counts_on(grid, stars);
   for (int step = 0; step < kSteps; ++step) {
     const ColorScores scores(stars);
-    Grid sums = grid.zeros();
-    Grid squares = grid.zeros();
-    for (const Star& star : stars) {
+    const int side = grid.side();
+    const Grid both = summed(stars, Grid::Zero(side, 2 * std::ptrdiff_t{side}), [&](Grid& part, const Star& star) {
       const double score = scores.of(star);
-      sums(grid.index(star.x), grid.index(star.y)) += score;
-      squares(grid.index(star.x), grid.index(star.y)) += score * score;
-    }
+      part(grid.index(star.x), grid.index(star.y)) += score;
+      part(grid.index(star.x), grid.index(star.y) + side) += score * score;
+    });
+    const Grid sums = both.leftCols(side), squares = both.rightCols(side);
     const auto broadly = [](const Grid& values) { return smoothed(values, kBroad, kBroad); };
     const Grid broad = broadly(squares) + 1;
     // Behind a cloud few stars are left at the blue edge, and their own Σ ψ² would make the step too long.
@@ -87,11 +87,12 @@ void level_dust(Stars& stars, double radius) {
     const Grid noise = 1 / (4 * std::numbers::pi * kFine * kFine * fine);
     const Grid signal = (broadly(squares * (shift.square() - noise)) / broad).max(0);
     const Grid kept = (shift * signal / (signal + noise)).max(-kMostShift).min(kMostShift);
-    for (Star& star : stars) {
+    for_each_place(stars.size(), [&](std::size_t i) {
+      Star& star = stars[i];
       const auto reddening = static_cast<float>(grid.between(kept, star.x, star.y).read(kept));
       star.color -= reddening;
       star.g -= kDimming * reddening;
-    }
+    });
   }
 }
 

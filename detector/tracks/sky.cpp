@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "base/memory.hpp"
 #include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
+#include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::tracks {
 namespace {
@@ -32,12 +32,12 @@ void set_ranks(Stars& stars, Value value, std::uint8_t Star::*rank) {
   std::array<float, 256> edges{};
   for (std::size_t k = 0; k < edges.size(); ++k)
     edges[k] = static_cast<float>(sorted[k * sorted.size() / edges.size()]);
-  for (Star& star : stars) {
-    const float own = std::invoke(value, star);
+  for_each_place(stars.size(), [&](std::size_t i) {
+    const float own = std::invoke(value, stars[i]);
     unsigned below = 0;
     for (unsigned step = 128; step > 0; step /= 2) below += edges[below + step] < own ? step : 0;
-    star.*rank = static_cast<std::uint8_t>(below);
-  }
+    stars[i].*rank = static_cast<std::uint8_t>(below);
+  });
 }
 
 void set_error_ranks(Stars& stars) {
@@ -65,7 +65,9 @@ void set_field_density(Stars& stars) {
   std::vector<Grid> grids(9, Grid::Zero(kBins, kBins));
   std::vector<GridPlace> places;
   reserve_large(places, stars.size());
-  for (Star& star : stars) {
+  places.resize(stars.size(), {grids[0], 0, 0});
+  for_each_place(stars.size(), [&](std::size_t i) {
+    Star& star = stars[i];
     const float u = (star.mu_phi - mid_phi) / kScale;
     const float v = (star.mu_lambda - mid_lambda) / kScale;
     const float stretch_u = std::sqrt(1 + u * u);
@@ -73,17 +75,18 @@ void set_field_density(Stars& stars) {
     const auto bin = [](float x, float stretch) {
       return kBins / 2.0F + std::copysign(std::log(std::abs(x) + stretch), x) / kStep;
     };
-    places.emplace_back(grids[0], bin(u, stretch_u), bin(v, stretch_v));
-    places.back().add(grids[class_of(star)], 1);
+    places[i] = {grids[0], bin(u, stretch_u), bin(v, stretch_v)};
     star.field = 1 / (stretch_u * stretch_v * kScale * kScale * kStep * kStep);
-  }
+  });
+  for (std::size_t i = 0; i < stars.size(); ++i) places[i].add(grids[class_of(stars[i])], 1);
   for (Grid& grid : grids) {
     const double count = grid.sum() + 1;
     const double sigma = std::max(1.0, 8 * std::pow(count, -1.0 / 6));
     grid = (0.95 * smoothed(grid, sigma, sigma) + 0.05 * smoothed(grid, 8, 8) + 1.0 / (kBins * kBins)) / count;
   }
-  for (std::size_t i = 0; i < stars.size(); ++i)
+  for_each_place(stars.size(), [&](std::size_t i) {
     stars[i].field *= static_cast<float>(places[i].read(grids[class_of(stars[i])]));
+  });
 }
 
 }  // namespace
