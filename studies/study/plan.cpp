@@ -222,7 +222,7 @@ Rehearsal rehearse_jobs(const Settings& settings, const Folder& folder, Shard sh
   for (std::size_t place = 0; const JobPlan::Task& task : plan.tasks) {
     if (!shard.has(place++)) continue;
     if (plan.pending(task))
-      rehearsal.core_seconds += 0.3 + 4.7e-6 * stars_of(plan.settings_of(task.jobs[0]));  // the mock
+      rehearsal.core_seconds += 0.6 + 1e-6 * stars_of(plan.settings_of(task.jobs[0]));  // the mock
     rehearsal.jobs += task.jobs.size();
     for (const JobResult& job : task.jobs) {
       const std::vector<Mode> left = missing_modes(job, plan.settings_of(job));
