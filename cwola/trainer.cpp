@@ -52,6 +52,13 @@ bool takes_gpu(const TrainerChoice& choice, const Recipe& recipe) {
          ((choice.backend == Backend::kTorch || suits_gpu(recipe)) && cuda_available());
 }
 
+/// Narrow layers spend on rounding to bf16 nearly all the time that its products save.
+Precision precision_on_cpu(Precision asked, const Recipe& recipe) {
+  constexpr int kWidestInFp32 = 64;
+  const bool narrow = std::ranges::all_of(recipe.hidden, [](int units) { return units <= kWidestInFp32; });
+  return asked == Precision::kAuto && narrow ? Precision::kFp32 : asked;
+}
+
 }  // namespace
 
 int streams_at_once(const TrainerChoice& choice, const Recipe& recipe) {
@@ -60,7 +67,11 @@ int streams_at_once(const TrainerChoice& choice, const Recipe& recipe) {
                                  (takes_gpu(choice, recipe) ? kStreamsForAGpu * cuda_devices() : 0));
 }
 
-std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) { return make_trainer(choice, {}); }
+std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) {
+  TrainerChoice usual = choice;
+  if (!takes_gpu(choice, {})) usual.precision = precision_on_cpu(choice.precision, fast_recipe(kUsualSamples));
+  return make_trainer(usual, {});
+}
 
 std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe) {
   const bool cuda_asked = choice.device == Device::kCuda;
@@ -73,7 +84,7 @@ std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe&
     throw TrainingError("the device cuda needs the backend torch, not cpu");
   if (choice.backend == Backend::kTorch || takes_gpu(choice, recipe))
     return make_torch_trainer(choice.device, choice.precision);
-  return make_fused_trainer(choice.instructions, choice.precision);
+  return make_fused_trainer(choice.instructions, precision_on_cpu(choice.precision, recipe));
 }
 
 void run_in_slices(std::size_t jobs, const std::function<double(std::size_t)>& slice, const Progress& progress) {

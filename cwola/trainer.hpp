@@ -92,9 +92,11 @@ struct TrainerChoice {
 /// How many streams to work on side by side: one for each thread, and more where GPUs train, to fill their stacks.
 [[nodiscard]] int streams_at_once(const TrainerChoice& choice, const Recipe& recipe);
 
-/// These throw TrainingError for what this build or this machine lacks.
+/// These throw TrainingError for what this build or this machine lacks. On the CPU the first has the precision
+/// of the default profile.
 [[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice = {});
-/// For work of a known kind: a device that is left to choose is a GPU only if the recipe suits it.
+/// For work of a known kind: a device that is left to choose is a GPU only if the recipe suits it, and a precision
+/// that is left to choose is bf16 only for wide layers.
 [[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe);
 [[nodiscard]] std::unique_ptr<NetworkTrainer> make_fused_trainer(Instructions instructions, Precision precision);
 [[nodiscard]] std::unique_ptr<NetworkTrainer> make_torch_trainer(Device device, Precision precision);

@@ -1,8 +1,5 @@
 #include "cwola/fused/dispatch.hpp"
 
-#include <algorithm>
-#include <chrono>
-
 namespace tidalbench::cwola::fused {
 namespace {
 
@@ -23,11 +20,13 @@ NativeKernels native_kernels() {
   return found;
 }
 
-bool bf16_pays(const NativeKernels& native) {
-  // The instruction either doubles the rate or does not raise it, so this margin gives one answer on one machine.
-  static const bool kPays =
-      native.bf16 != nullptr && peak_flops(*native.bf16, 50000) > 1.5 * peak_flops(*native.avx512, 50000);
-  return kPays;
+/// The maker decides and not a timing, which a busy neighbour would sway, and with it the results.
+bool bf16_pays([[maybe_unused]] const NativeKernels& native) {
+#ifdef __x86_64__
+  return native.bf16 != nullptr && __builtin_cpu_is("amd");
+#else
+  return false;
+#endif
 }
 
 }  // namespace
@@ -53,16 +52,6 @@ const Kernel& choose_kernel(Instructions instructions, Precision precision) {
   if (instructions != Instructions::kAvx512 && native.avx2 != nullptr) return *native.avx2;
   if (instructions == Instructions::kAuto) return kPortable;
   throw TrainingError(std::string("this processor lacks ") + (avx2_only ? "AVX2" : "AVX-512"));
-}
-
-double peak_flops(const Kernel& kernel, long rounds) {
-  double best = 0;
-  for (int attempt = 0; attempt < 20; ++attempt) {
-    const auto start = std::chrono::steady_clock::now();
-    const double operations = kernel.spin(rounds);
-    best = std::max(best, operations / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  }
-  return best;
 }
 
 }  // namespace tidalbench::cwola::fused

@@ -1,3 +1,4 @@
+#include <fstream>
 #include <numeric>
 
 #include "cwola/dropout.hpp"
@@ -111,6 +112,15 @@ TEST(Kernels, NativeBf16IsThePortableOne) {
                 make_fused_trainer(Instructions::kAvx512, Precision::kBf16)->gradient(weights, batch).gradient,
                 make_fused_trainer(Instructions::kPortable, Precision::kBf16)->gradient(weights, batch).gradient),
             2e-3);
+}
+
+TEST(Kernels, TheProcessorAndTheWidthAloneChooseThePrecision) {
+  const auto chosen = [](int units) { return make_trainer({.backend = Backend::kCpu}, {.hidden = {units}})->name(); };
+  EXPECT_TRUE(chosen(64).ends_with("fp32"));
+  std::ifstream cpuinfo("/proc/cpuinfo");
+  const std::string processor(std::istreambuf_iterator<char>(cpuinfo), {});
+  const auto has = [&](const char* word) { return processor.find(word) != std::string::npos; };
+  EXPECT_EQ(chosen(256).ends_with("bf16"), has("AuthenticAMD") && has("avx512_bf16"));
 }
 
 }  // namespace
