@@ -13,6 +13,7 @@ from common import mock, print_table, read_patch, real_file, tidalbench
 
 DR3_MEMBERS = "members/gd1_dr3_bonaca_pricewhelan.fits"
 DR2_MEMBERS = "members/gd1_stars_cwola.npy"
+CORRIDOR_WINDOW = "-12.37,0.54"
 
 
 def figures(runs: list[dict[str, Any]]) -> list[str]:
@@ -41,6 +42,13 @@ def real_field(folder: Path, *arguments: object, window: str) -> Iterator[list[s
         for scan in scans
     ]
     yield ["blind", *figures(first), f"detections by seed: {places}"]
+
+
+def refined_by_seed(folder: Path, *arguments: object) -> None:
+    options = ["--window", CORRIDOR_WINDOW, "--mode", "refined", "--rank", "signal-region", "-o", folder / "top.csv"]
+    runs = [tidalbench("detect", *arguments, *options, "--seed", seed) for seed in range(1000, 1100)]
+    print(f"`refined` claims it on {sum(run['found_stream'] for run in runs)} of {len(runs)} seeds.")
+    print("Its lowest purities:", sorted(run["purity"] for run in runs)[:20], end="\n\n")
 
 
 def mock_sky(folder: Path) -> Path:
@@ -100,8 +108,9 @@ def main() -> None:
         ]
         print_table(
             ["DR3 corridor", "purity", "completeness", ""],
-            real_field(folder, *corridor, "--top", 50, window="-12.37,0.54"),
+            real_field(folder, *corridor, "--top", 50, window=CORRIDOR_WINDOW),
         )
+        refined_by_seed(folder, *corridor, "--top", 50)
         line = [
             real_file("field/gd1_dr2_centerline.hdf5"),
             "--table",
