@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/io/arrow/module.cpp$")
 tidalbench_library(catalog ${sources})
 target_link_libraries(tidalbench_catalog
-  PUBLIC tidalbench_base Eigen3::Eigen external::random123
+  PUBLIC tidalbench_base Eigen3::Eigen
   PRIVATE HDF5::HDF5 external::cfitsio external::expat external::fast_float external::nanoflann
           external::healpix external::yaml ${CMAKE_DL_LIBS})
 target_compile_definitions(tidalbench_catalog PRIVATE

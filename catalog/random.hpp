@@ -1,8 +1,7 @@
 // Counter-based random numbers: a draw depends on what it is for, never on the thread or the order of work.
 #pragma once
 
-#include <Random123/philox.h>
-
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -40,8 +39,25 @@ struct Seed {
   std::uint64_t stream = 0;
 };
 
-/// The sequence of one item (a star, a particle) at one stage: Philox4x64 with the 7 rounds that pass BigCrush
-/// (Salmon et al. 2011).
+/// Philox4x64 (Salmon et al. 2011, §4.3). With (hiₖ, loₖ) the 128-bit product of Mₖ and x₂ₖ, a round is
+///   x ← (hi₁ ⊕ x₁ ⊕ key₀, lo₁, hi₀ ⊕ x₃ ⊕ key₁, lo₀),  and then  key ← key + W.
+template <int kRounds>
+[[nodiscard]] constexpr std::array<std::uint64_t, 4> philox(std::array<std::uint64_t, 4> x,
+                                                            std::array<std::uint64_t, 2> key) {
+  constexpr std::array<__uint128_t, 2> kMultipliers{0xD2E7470EE14C6C93, 0xCA5A826395121157};
+  constexpr std::array<std::uint64_t, 2> kWeyl{0x9E3779B97F4A7C15, 0xBB67AE8584CAA73B};
+#pragma GCC unroll 10
+  for (int round = 0; round < kRounds; ++round) {
+    const __uint128_t first = kMultipliers[0] * x[0];
+    const __uint128_t second = kMultipliers[1] * x[2];
+    x = {static_cast<std::uint64_t>(second >> 64U) ^ x[1] ^ key[0], static_cast<std::uint64_t>(second),
+         static_cast<std::uint64_t>(first >> 64U) ^ x[3] ^ key[1], static_cast<std::uint64_t>(first)};
+    key = {key[0] + kWeyl[0], key[1] + kWeyl[1]};
+  }
+  return x;
+}
+
+/// The sequence of one item (a star, a particle) at one stage: Philox with the 7 rounds that pass BigCrush.
 class Random {
  public:
   Random(Seed seed, Stage stage, std::uint64_t item = 0) : seed_(seed), stage_(stage), item_(item) {}
@@ -86,14 +102,13 @@ class Random {
   }
 
   [[gnu::noinline, gnu::flatten]] void refill() {
-    block_ = r123::Philox4x64_R<7>()({{used_ / 8, static_cast<std::uint64_t>(stage_), item_, 0}},
-                                     {{seed_.value, seed_.stream}});
+    block_ = philox<7>({used_ / 8, static_cast<std::uint64_t>(stage_), item_, 0}, {seed_.value, seed_.stream});
   }
 
   Seed seed_;
   Stage stage_;
   std::uint64_t item_;
-  r123::Philox4x64::ctr_type block_{};
+  std::array<std::uint64_t, 4> block_{};
   std::uint64_t used_ = 0;
   double spare_ = 0;
   bool has_spare_ = false;

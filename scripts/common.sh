@@ -4,7 +4,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(
   g++ make cmake ninja-build libboost-dev libcfitsio-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev
-  libhdf5-dev libhwy-dev libnanoflann-dev librandom123-dev libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev
+  libhdf5-dev libhwy-dev libnanoflann-dev libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev
   libexpat1-dev libhealpix-cxx-dev libyaml-cpp-dev libxgboost-dev libtorch-dev libgtest-dev libbenchmark-dev
   python3-pip # which fetches Apache Arrow
   hdf5-filter-plugin hdf5-filter-plugin-blosc-serial hdf5-plugin-lzf liblzf1

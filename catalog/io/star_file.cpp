@@ -1,6 +1,5 @@
 #include "catalog/io/star_file.hpp"
 
-#include <Random123/philox.h>
 #include <fmt/format.h>
 
 #include <bit>
@@ -14,6 +13,7 @@
 #include "catalog/io/formats.hpp"
 #include "catalog/io/pixel_files.hpp"
 #include "catalog/io/tidying.hpp"
+#include "catalog/random.hpp"
 
 namespace tidalbench::catalog {
 
@@ -128,12 +128,12 @@ void read_in_parts(const std::filesystem::path& path, ReadOptions options, std::
 
 std::int64_t identity_of(const StarFile& stars, Row row) {
   if (stars.has_ids && is_real_id(stars.patch.source_id[row])) return stars.patch.source_id[row];
-  r123::Philox4x64::ctr_type bits{};
+  std::array<std::uint64_t, 4> bits{};
   for (std::size_t i = 0; i < 4; ++i) {
     const Column& column = stars.patch.*kColumns[i].values;
     if (!column.empty()) bits[i] = std::bit_cast<std::uint64_t>(column[row]);
   }
-  return static_cast<std::int64_t>(r123::Philox4x64()(bits, {})[0] >> 1U);
+  return static_cast<std::int64_t>(philox<10>(bits, {})[0] >> 1U);
 }
 
 StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options) {

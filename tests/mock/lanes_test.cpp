@@ -1,6 +1,5 @@
 #include "mock/field/lanes.hpp"
 
-#include <Random123/threefry.h>
 #include <hwy/targets.h>
 
 #include "mock/mock.hpp"
@@ -11,10 +10,11 @@ namespace {
 
 TEST(Lanes, TheRandomWordsAreThoseOfRandom123) {
   Draws draws({0x123456789abcdef0, 0xfedcba9876543210}, catalog::Stage::kFieldStar, 77, hn::Set(kWord, 5));
-  for (std::uint32_t call = 0; call < 3; ++call) {
-    const auto expected = r123::Threefry4x32_R<12>()({{5, 77, static_cast<int>(catalog::Stage::kFieldStar), call}},
-                                                     {{0x9abcdef0, 0x12345678, 0x76543210, 0xfedcba98}});
-    for (std::size_t i = 0; const Word word : draws.words()) EXPECT_EQ(hn::GetLane(word), expected[i++]);
+  // What its Threefry4x32 of 12 rounds gives for that key, and the counters (5, 77, 5, 0) to (5, 77, 5, 2).
+  const std::array<std::uint32_t, 12> expected{0x5e8ccd4b, 0xb1bea2d4, 0xf211debc, 0x5d336bc5, 0xa22f7da1, 0x61036534,
+                                               0xbb218e40, 0x5dd41292, 0x02a61199, 0xa03759be, 0x0f866020, 0x3e2a715c};
+  for (std::size_t i = 0; i < expected.size();) {
+    for (const Word word : draws.words()) EXPECT_EQ(hn::GetLane(word), expected[i++]);
   }
 }
 
