@@ -49,6 +49,19 @@ bool Course::explains(const Arc& arc) const {
          std::hypot(m.off_phi, m.off_lambda) < kSameMotion * arc.cell.radius;
 }
 
+Arc Course::densest_part(const Cell& like) const {
+  int node = 0;
+  members.maxCoeff(&node);
+  Arc arc{};
+  arc.cell = {static_cast<float>(mu_phi.values[node]), static_cast<float>(mu_lambda.values[node]), like.radius,
+              like.of_class};
+  arc.angle = std::atan2(sine, cosine);
+  arc.offset = track.values[node];
+  arc.from = arc.to = radius * Along::places()[node];
+  arc.width = width[node];
+  return arc;
+}
+
 Nodes narrowly(const Nodes& values) {
   static const Eigen::MatrixXd kKernel = blur(kNodes, 0.8);
   return kKernel * values.matrix();

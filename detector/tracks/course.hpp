@@ -179,6 +179,8 @@ class Course {
   }
   /// Whether the middle of an arc lies on this stream, on the sky and in proper motion.
   [[nodiscard]] bool explains(const Arc& arc) const;
+  /// The node with the most members, as an arc of no length whose cell is as large as `like`.
+  [[nodiscard]] Arc densest_part(const Cell& like) const;
 
  private:
   /// The sums by which the two parts of v are scaled.

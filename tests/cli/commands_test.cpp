@@ -132,7 +132,8 @@ TEST_F(Program, FindsTheRealGd1AndInjectsIntoItsField) {
   const std::string search =
       corridor + "--top 50 -o top.csv --members '" + tests::real_file("members/gd1_dr3_bonaca_pricewhelan.fits") + "'";
   EXPECT_GE(json("detect --window -12.37,0.54 " + search)["purity"], 0.6);
-  for (int seed = 1000; seed < 1005; ++seed) {
+  // On the last two, a fit from one start alone ends on a piece of the stream.
+  for (const int seed : {1000, 1001, 1002, 1003, 1004, 1, 25}) {
     const Json found =
         json(fmt::format("detect --window -12.37,0.54 --mode refined --rank signal-region {} --seed {}", search, seed));
     EXPECT_GE(found["purity"], 0.68) << seed;
