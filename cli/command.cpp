@@ -41,6 +41,11 @@ std::vector<std::filesystem::path> Arguments::paths(const std::string& name) con
   return {given.begin(), given.end()};
 }
 
+std::string Arguments::files_text() const {
+  const std::vector<std::string> files = all("FILE");
+  return files.size() == 1 ? files[0] : fmt::format("{} and {} more", files.at(0), files.size() - 1);
+}
+
 std::optional<std::size_t> Arguments::whole_number(const std::string& name) const {
   if (!has(name)) return std::nullopt;
   const double number = parse_number(text(name)).value_or(-1);
@@ -99,6 +104,10 @@ catalog::ReadOptions Arguments::list_options() const {
   return list_reading(text("--members-table"), columns, text("--which-stream"), notes());
 }
 
+std::string where_to_look(const Folder& folder, std::string_view files) {
+  return fmt::format("The report is {}\nBeside it are {}.\n", (folder.path() / "report.html").string(), files);
+}
+
 Output unfinished_output(std::size_t jobs, std::size_t missing) {
   return {unfinished_json(jobs, missing),
           fmt::format(
@@ -138,7 +147,7 @@ std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared
       {"--which-stream", "NAME|all", "Whose stars are the members, where a stream column labels several"},
       {"--where", "CUT", "Read only the stars that pass, such as 'ruwe<1.4'", "input.where", kRepeated},
       {"--keep", "A,B|all|none", "The file's further columns to carry to the output (all)", "input.keep"},
-      {"--report", "FILE.html", "Also write a page with plots, and its figures as SVG"},
+      {"--report", "FILE.html", "Also write a page, and beside it its figures as SVG, PDF and CSV"},
       {"--shard", "I/N", "Run only every N-th part of the work, from the I-th"},
       {"--slurm", "", "Submit what is missing as a Slurm job array; see the settings slurm.*", "", kSwitch},
       {"--mode", "NAME",

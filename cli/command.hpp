@@ -31,6 +31,8 @@ class Arguments {
   [[nodiscard]] std::string text(const std::string& name) const { return has(name) ? all(name).back() : ""; }
   /// Values between commas. Throws InputError unless they are `count` numbers within ±`limit`.
   [[nodiscard]] std::vector<double> numbers(const std::string& name, std::size_t count, double limit) const;
+  /// FILE as a report names it.
+  [[nodiscard]] std::string files_text() const;
   [[nodiscard]] bool quiet() const { return has("--quiet"); }
   /// Prints each note on standard error, unless quiet.
   [[nodiscard]] Notes notes() const;
@@ -69,6 +71,8 @@ struct Output {
   std::string refusal;
 };
 
+/// The last lines of a study or a survey.
+[[nodiscard]] std::string where_to_look(const Folder& folder, std::string_view files);
 /// Writes its tables and its page first.
 [[nodiscard]] Output survey_output(const Folder& folder);
 /// Of a shard that ended before the others, and of --slurm.

@@ -33,11 +33,12 @@ Output run_search(const Arguments& arguments, const Settings& settings,
     throw InputError("{}: {}", arguments.text("FILE"), error.what());
   }
   catalog::write_stars(path, found.candidates);
-  if (arguments.has("--report")) report::search_page(found, arguments.text("FILE")).write(arguments.text("--report"));
+  if (arguments.has("--report"))
+    report::search_page(found, stars.patch, arguments.files_text()).write(arguments.text("--report"));
   Json summary = json_of(found.summary);
   summary["output"] = path;
-  return {summary, fmt::format("{}written       {} stars, in {}\n", report::search_text(found.summary),
-                               found.candidates.patch.size(), path)};
+  return {summary, report::wrapped(fmt::format("{}written       {} stars, in {}\n", report::search_text(found.summary),
+                                               found.candidates.patch.size(), path))};
 }
 
 Output run_detect(const Arguments& arguments) {
@@ -94,14 +95,8 @@ Output run_morphology(const Arguments& arguments) {
   catalog::ReadOptions options = arguments.read_options(arguments.settings());
   options.member_list = true;
   options.others.emplace();
-  catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
-  if (stars.truth && !arguments.has("--all")) {
-    catalog::Rows rows = catalog::all_rows(stars.patch.size());
-    const std::size_t others = std::erase_if(rows, [&](catalog::Row row) { return stars.truth->member[row] == 0; });
-    if (others > 0)
-      options.notes(fmt::format("{} stars that are not marked as members are left out; --all keeps them", others));
-    catalog::keep(stars, rows);
-  }
+  const catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
+  const catalog::Patch members = arguments.has("--all") ? stars.patch : marked_members(stars, options.notes);
   std::vector<std::pair<double, double>> slices;
   if (arguments.has("--slice")) {
     const std::vector<double> ends = arguments.numbers("--slice", 2, 180);
@@ -109,15 +104,11 @@ Output run_morphology(const Arguments& arguments) {
   }
   StreamShape shape;
   try {
-    shape = measure_shape(stars.patch, arguments.has("--frame") ? arguments.text("--frame") : "auto", slices);
+    shape = measure_shape(members, arguments.has("--frame") ? arguments.text("--frame") : "auto", slices);
   } catch (const InputError& error) {
     throw InputError("{}: {}", arguments.text("FILE"), error.what());
   }
-  if (arguments.has("--report")) {
-    report::Page page(arguments.text("FILE"));
-    add_shape(page, shape, "shape");
-    page.write(arguments.text("--report"));
-  }
+  if (arguments.has("--report")) report::shape_page(shape, arguments.files_text()).write(arguments.text("--report"));
   return {json_of(shape), report::shape_table(shape).text()};
 }
 
@@ -126,10 +117,9 @@ Output run_morphology(const Arguments& arguments) {
 Output survey_output(const Folder& folder) {
   const SurveyResult survey = load_survey(folder);
   return {report::write_survey(survey, folder),
-          fmt::format("{}\n{}The report is {}. Beside it are candidates.csv, patches.csv and summary.json.\n",
-                      report::survey_table(survey).text(),
+          fmt::format("{}\n{}{}", report::survey_table(survey).text(),
                       survey.streams.empty() ? "" : report::streams_table(survey.streams).text() + '\n',
-                      (folder.path() / "report.html").string())};
+                      where_to_look(folder, "candidates.csv, patches.csv and summary.json"))};
 }
 
 std::vector<Command> search_commands() {

@@ -9,11 +9,10 @@ namespace {
 
 Output study_output(const StudyResult& study, const Folder& folder, const report::PageChoice& choice = {}) {
   return {report::write_study(study, folder, choice),
-          fmt::format(
-              "{} (seed {}{}{})\n\n{}\nThe report is {}. Beside it are results.csv, summary.json and config.toml.\n",
-              study.settings.name, study.settings.seed, study.provenance.trainers.empty() ? "" : ", ",
-              fmt::join(study.provenance.trainers, ","), report::recovery_table(study).text(),
-              (folder.path() / "report.html").string())};
+          fmt::format("{} (seed {}{}{})\n\n{}\n{}\n{}", study.settings.name, study.settings.seed,
+                      study.provenance.trainers.empty() ? "" : ", ", fmt::join(study.provenance.trainers, ","),
+                      report::recovery_table(study).text(), report::paper_table(study).text(),
+                      where_to_look(folder, "results.csv, summary.json and config.toml"))};
 }
 
 Output run_study(const Arguments& arguments) {

@@ -61,5 +61,5 @@ list(REMOVE_DUPLICATES missing_packages)
 if(missing_packages)
   list(JOIN missing_packages " " names)
   message(FATAL_ERROR "Libraries are missing. On Debian 12: apt-get install ${names}\n"
-    "Without root, install them anywhere and set CMAKE_PREFIX_PATH; see docs/clusters.md.")
+    "Without root, use environment.yml, or install them anywhere and set CMAKE_PREFIX_PATH; see docs/install.md.")
 endif()

@@ -25,9 +25,12 @@ foreach(module ${modules})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/tidalbench/${module} ${package}/${module} SYMBOLIC)
 endforeach()
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/tidalbench ${package}/tidalbench SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/cwola ${package}/cwola SYMBOLIC)
 
 if(SKBUILD)
   set_target_properties(tidalbench PROPERTIES INSTALL_RPATH $ORIGIN)
   install(TARGETS _core tidalbench DESTINATION tidalbench)
   tidalbench_install_modules(tidalbench)
+  # _torch.py compiles the libtorch trainer from these.
+  install(DIRECTORY ../cwola DESTINATION tidalbench FILES_MATCHING PATTERN *.[ch]pp PATTERN fused EXCLUDE)
 endif()

@@ -3,9 +3,11 @@
 
 #include "base/atomic_file.hpp"
 #include "catalog/io/schema.hpp"
+#include "galaxy/orbit.hpp"
 #include "mock/mock.hpp"
 #include "python/tables.hpp"
 #include "python/worker.hpp"
+#include "report/outputs.hpp"
 #include "report/report.hpp"
 #include "studies/inputs.hpp"
 #include "studies/search/reading.hpp"
@@ -101,7 +103,7 @@ void write_table(const Stars& stars, const path& file, const std::vector<path>& 
 }
 
 /// `particles` are rows of ra, dec, distance, pmra and pmdec.
-Stars make_patch(const Settings& settings, std::uint64_t stream, const std::optional<Stars>& background,
+Stars make_patch(const Settings& settings, std::uint64_t stream, bool empty, const std::optional<Stars>& background,
                  const std::optional<std::vector<std::array<double, 5>>>& particles, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
     studies::check_mock(settings, background || !settings.background.empty(), listener.notes);
@@ -115,14 +117,32 @@ Stars make_patch(const Settings& settings, std::uint64_t stream, const std::opti
     std::vector<catalog::Heliocentric> places;
     for (const auto& p : particles.value_or(std::vector<std::array<double, 5>>{}))
       places.push_back({{p[0], p[1], p[3], p[4]}, p[2]});
-    mock::Mock made =
-        particles ? mock::inject_particles(sky, seed, places, field.get()) : mock::make_mock(sky, seed, field.get());
+    mock::Mock made = particles ? mock::inject_particles(sky, seed, places, field.get())
+                                : studies::mock_for(stream, empty, settings, field.get());
     return std::make_shared<StarFile>(studies::star_file_of(std::move(made)));
   });
 }
 
-std::pair<Stars, std::string> search(const Stars& table, const std::optional<Stars>& members, const Settings& settings,
-                                     bool blind, const Pair& window, int threads) {
+/// Where a page is to be written, if anywhere; and the files that its stars came from.
+struct ReportPlace {
+  ReportPlace(std::optional<path> file, std::vector<path> sources) : page(std::move(file)), inputs(std::move(sources)) {
+    if (page) report::check_report(*page, inputs);
+  }
+
+  [[nodiscard]] std::string source() const { return inputs.empty() ? "a table" : inputs[0].string(); }
+  /// Returns what Python draws.
+  [[nodiscard]] std::string publish(const report::Page& own) const {
+    if (page) own.write(*page);
+    return report::content_json(own);
+  }
+
+  std::optional<path> page;
+  std::vector<path> inputs;
+};
+
+std::tuple<Stars, std::string, std::string> search(const Stars& table, const std::optional<Stars>& members,
+                                                   const Settings& settings, bool blind, const Pair& window,
+                                                   const ReportPlace& place, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
     StarFile stars = studies::as_patch(*table, "the table", settings.mock.patch.max_parallax_mas, listener.notes);
     if (members) studies::label_members(stars, **members, "the member list", listener.notes);
@@ -130,8 +150,50 @@ std::pair<Stars, std::string> search(const Stars& table, const std::optional<Sta
     if (window) given = {window->first, window->second, settings_under(settings.detect.mode, settings).axis};
     studies::SearchResult found = blind ? studies::search_blind(stars, settings, listener)
                                         : studies::search_window(stars, given, settings, listener);
-    return std::pair(std::make_shared<StarFile>(std::move(found.candidates)),
-                     studies::json_text(json_of(found.summary)));
+    std::string content = place.publish(report::search_page(found, stars.patch, place.source()));
+    return std::tuple(std::make_shared<StarFile>(std::move(found.candidates)),
+                      studies::json_text(json_of(found.summary)), std::move(content));
+  });
+}
+
+std::pair<std::string, std::string> morphology(const Stars& table, bool all, const std::string& frame,
+                                               const std::vector<std::pair<double, double>>& slices,
+                                               const ReportPlace& place) {
+  return interruptibly(0, [=](const Listener& listener) {
+    const studies::StreamShape shape =
+        studies::measure_shape(all ? table->patch : studies::marked_members(*table, listener.notes), frame, slices);
+    return std::pair(studies::json_text(json_of(shape)), place.publish(report::shape_page(shape, place.source())));
+  });
+}
+
+/// A start is Galactocentric, or else as a row's second half: RA, Dec, distance, both motions and the radial velocity.
+std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::array<double, 6>& start, bool on_sky,
+                                          const std::vector<double>& times_myr) {
+  return interruptibly(0, [=](const Listener& listener) {
+    const galaxy::Potential& host = settings.mock.potential;
+    const catalog::Sun sun(settings.mock.sun);
+    const auto& [a, b, c, d, e, f] = start;
+    catalog::Galactocentric state =
+        on_sky ? sun.locate({{a, b, d, e}, c, f}) : catalog::Galactocentric{{a, b, c}, {d, e, f}};
+    std::vector<std::array<double, 13>> rows;
+    for (double now = 0; const double time : times_myr) {
+      listener.progress(0);
+      state = galaxy::integrate_orbit(host, state, time - std::exchange(now, time));
+      const auto& [x, v] = state;
+      const auto [sky, distance, radial] = sun.observe(state);
+      rows.push_back({x[0], x[1], x[2], v[0], v[1], v[2], sky.ra, sky.dec, distance, sky.pmra, sky.pmdec, radial,
+                      host.value(x) + v.squaredNorm() / 2});
+    }
+    return rows;
+  });
+}
+
+/// Of a study or a survey, without the pictures of each of a study's streams.
+std::string folder_content(const path& folder, std::optional<std::size_t> point) {
+  return interruptibly(0, [=](const Listener& /*listener*/) {
+    const studies::Folder own(folder);
+    return report::content_json(own.is_survey() ? report::survey_page(studies::load_survey(own))
+                                                : report::study_page(studies::load_study(own), own, {point, SIZE_MAX}));
   });
 }
 
@@ -142,26 +204,27 @@ std::string study(const Settings& settings, const path& folder, int threads) {
   });
 }
 
-std::string survey(const std::vector<path>& files, const std::string& centers, const std::optional<path>& members,
-                   const std::string& window, const Settings& settings, const path& folder, int threads) {
+std::string survey(const studies::SurveySources& sources, const Settings& settings, const path& folder, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
     const studies::Folder own(folder);
-    std::vector<path> inputs = files;
-    inputs.insert(inputs.end(), {centers, members.value_or("")});
+    std::vector<path> inputs = sources.files;
+    inputs.insert(inputs.end(), {sources.centers, sources.members});
     for (const path& input : inputs) {
       if (std::filesystem::exists(input) && own.writes(input))
         throw InputError("{}: is an input too, and this run would replace it; choose another folder", input.string());
     }
-    studies::search_patches({files, centers, members.value_or(""), window}, settings, own, listener);
+    studies::search_patches(sources, settings, own, listener);
     return studies::json_text(report::write_survey(studies::load_survey(own), own));
   });
 }
 
-std::string compare(const path& baseline, const path& candidate, double tolerance, std::optional<double> time_tolerance,
-                    const std::map<std::string, std::string>& modes) {
+std::pair<std::string, std::string> compare(const path& baseline, const path& candidate, double tolerance,
+                                            std::optional<double> time_tolerance,
+                                            const std::map<std::string, std::string>& modes, const ReportPlace& place) {
   return interruptibly(0, [=](const Listener& /*listener*/) {
-    return studies::json_text(
-        json_of(studies::compare_folders(baseline, candidate, {tolerance, time_tolerance, modes})));
+    const studies::Comparison comparison =
+        studies::compare_folders(baseline, candidate, {tolerance, time_tolerance, modes});
+    return std::pair(studies::json_text(json_of(comparison)), place.publish(report::comparison_page(comparison)));
   });
 }
 
@@ -189,21 +252,27 @@ PYBIND11_MODULE(_core, module) {
   py::module_::import("atexit").attr("register")(py::cpp_function(wait_for_interrupted_work));
   module.attr("version") = TIDALBENCH_VERSION;
   module.attr("format_version") = studies::kStudyFormatVersion;
-  py::class_<Settings>(module, "Settings").def(py::init(&make_settings)).def("values", [](const Settings& settings) {
-    return studies::json_text(settings.values());
-  });
+  py::class_<Settings>(module, "Settings")
+      .def(py::init(&make_settings))
+      .def("values", [](const Settings& settings) { return studies::json_text(settings.values()); })
+      .def("toml", [](const Settings& settings) { return settings.to_toml(); });
   py::class_<catalog::ReadOptions>(module, "ReadOptions")
       .def(py::init(&make_options))
       .def_static("for_list", [](const std::string& table, const std::map<std::string, std::string>& columns,
-                                 const std::string& stream) {
+                                 const std::string& stream, const std::string& prefix) {
         catalog::ReadOptions options = studies::list_reading(table, columns, stream, log_note);
-        options.option_prefix = "members_";
+        options.option_prefix = prefix;
         return options;
       });
   py::class_<StarFile, Stars>(module, "Stars")
       .def(py::init(&from_arrays))
       .def("arrays", to_arrays)
       .def("write", write_table);
+  using Names = std::map<std::string, std::string>;
+  py::class_<ReportPlace>(module, "ReportPlace").def(py::init<std::optional<path>, std::vector<path>>());
+  py::class_<studies::SurveySources>(module, "SurveySources")
+      .def(py::init<std::vector<path>, std::string, path, std::string, std::string, Names, std::string, Names,
+                    std::string, double>());
   module.def("look_for_galstreams_in", studies::look_for_galstreams_in);
   module.def("knows_unit", catalog::is_known_unit);
   module.def("search_modes", studies::search_modes);
@@ -211,6 +280,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("read", read_files)
       .def("mock", make_patch)
       .def("search", search)
+      .def("morphology", morphology)
+      .def("orbit", orbit)
+      .def("folder_content", folder_content)
       .def("study", study)
       .def("survey", survey)
       .def("compare", compare);

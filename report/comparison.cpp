@@ -98,10 +98,10 @@ Page comparison_page(const Comparison& comparison) {
   Page page(comparison.candidate == comparison.baseline
                 ? comparison.baseline
                 : fmt::format("{} against {}", comparison.candidate, comparison.baseline));
-  page.paragraph(verdict_sentence(comparison));
+  page.verdict({verdict_sentence(comparison)});
   Table table = comparison_table(comparison);
   table.remarks.pop_back();
-  page.table(table);
+  page.named_table("comparison", table);
   for (std::size_t number = 0; const Contest& contest : comparison.contests) {
     if (++number > kMostFigures) break;
     page.heading(contest_name(contest));

@@ -5,8 +5,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <map>
+#include <span>
 
 #include "base/text.hpp"
+#include "catalog/units.hpp"
+#include "report/drawing.hpp"
 
 namespace tidalbench::report {
 namespace {
@@ -60,7 +65,8 @@ std::vector<std::pair<double, std::string>> Scale::ticks() const {
     marks.emplace_back(i, axis_.categories[i]);
   if (!marks.empty()) return marks;
   const auto mark = [&](double value) {
-    if (holds(value)) marks.emplace_back(value, fmt::format("{}{:.6g}", value < 0 ? "−" : "", std::abs(value)));
+    const double shown = axis_.circular ? value - 360 * std::floor(value / 360) : value;
+    if (holds(value)) marks.emplace_back(value, fmt::format("{}{:.6g}", shown < 0 ? "−" : "", std::abs(shown)));
   };
   const auto [least, most] = std::minmax(low_, high_);
   if (axis_.logarithmic) {
@@ -87,117 +93,144 @@ constexpr double kRight = 366;
 constexpr double kTop = 24;
 constexpr double kBottom = 254;
 
+constexpr double kType = 12, kSmallType = 10;
+constexpr Spot kLift{NAN, NAN};
+using Kind = Mark::Kind;
+using Style = Series::Style;
+
 /// Okabe and Ito's colours, and a dash pattern for each, so that lines also differ in grey print.
-constexpr std::array kColors{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c00"};
-constexpr std::array kDashes{"none", "7 3", "2 3", "9 3 2 3", "none", "7 3", "2 3"};
-constexpr const char* kFaint = "#b4b4b4";
+constexpr std::array<std::uint32_t, 8> kColors{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
+                                               0xe69f00, 0x56b4e9, 0x000000, 0x8c8c00};
+constexpr std::array kDashes{"", "7 3", "2 3", "9 3 2 3", "", "7 3", "2 3"};
+constexpr std::uint32_t kFaint = 0xb4b4b4, kWhite = 0xffffff;
+/// Both run from light to dark, which is the same order for every reader.
+constexpr std::array<std::uint32_t, 5> kShades{0xf0d921, 0xf89540, 0xcc4778, 0x7e03a8, 0x0d0887};
+constexpr std::array<std::uint32_t, 2> kBlues{0xe8f1fa, 0x083c82};
+constexpr int kShadeSteps = 25;
 
-std::string svg_text(double x, double y, std::string_view text,
-                     std::string_view attributes = R"(text-anchor="middle")") {
-  return fmt::format(R"(<text x="{:.0f}" y="{:.0f}" {}>{}</text>)", x, y, attributes, escaped(text));
+std::uint32_t blended(std::span<const std::uint32_t> stops, double share) {
+  const double place = share * static_cast<double>(stops.size() - 1);
+  const std::size_t first = std::min(static_cast<std::size_t>(place), stops.size() - 2);
+  std::uint32_t color = 0;
+  for (const unsigned shift : {0, 8, 16}) {
+    const double channel =
+        std::lerp(stops[first] >> shift & 0xFFU, stops[first + 1] >> shift & 0xFFU, place - static_cast<double>(first));
+    color |= static_cast<std::uint32_t>(std::lround(channel)) << shift;
+  }
+  return color;
 }
 
-/// The series of a figure, one for each name.
-class Legend {
- public:
-  explicit Legend(const Figure& figure) {
-    for (const Panel& panel : figure.panels) {
-      for (const Series& series : panel.series) {
-        if (std::ranges::count(entries_, series.name, &Series::name) == 0)
-          entries_.push_back({series.name, series.style});
-      }
+Mark text_at(Spot spot, std::string text, double anchor = 0.5, double size = kType, std::uint32_t color = 0) {
+  return {Kind::kText, {spot}, color, size, std::move(text), anchor};
+}
+
+/// The first series of each name, with those that take the next colour before the others.
+std::vector<const Series*> entries_of(const Figure& figure) {
+  std::vector<const Series*> entries;
+  for (const Panel& panel : figure.panels) {
+    for (const Series& series : panel.series) {
+      if (std::ranges::count(entries, series.name, &Series::name) == 0) entries.push_back(&series);
     }
-    std::stable_partition(entries_.begin(), entries_.end(),
-                          [](const Series& series) { return series.style != Series::Style::kFaintDots; });
   }
+  std::ranges::stable_partition(entries, [](const Series* series) {
+    return series->style != Style::kFaintDots && series->shade.empty() && !series->color;
+  });
+  return entries;
+}
 
-  [[nodiscard]] std::size_t index(const Series& series) const {
-    return std::ranges::find(entries_, series.name, &Series::name) - entries_.begin();
-  }
-  [[nodiscard]] const char* color(const Series& series) const {
-    return series.style == Series::Style::kFaintDots ? kFaint : kColors[index(series) % kColors.size()];
-  }
-  [[nodiscard]] std::string line(const Series& series, const std::string& path) const {
-    return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.7" stroke-dasharray="{}"/>)", path,
-                       color(series), kDashes[index(series) % kDashes.size()]);
-  }
-  [[nodiscard]] std::string dots(const Series& series, const std::string& path, double size) const {
-    return fmt::format(R"(<path d="{}" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path, color(series),
-                       size);
-  }
+std::size_t number_of(const Series& series, const Figure& figure) {
+  const std::vector<const Series*> entries = entries_of(figure);
+  return std::ranges::find(entries, series.name, &Series::name) - entries.begin();
+}
 
-  /// Returns its height.
-  double draw(std::string& svg, double width) const {
-    double x = kLeft;
-    double y = 0;
-    for (const Series& entry : entries_) {
-      if (entry.name.empty()) continue;
-      const double length = 46 + 6.6 * static_cast<double>(entry.name.size());
-      if (y == 0 || x + length > width) {
-        x = kLeft;
-        y += 18;
-      }
-      const bool joined = entry.style == Series::Style::kLine || entry.style == Series::Style::kMarkedLine;
-      svg += joined ? line(entry, fmt::format("M{} {}h24", x, y - 8))
-                    : dots(entry, fmt::format("M{} {}h0", x + 18, y - 8), 8);
-      svg += svg_text(x + 29, y - 4, entry.name, "");
-      x += length;
+/// From a point's values to its spot, or to NaN outside the panel.
+using Projection = std::function<Spot(double, double)>;
+
+/// A label stands above its point or below it, and is left out where both would cover an earlier one.
+void draw_labels(Drawing& panel, const Series& series, std::span<const Spot> spots) {
+  for (std::size_t i = 0; i < series.labels.size(); ++i) {
+    if (std::isnan(spots[i].x) || series.labels[i].empty()) continue;
+    const std::string text = excerpt(series.labels[i], 24);
+    const double half = text_width(text, kSmallType) / 2 + 4;
+    for (const double drop : {-8, 15}) {
+      const Spot spot{std::clamp(spots[i].x, half + kLeft, panel.width - half - 14), spots[i].y + drop};
+      const auto covered = [&](const Mark& other) {
+        return other.kind == Kind::kText && std::abs(other.spots[0].y - spot.y) < 1.3 * kSmallType &&
+               std::abs(other.spots[0].x - spot.x) < half + text_width(other.text, other.size) / 2;
+      };
+      if (std::ranges::any_of(panel.marks, covered)) continue;
+      panel.marks.push_back(text_at(spot, text, 0.5, kSmallType));
+      break;
     }
-    return y;
   }
+}
 
- private:
-  std::vector<Series> entries_;
-};
+void draw_spots(Drawing& drawing, const Series& series, std::vector<Spot> spots, const Figure& figure, double size) {
+  const std::uint32_t color = color_of(series, figure);
+  if (series.style == Style::kLine || series.style == Style::kMarkedLine)
+    drawing.marks.push_back({Kind::kLine, spots, color, series.color ? 1.2 : 1.7,
+                             series.color ? "" : kDashes[number_of(series, figure) % kDashes.size()]});
+  if (series.style == Style::kLine) return;
+  if (series.style == Style::kDiamonds) {
+    constexpr double kReach = 5;
+    Mark& outlines = drawing.marks.emplace_back(Mark{Kind::kLine, {}, color, 1.2});
+    for (const auto& [x, y] : spots)
+      outlines.spots.insert(
+          outlines.spots.end(),
+          {{x - kReach, y}, {x, y - kReach}, {x + kReach, y}, {x, y + kReach}, {x - kReach, y}, kLift});
+  } else if (series.shade.empty() || !figure.shade) {
+    drawing.marks.push_back({Kind::kDots, std::move(spots), color, size});
+  } else {
+    const auto [low, high] = figure.shade->limits.value_or(std::pair(0, 1));
+    std::map<int, std::vector<Spot>> steps;
+    for (std::size_t i = 0; i < spots.size(); ++i) {
+      const double share = std::fmin(std::fmax((series.shade[i] - low) / (high - low), 0), 1);
+      steps[static_cast<int>(std::lround(share * kShadeSteps))].push_back(spots[i]);
+    }
+    for (auto& [step, own] : steps)
+      drawing.marks.push_back({Kind::kDots, std::move(own), blended(kShades, 1.0 * step / kShadeSteps), size});
+  }
+}
 
-std::string draw_series(const Series& series, const Scale& x, const Scale& y, const Legend& legend) {
-  std::string line;
-  std::string dots;
-  std::string bars;
+void draw_series(Drawing& panel, const Series& series, const Projection& project, const Figure& figure) {
+  std::vector<Spot> spots;
+  Mark bars{Kind::kLine, {}, blended(std::array{color_of(series, figure), kWhite}, 0.4)};
   // Intervals at one place stand a little apart.
-  const double shift = 2.0 * static_cast<double>(legend.index(series) % 4) - 3;
+  const double shift = series.color ? 0 : 2.0 * static_cast<double>(number_of(series, figure) % 4) - 3;
   for (std::size_t i = 0; i < series.x.size(); ++i) {
-    if (!x.holds(series.x[i]) || !y.holds(series.y[i])) continue;
-    line += fmt::format("{}{:.1f} {:.1f}", line.empty() ? 'M' : 'L', x(series.x[i]), y(series.y[i]));
-    dots += fmt::format("M{:.0f} {:.0f}h0", x(series.x[i]), y(series.y[i]));
-    if (!series.low.empty())
-      bars += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(series.x[i]) + shift, y(series.low[i]), y(series.high[i]));
+    const Spot spot = spots.emplace_back(project(series.x[i], series.y[i]));
+    if (series.low.empty() || std::isnan(spot.x)) continue;
+    for (const double end : {series.low[i], series.high[i]}) {
+      const Spot own = project(series.x[i], end);
+      bars.spots.push_back({own.x + shift, own.y});
+    }
+    bars.spots.push_back(kLift);
   }
-  if (line.empty()) return "";
-  std::string svg =
-      bars.empty() ? "" : fmt::format(R"(<path d="{}" stroke="{}" opacity="0.6"/>)", bars, legend.color(series));
-  switch (series.style) {
-    case Series::Style::kLine:
-      return svg + legend.line(series, line);
-    case Series::Style::kMarkedLine:
-      return svg + legend.line(series, line) + legend.dots(series, dots, 5.5);
-    default:
-      return svg + legend.dots(series, dots, series.x.size() > 150 ? 2.8 : 4.2);
-  }
+  if (std::ranges::all_of(spots, [](Spot spot) { return std::isnan(spot.x); })) return;
+  if (!bars.spots.empty()) panel.marks.push_back(std::move(bars));
+  const double dot = spots.size() > 1000 && series.style == Style::kFaintDots ? 1.6 : (spots.size() > 150 ? 2.8 : 4.2);
+  draw_spots(panel, series, spots, figure, series.style == Style::kMarkedLine ? 5.5 : dot);
+  draw_labels(panel, series, spots);
 }
 
-/// From white to dark blue, which is the same order of lightness for every reader.
-std::string draw_cell(const HeatCell& cell, const Scale& x, const Scale& y) {
-  const double width = x(1) - x(0);
-  const double height = y(0) - y(1);
-  const double middle_x = x(static_cast<double>(cell.column));
-  const double middle_y = y(static_cast<double>(cell.row));
-  const double value = cell.value.value;
-  const auto channel = [&](double light, double dark) { return std::lround(light + value * (dark - light)); };
-  const std::string interval = fmt::format("{:.2f}–{:.2f}", cell.value.low, cell.value.high);
-  std::string svg = fmt::format(
-      R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="#{:02x}{:02x}{:02x}" stroke="#fff"><title>{:.2f} ({})</title></rect>)",
-      middle_x - width / 2, middle_y - height / 2, width, height, channel(232, 8), channel(241, 60), channel(250, 130),
-      value, interval);
-  const std::string ink = fmt::format(R"(text-anchor="middle" fill="{}")", value > 0.55 ? "#fff" : "#000");
-  const bool roomy = width > 46 && height > 28;
-  if (width > 28 && height > 13)
-    svg += svg_text(middle_x, middle_y + (roomy ? -1 : 4), fmt::format("{:.2f}", value), ink);
-  if (roomy) svg += svg_text(middle_x, middle_y + 11, interval, ink + R"( font-size="9")");
-  return svg;
+void draw_cell(Drawing& panel, const HeatCell& cell, const Scale& x, const Scale& y) {
+  const double width = x(1) - x(0) - 1;
+  const double height = y(0) - y(1) - 1;
+  const Spot middle{x(static_cast<double>(cell.column)), y(static_cast<double>(cell.row))};
+  const auto& [value, low, high] = cell.value;
+  panel.marks.push_back({Kind::kBox,
+                         {{middle.x - width / 2, middle.y - height / 2}, {middle.x + width / 2, middle.y + height / 2}},
+                         blended(kBlues, value)});
+  const std::uint32_t ink = value > 0.55 ? kWhite : 0;
+  const bool roomy = width > 45 && height > 27;
+  if (width > 27 && height > 12)
+    panel.marks.push_back(
+        text_at({middle.x, middle.y + (roomy ? -1 : 4)}, fmt::format("{:.2f}", value), 0.5, kType, ink));
+  if (roomy)
+    panel.marks.push_back(text_at({middle.x, middle.y + 11}, fmt::format("{:.2f}–{:.2f}", low, high), 0.5, 9, ink));
 }
 
-std::string draw_panel(const Panel& panel, const Legend& legend) {
+Drawing draw_panel(const Panel& panel, const Figure& figure) {
   std::vector<double> xs;
   std::vector<double> ys;
   for (const Series& series : panel.series) {
@@ -207,22 +240,107 @@ std::string draw_panel(const Panel& panel, const Legend& legend) {
   }
   const Scale x(panel.x, xs, kLeft, kRight);
   const Scale y(panel.y, ys, kBottom, kTop);
-  std::string svg;
-  for (const HeatCell& cell : panel.cells) svg += draw_cell(cell, x, y);
-  for (const Series& series : panel.series) svg += draw_series(series, x, y, legend);
-  std::string frame = fmt::format("M{} {}H{}V{}H{}z", kLeft, kTop, kRight, kBottom, kLeft);
+  Drawing drawing{kPanelWidth, kPanelHeight};
+  for (const HeatCell& cell : panel.cells) draw_cell(drawing, cell, x, y);
+  const Projection project = [&](double a, double b) { return x.holds(a) && y.holds(b) ? Spot{x(a), y(b)} : kLift; };
+  for (const Series& series : panel.series) draw_series(drawing, series, project, figure);
+  Mark frame{Kind::kLine, {{kLeft, kTop}, {kRight, kTop}, {kRight, kBottom}, {kLeft, kBottom}, {kLeft, kTop}}};
   for (const auto& [value, label] : x.ticks()) {
-    frame += fmt::format("M{:.1f} {}v4", x(value), kBottom);
-    svg += svg_text(x(value), kBottom + 17, excerpt(label, 16));
+    frame.spots.insert(frame.spots.end(), {kLift, {x(value), kBottom}, {x(value), kBottom + 4}});
+    drawing.marks.push_back(text_at({x(value), kBottom + 17}, excerpt(label, 16)));
   }
   for (const auto& [value, label] : y.ticks()) {
-    frame += fmt::format("M{} {:.1f}h-4", kLeft, y(value));
-    svg += svg_text(kLeft - 7, y(value) + 4, excerpt(label, 9), R"(text-anchor="end")");
+    frame.spots.insert(frame.spots.end(), {kLift, {kLeft, y(value)}, {kLeft - 4, y(value)}});
+    drawing.marks.push_back(text_at({kLeft - 7, y(value) + 4}, excerpt(label, 9), 1));
   }
-  svg += fmt::format(R"(<path d="{}" fill="none" stroke="#000"/>)", frame);
-  svg += svg_text((kLeft + kRight) / 2, kBottom + 36, panel.x.label);
-  svg += svg_text(-(kTop + kBottom) / 2, 16, panel.y.label, R"svg(text-anchor="middle" transform="rotate(-90)")svg");
-  return panel.title.empty() ? svg : svg + svg_text((kLeft + kRight) / 2, kTop - 7, panel.title);
+  drawing.marks.insert(drawing.marks.end(), {frame, text_at({(kLeft + kRight) / 2, kTop - 7}, panel.title),
+                                             text_at({(kLeft + kRight) / 2, kBottom + 36}, panel.x.label),
+                                             text_at({16, (kTop + kBottom) / 2}, panel.y.label)});
+  drawing.marks.back().turned = true;
+  return drawing;
+}
+
+/// Hammer's equal-area projection (Snyder 1987, §24). With λ = 180° − RA, so that east is to the left:
+///   (x, y) ∝ (2 cos δ sin(λ/2), sin δ) / √(1 + cos δ cos(λ/2)).
+Drawing draw_all_sky(const Panel& panel, const Figure& figure) {
+  constexpr double kHalfHeight = 170;
+  Drawing drawing{2 * kPanelWidth, 2 * kHalfHeight + 60};
+  const Projection project = [&](double ra, double dec) {
+    const double half = (180 - ra) * catalog::kRadPerDeg / 2;
+    const double cosine = std::cos(dec * catalog::kRadPerDeg);
+    const double scale = kHalfHeight / std::sqrt(1 + cosine * std::cos(half));
+    return Spot{kPanelWidth + 2 * scale * cosine * std::sin(half),
+                kHalfHeight + 20 - scale * std::sin(dec * catalog::kRadPerDeg)};
+  };
+  Mark grid{Kind::kLine, {}, kFaint, 0.5};
+  std::vector<Mark> numbers{text_at({kPanelWidth, drawing.height - 12}, panel.x.label + " and " + panel.y.label)};
+  for (int ra = 0; ra <= 360; ra += 60) {
+    for (int dec = -90; dec <= 90; dec += 3) grid.spots.push_back(project(ra, dec));
+    grid.spots.push_back(kLift);
+    if (ra % 360 > 0) numbers.push_back(text_at(project(ra, -6), std::to_string(ra), 0.5, kSmallType));
+  }
+  for (int dec = -60; dec <= 60; dec += 30) {
+    for (int ra = 0; ra <= 360; ra += 6) grid.spots.push_back(project(ra, dec));
+    const Spot edge = grid.spots.back();
+    grid.spots.push_back(kLift);
+    numbers.push_back(text_at({edge.x - 8, edge.y + 4 - dec / 10.0},
+                              fmt::format("{}{}", dec < 0 ? "−" : "", std::abs(dec)), 1, kSmallType));
+  }
+  drawing.marks.push_back(std::move(grid));
+  for (const Series& series : panel.series) draw_series(drawing, series, project, figure);
+  drawing.marks.insert(drawing.marks.end(), numbers.begin(), numbers.end());
+  return drawing;
+}
+
+constexpr double kEntryHeight = 18, kEntryMiddle = 10, kEntryBaseline = 14;
+/// Room for a browser's type, which may be wider than Helvetica.
+constexpr double kSpareWidth = 1.15;
+
+Drawing draw_entry(const Series& series, const Figure& figure) {
+  const std::string name = excerpt(series.name, 120);
+  Drawing entry{42 + kSpareWidth * text_width(name, kType), kEntryHeight, {text_at({29, kEntryBaseline}, name, 0)}};
+  const bool joined = series.style == Style::kLine || series.style == Style::kMarkedLine;
+  Series swatch{series.name, joined ? Style::kLine : series.style};
+  swatch.color = series.color;
+  draw_spots(entry, swatch,
+             joined ? std::vector<Spot>{{0, kEntryMiddle}, {24, kEntryMiddle}} : std::vector<Spot>{{18, kEntryMiddle}},
+             figure, 8);
+  return entry;
+}
+
+Drawing draw_shades(const PlotAxis& axis) {
+  constexpr double kStepWidth = 4;
+  const auto [low, high] = axis.limits.value_or(std::pair(0, 1));
+  const std::string before = fmt::format("{}: {:.3g}", axis.label, low);
+  const double start = kSpareWidth * text_width(before, kType) + 6;
+  const double end = start + kStepWidth * (kShadeSteps + 1);
+  Drawing bar{end + 60,
+              kEntryHeight,
+              {text_at({start - 4, kEntryBaseline}, before, 1),
+               text_at({end + 4, kEntryBaseline}, fmt::format("{:.3g}", high), 0)}};
+  for (int step = 0; step <= kShadeSteps; ++step)
+    bar.marks.push_back(
+        {Kind::kBox, {{start + kStepWidth * step, 5}, {end, 15}}, blended(kShades, 1.0 * step / kShadeSteps)});
+  return bar;
+}
+
+Drawing draw_whole(const Figure& figure) {
+  const Parts parts = parts_of(figure);
+  const std::size_t columns = parts.panels.size() == 4 ? 2 : 3;
+  Drawing panels;
+  for (std::size_t i = 0; i < parts.panels.size(); ++i) {
+    const std::size_t row = i / columns;
+    panels.place(parts.panels[i],
+                 {kPanelWidth * static_cast<double>(i % columns), kPanelHeight * static_cast<double>(row)});
+  }
+  Drawing whole;
+  for (Spot next{kLeft, 0}; const Drawing& entry : parts.legend) {
+    if (next.x + entry.width > panels.width) next = {kLeft, whole.height};
+    whole.place(entry, next);
+    next.x += entry.width;
+  }
+  whole.place(panels, {0, whole.height});
+  return whole;
 }
 
 }  // namespace
@@ -246,32 +364,23 @@ Series Series::histogram(std::string name, double start, double width, const std
   return outline;
 }
 
-std::string Figure::svg() const {
-  const Legend legend(*this);
-  const double width = kPanelWidth * static_cast<double>(panels.size());
-  std::string body;
-  const double top = legend.draw(body, width);
-  for (double left = 0; const Panel& panel : panels) {
-    body += fmt::format(R"svg(<g transform="translate({} {})">{}</g>)svg", left, top, draw_panel(panel, legend));
-    left += kPanelWidth;
-  }
-  return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">)"
-      R"(<desc>{2}</desc><rect width="{0}" height="{1}" fill="#fff"/>{3}</svg>)"
-      "\n",
-      width, top + kPanelHeight, escaped(caption), body);
+std::uint32_t color_of(const Series& series, const Figure& figure) {
+  return series.color.value_or(series.style == Style::kFaintDots ? kFaint
+                                                                 : kColors[number_of(series, figure) % kColors.size()]);
 }
 
-std::string escaped(std::string_view text) {
-  std::string safe;
-  for (const char c : text) {
-    if (std::string_view("<>&\"'").find(c) == std::string_view::npos) {
-      safe += c;
-    } else {
-      safe += fmt::format("&#{};", static_cast<int>(c));
-    }
+Parts parts_of(const Figure& figure) {
+  Parts parts;
+  if (figure.shade) parts.legend.push_back(draw_shades(*figure.shade));
+  for (const Series* series : entries_of(figure)) {
+    if (!series->name.empty() && series->shade.empty()) parts.legend.push_back(draw_entry(*series, figure));
   }
-  return safe;
+  for (const Panel& panel : figure.panels)
+    parts.panels.push_back(panel.all_sky ? draw_all_sky(panel, figure) : draw_panel(panel, figure));
+  return parts;
 }
+
+std::string Figure::svg() const { return draw_whole(*this).svg(caption); }
+std::string Figure::pdf() const { return draw_whole(*this).pdf(); }
 
 }  // namespace tidalbench::report

@@ -1,6 +1,7 @@
-// Figures as SVG, in colours that are safe for colour-blind readers.
+// Figures as SVG and PDF, with their data as CSV, in colours that are safe for colour-blind readers.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,12 +18,14 @@ struct PlotAxis {
   bool logarithmic = false;
   /// Names for the places 0, 1, …, in place of numbers.
   std::vector<std::string> categories;
+  /// Its values run on through 360°, and its ticks start again there.
+  bool circular = false;
 };
 
 [[nodiscard]] inline PlotAxis fraction_axis(std::string label) { return {std::move(label), {{0, 1}}}; }
 
 struct Series {
-  enum class Style { kLine, kMarkedLine, kDots, kFaintDots };
+  enum class Style { kLine, kMarkedLine, kDots, kFaintDots, kDiamonds };
 
   /// Series of one name have one colour in all panels of a figure, and one entry in its legend.
   std::string name;
@@ -30,7 +33,13 @@ struct Series {
   std::vector<double> x, y;
   /// An interval of y for each point, or none.
   std::vector<double> low, high;
+  /// For each point, or none: its place on the figure's scale of colour, and the words beside it.
+  std::vector<double> shade;
+  std::vector<std::string> labels;
+  /// As 0xRRGGBB, in place of the next colour.
+  std::optional<std::uint32_t> color;
 
+  /// A NaN breaks a line.
   void add(double at, double value);
   void add(double at, const validate::Estimate& estimate);
   /// The outline of a histogram, with bins of `width` from `start`.
@@ -50,16 +59,23 @@ struct Panel {
   std::string title;
   /// On axes of categories.
   std::vector<HeatCell> cells;
+  /// x and y are RA and Dec, on a map of the whole sky.
+  bool all_sky = false;
 };
 
 struct Figure {
   /// The stem of its file.
   std::string name;
   std::string caption;
-  /// Side by side.
+  /// Side by side, in rows of up to three.
   std::vector<Panel> panels;
+  /// The scale of `Series::shade`, which must have limits.
+  std::optional<PlotAxis> shade;
 
   [[nodiscard]] std::string svg() const;
+  [[nodiscard]] std::string pdf() const;
+  /// A row for each point, and a column for each axis.
+  [[nodiscard]] std::string csv() const;
 };
 
 /// Text as it must stand in HTML or XML.

@@ -16,9 +16,18 @@ struct Table {
   /// This many columns at the left hold words, and the others numbers.
   std::size_t word_columns = 1;
 
-  /// In aligned columns.
+  /// In aligned columns, within 80 letters. One that is wider goes on below, with the names of its rows again.
   [[nodiscard]] std::string text() const;
+  /// A long table is cut short, and says so.
+  [[nodiscard]] std::string html() const;
+  /// A tabular that needs no package, with the remarks as comments.
+  [[nodiscard]] std::string latex() const;
+  /// Without the columns that have nothing in them.
+  [[nodiscard]] Table trimmed() const;
 };
+
+/// Each line broken at blanks, so that it fits a terminal. One word that is longer stays whole.
+[[nodiscard]] std::string wrapped(std::string_view text);
 
 /// A CSV cell: quoted, and never a formula to a spreadsheet.
 [[nodiscard]] std::string csv_text(const std::string& text);
@@ -33,23 +42,35 @@ class Page {
   void heading(std::string_view text);
   void paragraph(std::string_view text);
   void listing(std::string_view text);
-  /// A long table is cut short, and says so.
+  /// The sentences that a reader should see first.
+  void verdict(const std::vector<std::string>& sentences);
   void table(const Table& table);
+  /// It is saved with the figures, as NAME.tex.
+  void named_table(const std::string& name, const Table& table);
   void figure(const Figure& figure);
   /// What stands between these two is folded away, and costs the browser little until it is opened.
   void begin_fold(std::string_view summary);
   void end_fold();
 
-  /// Also saves each figure in `figures`, as NAME.svg.
+  /// Also saves each figure in `figures`, as NAME.svg, NAME.pdf and NAME.csv.
   void write(const std::filesystem::path& file, const std::filesystem::path& figures) const;
   void write(const std::filesystem::path& file) const;
   /// Where that puts the figures of NAME.html: in NAME-figures.
   [[nodiscard]] static std::filesystem::path figures_beside(const std::filesystem::path& file);
 
+  [[nodiscard]] const std::string& title() const { return title_; }
+  [[nodiscard]] const std::vector<std::string>& verdict() const { return verdict_; }
+  [[nodiscard]] const std::vector<Figure>& figures() const { return figures_; }
+  [[nodiscard]] const std::vector<std::pair<std::string, Table>>& tables() const { return tables_; }
+
  private:
-  std::string title_, body_, contents_;
+  std::string title_, contents_;
   std::size_t headings_ = 0;
-  std::map<std::string, std::string> figures_;
+  /// The HTML before each figure, and that after the last. Figures are drawn only when the page is written.
+  std::vector<std::string> body_{""};
+  std::vector<std::string> verdict_;
+  std::vector<Figure> figures_;
+  std::vector<std::pair<std::string, Table>> tables_;
 };
 
 /// A study's page shows one point of a sweep stream by stream, and draws only so many stars that it opens quickly.

@@ -1,13 +1,10 @@
-// What the search of one patch found.
-#include <numeric>
-
-#include "catalog/statistics.hpp"
+// What the search of one patch found, as text and as a page.
 #include "report/report.hpp"
+#include "studies/search/backdrop.hpp"
+#include "studies/search/patch.hpp"
 
 namespace tidalbench::report {
 namespace {
-
-constexpr std::size_t kValuesPerStar = 6;
 
 std::string selection_text(const Selection& found) {
   std::string text;
@@ -34,63 +31,117 @@ std::string selection_text(const Selection& found) {
   return text;
 }
 
-Figure bump_figure(const Selection& found, std::size_t number) {
-  Figure figure{fmt::format("bump-{}", number),
-                "Proper motions of the stars that score highest on position and photometry alone. A real stream grows "
-                "a bump as the cut tightens.",
-                {{{"μ_φ* (mas/yr)"}, {"share of the stars shown"}}, {{"μ_λ (mas/yr)"}, {"share of the stars shown"}}}};
-  const detector::Track track = found.track.value_or(detector::Track{});
-  for (const detector::MotionHistogram& histogram : found.histograms) {
-    for (std::size_t panel = 0; const auto& [bins, mean] :
-                                {std::pair{histogram.mu_phi, track.mu_phi}, {histogram.mu_lambda, track.mu_lambda}}) {
-      std::vector<double> counts(bins.begin(), bins.end());
-      const double total = std::max(1.0, std::accumulate(counts.begin(), counts.end(), 0.0));
-      for (double& count : counts) count /= total;
-      figure.panels[panel++].series.push_back(
-          Series::histogram(fmt::format("top {:g}%", 100 * histogram.kept), mean - 10, 0.5, counts));
-    }
+std::string fixed(double value, int digits) {
+  return std::isfinite(value) ? fmt::format("{:.{}f}", value, digits) : "";
+}
+
+std::string kind_of(const Selection& found) {
+  if (found.known) return *found.known;
+  return !found.track ? "a stream"
+                      : (found.track->compact() ? "a clump that is in no list" : "a line that is in no list");
+}
+
+std::vector<std::string> search_verdict(const SearchSummary& search) {
+  std::vector<std::string> sentences;
+  if (!search.window) {
+    for (const Selection& found : search.selections)
+      sentences.push_back(fmt::format("Detection {} is {}, at log10 p = {:.1f}, with {} stars listed.",
+                                      sentences.size(), kind_of(found), found.log10_p, found.selected));
+    if (!sentences.empty()) return sentences;
   }
-  return figure;
+  if (search.max_p == 0) {
+    sentences.push_back(fmt::format(
+        "The mode {} makes no test: it lists its best stars whether or not there is a stream.", search.mode));
+  } else if (search.window && search.p_value < search.max_p) {
+    sentences.push_back(fmt::format("The window holds {}, at log10 p = {:.1f}, with {} stars listed.",
+                                    kind_of(search.selections[0]), search.selections[0].log10_p,
+                                    search.selections[0].selected));
+  } else {
+    sentences.push_back(
+        fmt::format("No stream at p < {}. The best candidate has p = {:.2g}.", search.max_p, search.p_value));
+  }
+  if (search.window && search.window->from_truth)
+    sentences.emplace_back("The window was centred from truth: on the known members.");
+  return sentences;
+}
+
+Table detections_table(const SearchSummary& search) {
+  Table table{{"detection", "known as", "shape", "log10 p", "stars listed", "RA (deg)", "Dec (deg)", "length (deg)",
+               "width (deg)", "distance (kpc)", "radial velocity (km/s)", "purity", "completeness"},
+              {},
+              {"The place is the middle of the members, and the width their σ. A p-value is for the whole patch."},
+              3};
+  for (const Selection& found : search.selections) {
+    std::vector<std::string> row{std::to_string(table.rows.size()), found.known.value_or(found.track ? "new" : ""), "",
+                                 search.max_p > 0 ? fixed(found.log10_p, 1) : "", std::to_string(found.selected)};
+    if (const auto& track = found.track) {
+      const catalog::SkyPosition middle = frame_of(*track).origin();
+      row[2] = track->compact() ? "clump" : "line";
+      row.insert(row.end(),
+                 {fixed(middle.ra, 2), fixed(middle.dec, 2), fixed(track->length_deg, 1), fixed(track->width_deg, 2)});
+      if (const auto& orbit = track->orbit)
+        row.insert(row.end(), {fmt::format("{:.1f} ± {:.1f}", orbit->state.distance_kpc, orbit->error.distance_kpc),
+                               fmt::format("{:.0f} ± {:.0f}", orbit->state.radial_velocity_kms,
+                                           orbit->error.radial_velocity_kms)});
+    }
+    row.resize(table.header.size() - 2);
+    for (const auto share : {&validate::Recovery::purity, &validate::Recovery::completeness})
+      row.push_back(found.recovery ? estimate_text((*found.recovery.*share)()) : "");
+    table.rows.push_back(row);
+  }
+  return table.trimmed();
+}
+
+Table best_stars_table(const SearchResult& search, std::size_t number) {
+  constexpr std::size_t kListed = 20;
+  const catalog::StarFile& all = search.candidates;
+  const catalog::Patch& stars = all.patch;
+  const std::size_t first = first_candidate(search.summary, number);
+  const std::size_t count = search.summary.selections[number].selected;
+  const auto velocity = std::ranges::find(stars.others, "expected_radial_velocity", &catalog::NamedColumn::name);
+  const bool has_orbit = search.summary.selections[number].track.value_or(detector::Track{}).orbit.has_value();
+  Table table{{all.has_ids ? "source_id" : "row", "RA (deg)", "Dec (deg)", "μ_α* (mas/yr)", "μ_δ (mas/yr)", "G (mag)",
+               "BP − RP (mag)", score_name(search.summary), "expected radial velocity (km/s)", "known member"},
+              {},
+              {fmt::format("The best {} of the {} stars that are listed.", std::min(count, kListed), count)}};
+  for (std::size_t i = first; i < first + std::min(count, kListed); ++i) {
+    table.rows.push_back({std::to_string(stars.source_id[i]), fixed(stars.ra[i], 5), fixed(stars.dec[i], 5),
+                          fixed(stars.pmra[i], 2), fixed(stars.pmdec[i], 2),
+                          fixed(catalog::value_or(stars.phot_g_mean_mag, i, NAN), 2),
+                          fixed(catalog::value_or(stars.bp_rp, i, NAN), 2), fixed(all.extra[0].second[i], 3),
+                          has_orbit && velocity != stars.others.end() ? fixed(velocity->values[i], 0) : "",
+                          all.truth ? (all.truth->member[i] != 0 ? "yes" : "no") : ""});
+  }
+  return table.trimmed();
+}
+
+Table settings_table(const SearchResult& search, const Backdrop& backdrop, const std::string& source) {
+  const Settings& settings = search.settings;
+  const SearchSummary& summary = search.summary;
+  Table table{{"setting", "value"},
+              {{"stars", fmt::format("{}, from {}", summary.stars, source)},
+               {"patch", fmt::format("{:.1f}° around RA {:.3f}°, Dec {:.3f}°", backdrop.radius_deg, backdrop.center.ra,
+                                     backdrop.center.dec)},
+               {"mode", summary.window ? summary.mode : name_of(blind_mode_of(settings))},
+               {"seed", std::to_string(settings.seed)},
+               {"tidalbench", TIDALBENCH_VERSION}},
+              {},
+              2};
+  if (const auto& used = summary.window)
+    table.rows.push_back(
+        {"window", fmt::format("{} = {:.3f}, σ = {:.3f} mas/yr; sr {}, sb {}", name_of(used->window.axis),
+                               used->window.center, used->window.sigma, used->widths.sr, used->widths.sb)});
+  if (!summary.trainer.empty()) table.rows.push_back({"trainer", summary.trainer});
+  const Json usual = Settings().values();
+  const Json own = settings.values();
+  for (const auto& [key, value] : own.items()) {
+    if (value != usual.value(key, Json()) && key != "detect.mode" && key != "study.seed" && key != "patch.center")
+      table.rows.push_back({key, value_text(value)});
+  }
+  return table;
 }
 
 }  // namespace
-
-Figure star_figure(const Picture& picture, std::string name, const std::string& caption) {
-  Figure figure{std::move(name),
-                caption,
-                {{{"φ (deg)"}, {"λ (deg)"}}, {{"μ_φ* (mas/yr)"}, {"μ_λ (mas/yr)"}}, {{"BP − RP (mag)"}, {"G (mag)"}}}};
-  std::array<std::vector<double>, kValuesPerStar> all;
-  for (const auto& [layer, stars] : picture) {
-    const auto& [count, values] = stars;
-    const std::size_t shown = values.size() / kValuesPerStar;
-    const std::string label =
-        shown < count ? fmt::format("{} ({} of {} drawn)", layer, shown, count) : fmt::format("{} ({})", layer, count);
-    for (std::size_t panel = 0; panel < 3; ++panel) {
-      Series series{label, layer == "missed" || layer == "field" ? Series::Style::kFaintDots : Series::Style::kDots};
-      for (std::size_t i = 2 * panel; i + 1 < values.size(); i += kValuesPerStar) {
-        if (values[i] && values[i + 1]) series.add(*values[i] / 100.0, *values[i + 1] / 100.0);
-      }
-      all[2 * panel].insert(all[2 * panel].end(), series.x.begin(), series.x.end());
-      all[2 * panel + 1].insert(all[2 * panel + 1].end(), series.y.begin(), series.y.end());
-      figure.panels[panel].series.push_back(std::move(series));
-    }
-  }
-  // The sky has one scale for both angles, and a few stray proper motions must not squeeze the rest.
-  double reach = 0.1;
-  for (const std::size_t angle : {0, 1}) {
-    for (const double value : all[angle]) reach = std::max(reach, std::abs(value));
-  }
-  figure.panels[0].x.limits = {-1.32 * reach, 1.32 * reach};
-  figure.panels[0].y.limits = {-reach, reach};
-  figure.panels[1].x.limits = {catalog::quantile(all[2], 0.005) - 1, catalog::quantile(all[2], 0.995) + 1};
-  figure.panels[1].y.limits = {catalog::quantile(all[3], 0.005) - 1, catalog::quantile(all[3], 0.995) + 1};
-  if (all[5].empty()) {
-    figure.panels.pop_back();
-  } else {
-    figure.panels[2].y.limits = {std::ranges::max(all[5]), std::ranges::min(all[5])};
-  }
-  return figure;
-}
 
 std::string search_text(const SearchSummary& search) {
   if (const auto& used = search.window) {
@@ -112,21 +163,36 @@ std::string search_text(const SearchSummary& search) {
   return fmt::format("no stream at p < {}; the best candidate has p = {:.2g}\n", search.max_p, search.p_value);
 }
 
-Page search_page(const SearchResult& search, const std::string& title) {
-  Page page(title);
-  page.listing(search_text(search.summary));
-  for (std::size_t i = 0; i < search.pictures.size(); ++i) {
-    const Selection& found = search.summary.selections[i];
-    if (!search.summary.window) page.heading(fmt::format("Detection {}", i));
-    Figure stars =
-        star_figure(search.pictures[i], fmt::format("stars-{}", i), "The selected stars, in the frame of the patch.");
-    if (found.track) {
-      Series& line = stars.panels[0].series.emplace_back(Series{"fitted track", Series::Style::kLine});
-      for (const detector::TrackPoint& point : found.track->points) line.add(point.in_patch.phi, point.in_patch.lambda);
-    }
-    page.figure(stars);
-    if (!found.histograms.empty()) page.figure(bump_figure(found, i));
+const char* score_name(const SearchSummary& search) {
+  return std::ranges::all_of(search.selections, [](const Selection& found) { return found.track.has_value(); })
+             ? "membership probability"
+             : "score";
+}
+
+std::size_t first_candidate(const SearchSummary& search, std::size_t number) {
+  std::size_t first = 0;
+  for (std::size_t i = 0; i < number; ++i) first += search.selections[i].selected;
+  return first;
+}
+
+Page search_page(const SearchResult& search, const catalog::Patch& stars, const std::string& source) {
+  const Backdrop backdrop = backdrop_of(search, stars);
+  const SearchSummary& summary = search.summary;
+  Page page(fmt::format("Search for streams around RA {:.1f}°, Dec {:+.1f}°", backdrop.center.ra, backdrop.center.dec));
+  page.verdict(search_verdict(summary));
+  page.heading("The patch");
+  if (!summary.selections.empty()) page.named_table("detections", detections_table(summary));
+  page.figure(patch_figure(search, backdrop));
+  for (std::size_t i = 0; i < summary.selections.size(); ++i) {
+    const Selection& found = summary.selections[i];
+    page.heading((summary.window ? "The selected stars" : fmt::format("Detection {}", i)) +
+                 (found.known ? ": " + *found.known : ""));
+    for (const Figure& figure : selection_figures(search, backdrop, i)) page.figure(figure);
+    if (found.selected > 0) page.named_table(fmt::format("best-stars-{}", i), best_stars_table(search, i));
   }
+  page.heading("Settings");
+  page.named_table("settings", settings_table(search, backdrop, source));
+  add_every_setting(page, search.settings);
   return page;
 }
 

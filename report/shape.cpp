@@ -69,7 +69,7 @@ Table shape_table(const StreamShape& shape) {
 
 void add_shape(Page& page, const StreamShape& shape, const std::string& name) {
   const validate::Morphology& m = shape.morphology;
-  page.table(shape_table(shape));
+  page.named_table(name, shape_table(shape));
   Series stars{"stars", Series::Style::kDots};
   Series track{"median track", Series::Style::kLine};
   std::vector<double> along;
@@ -97,6 +97,13 @@ void add_shape(Page& page, const StreamShape& shape, const std::string& name) {
     slices.panels.back().title = fmt::format("φ1 from {:.0f}° to {:.0f}°", slice.from, slice.to);
   }
   if (!slices.panels.empty()) page.figure(slices);
+}
+
+Page shape_page(const StreamShape& shape, const std::string& source) {
+  Page page(fmt::format("The shape of a stream of {} stars", shape.morphology.stars.size()));
+  page.paragraph(fmt::format("The stars are from {}.", source));
+  add_shape(page, shape, "shape");
+  return page;
 }
 
 }  // namespace tidalbench::report

@@ -7,6 +7,17 @@ namespace {
 
 using Modes = std::vector<std::string>;
 
+constexpr const char* kLayersMeaning =
+    "Found stars are selected members, missed stars are the other members, and false stars are selected field stars.";
+
+std::vector<const ModeSummary*> best_first(const PointResult& point) {
+  std::vector<const ModeSummary*> modes;
+  modes.reserve(point.modes.size());
+  for (const ModeSummary& mode : point.modes) modes.push_back(&mode);
+  std::ranges::stable_sort(modes, std::greater(), [](const ModeSummary* mode) { return mode->at_n.high_purity; });
+  return modes;
+}
+
 Figure purity_histogram(std::span<const JobResult> streams, const Modes& modes) {
   Panel panel{fraction_axis("purity"), {"streams"}};
   for (const std::string& mode : modes) {
@@ -79,6 +90,83 @@ Figure purity_by_property(std::span<const JobResult> streams, const Modes& modes
   return figure;
 }
 
+std::vector<std::string> study_verdict(const StudyResult& study, std::size_t number) {
+  const PointResult& point = study.points[number];
+  std::vector<std::string> sentences = study_warnings(study);
+  if (study.points.size() > 1)
+    sentences.push_back(fmt::format("Point {} of the sweep, with {}. For another, run: tidalbench report DIR --point N",
+                                    number, values_text(study.sweep.points[number].values)));
+  for (const ModeSummary* mode : best_first(point)) {
+    const Estimate recovered = mode->streams(mode->at_n.high_purity);
+    std::string sentence = fmt::format("{} recovers {:.0f} of {} streams (95% interval: {:.0f} to {:.0f}), {}",
+                                       mode->mode, recovered.value, mode->rates.streams, recovered.low, recovered.high,
+                                       mode->blind ? "with no hint" : "in a window centred from truth");
+    const auto empty = std::ranges::find(point.false_alarms, mode->mode, &FalseAlarms::mode);
+    if (empty != point.false_alarms.end())
+      sentence +=
+          fmt::format(". It claims a false one in {} of {} empty patches", empty->alarms, empty->p_values.size());
+    if (mode->failed > 0) sentence += fmt::format(". It could not run on {} streams", mode->failed);
+    sentences.push_back(sentence + '.');
+  }
+  return sentences;
+}
+
+Figure recovery_by_property(std::span<const ModeSummary> modes) {
+  Figure figure{
+      "recovery-by-property",
+      "The streams are sorted into bins of equal size, each drawn at its median, with 95% intervals. Distance "
+      "and latitude are the progenitor's, and the width is the σ of the members across their track."};
+  for (std::size_t k = 0; const char* label : {"members in the patch", "distance (kpc)", "width (deg)", "|b| (deg)"}) {
+    Panel panel{{label}, fraction_axis("share of streams recovered")};
+    for (const ModeSummary& mode : modes) {
+      Series& series = panel.series.emplace_back(Series{mode.mode});
+      for (const auto& [value, share] : mode.trends[k]) series.add(value, share);
+    }
+    if (!modes[0].trends[k++].empty()) figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+void add_worst(Page& page, const PointResult& point, const Folder& folder) {
+  Table table{
+      {"mode", "stream", "found in its place", "purity_at_n", "members", "distance (kpc)", "width (deg)", "b (deg)"},
+      {},
+      {"Of the streams that each mode does not recover: the least pure, and of those the richest."},
+      3};
+  std::vector<std::pair<std::string, std::vector<Figure>>> pictures;
+  for (const ModeSummary* mode : best_first(point)) {
+    if (!mode->worst.empty()) pictures.emplace_back(mode->mode, std::vector<Figure>{});
+    for (const std::size_t place : mode->worst) {
+      JobResult job = point.streams[place];
+      load_job(folder, job, true);
+      const ModeResult& outcome = job.modes.at(mode->mode);
+      std::vector<std::string> row{mode->mode, std::to_string(job.stream), outcome.object.value_or(""),
+                                   outcome.error.empty()
+                                       ? fmt::format("{:.2f}", outcome.recovery.at_n(mode->top).found_of_selected())
+                                       : "failed"};
+      if (const auto& p = job.properties)
+        row.insert(row.end(), {std::to_string(p->stream_stars), fmt::format("{:.1f}", p->progenitor.distance_kpc),
+                               p->width_deg ? fmt::format("{:.2f}", *p->width_deg) : "",
+                               fmt::format("{:.0f}", p->latitude_deg())});
+      row.resize(table.header.size());
+      table.rows.push_back(row);
+      if (outcome.picture.empty()) continue;
+      pictures.back().second.push_back(
+          star_figure(outcome.picture, fmt::format("worst-{}-{}", mode->mode, pictures.back().second.size()),
+                      fmt::format("Stream {}, which {} does not recover.", job.stream, mode->mode)));
+    }
+  }
+  if (table.rows.empty()) return;
+  page.heading("The worst failures");
+  page.named_table("worst", table.trimmed());
+  page.paragraph(kLayersMeaning);
+  for (bool first = true; const auto& [mode, figures] : pictures) {
+    if (!first) page.begin_fold("Those of " + mode);
+    for (const Figure& figure : figures) page.figure(figure);
+    if (!std::exchange(first, false)) page.end_fold();
+  }
+}
+
 void add_failures(Page& page, const StudyResult& study) {
   Table table{{"job", "mode", "cause"}, {}, {}, 3};
   for (const PointResult& point : study.points) {
@@ -97,7 +185,7 @@ void add_failures(Page& page, const StudyResult& study) {
     table.remarks = {fmt::format("The first {} of {} are listed.", kMostListed, table.rows.size())};
     table.rows.resize(kMostListed);
   }
-  page.heading("Failures");
+  page.heading("Runs that failed");
   page.table(table);
 }
 
@@ -131,9 +219,7 @@ void add_streams(Page& page, std::span<const JobResult> streams, const Modes& mo
                  std::size_t first) {
   constexpr std::size_t kMostFigures = 600;
   page.heading("Streams");
-  page.paragraph(
-      "Found stars are selected members, missed stars are the other members, and false stars are selected field "
-      "stars.");
+  page.paragraph(kLayersMeaning);
   std::size_t figures = 0;
   for (const JobResult& job : streams) {
     if (job.stream < first) continue;
@@ -156,38 +242,42 @@ std::size_t point_to_show(const std::vector<PointResult>& points, const PageChoi
 
 }  // namespace
 
+void add_every_setting(Page& page, const Settings& settings) {
+  page.begin_fold("Every setting, as a TOML file");
+  page.listing(settings.to_toml());
+  page.end_fold();
+}
+
 void add_record(Page& page, const Provenance& provenance, const Settings& settings) {
   page.heading("Record");
   page.paragraph(fmt::format("Seed {}, training seed {}. Run by tidalbench {} on {}.", settings.seed,
                              settings.training_seed.value_or(settings.seed), value_text(provenance.versions),
                              value_text(provenance.hardware)));
-  page.begin_fold("Every setting, as in config.toml");
-  page.listing(settings.to_toml());
-  page.end_fold();
+  add_every_setting(page, settings);
 }
 
 Page study_page(const StudyResult& study, const Folder& folder, const PageChoice& choice) {
-  Page page(study.settings.name);
-  page.heading("Recovery");
-  page.table(recovery_table(study));
-  const std::vector<Figure> curves = sensitivity_figures(study);
-  if (!curves.empty()) page.heading("Sensitivity");
-  for (const Figure& figure : curves) page.figure(figure);
-
   const std::size_t point = point_to_show(study.points, choice);
+  Page page(study.settings.name);
+  page.verdict(study_verdict(study, point));
+  page.heading("Recovery");
+  page.named_table("recovery", recovery_table(study));
+  const std::vector<Figure> curves = sensitivity_figures(study);
+  for (const Figure& figure : curves) page.figure(figure);
+  if (study.points.size() > 1) page.paragraph(fmt::format("From here on, the figures are of point {}.", point));
+  if (const Figure trends = recovery_by_property(study.points[point].modes); !trends.panels.empty())
+    page.figure(trends);
+  add_false_alarms(page, study.points[point]);
+  add_worst(page, study.points[point], folder);
+
   const std::vector<JobResult>& streams = study.points[point].streams;
   Modes modes;
   for (const Mode mode : study.sweep.points[point].settings.modes) modes.push_back(name_of(mode));
   page.heading("Purity");
-  if (study.points.size() > 1) {
-    page.paragraph(
-        fmt::format("From here on the page shows point {}: {}. For another, run: tidalbench report DIR --point N",
-                    point, values_text(study.sweep.points[point].values)));
-  }
+  page.named_table("paper", paper_table(study));
   page.figure(purity_histogram(streams, modes));
   page.figure(selection_curves(study.points[point].modes));
   page.figure(purity_by_property(streams, modes));
-  add_false_alarms(page, study.points[point]);
   add_failures(page, study);
   add_streams(page, streams, modes, folder, choice.first_stream);
   add_record(page, study.provenance, study.settings);

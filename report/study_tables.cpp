@@ -26,10 +26,13 @@ std::string results_csv(const StudyResult& study) {
       if (Json own = json_of(job.properties); own.size() > fullest.size()) fullest = std::move(own);
     }
   }
+  fullest.erase("width_deg");  // the columns before it have their places in released files
   std::string text =
       "stream,mode,purity,completeness,selected,found,members,chance_purity,chance_nonzero" + point_header(study);
   for (const auto& [name, value] : fullest.items()) text += ',' + name;
-  text += ",p_value,error,study,format_version,purity_at_n,recovered,version,background,stream_name,object\n";
+  text +=
+      ",p_value,error,study,format_version,purity_at_n,recovered,version,background,stream_name,object,width_deg,"
+      "latitude_deg\n";
   for (std::size_t point = 0; point < study.points.size(); ++point) {
     const std::string place = point_cells(study, point);
     for (const JobResult& job : study.points[point].streams) {
@@ -37,17 +40,20 @@ std::string results_csv(const StudyResult& study) {
       std::string properties;
       for (const auto& [name, value] : fullest.items())
         properties += own.contains(name) ? fmt::format(",{:.9g}", own[name].get<double>()) : ",";
+      const std::string last =
+          fmt::format("{},{}", own.contains("width_deg") ? fmt::format("{:.4g}", own["width_deg"].get<double>()) : "",
+                      job.properties ? fmt::format("{:.6g}", job.properties->latitude_deg()) : "");
       for (const ModeSummary& mode : study.points[point].modes) {
         const ModeResult& outcome = job.modes.at(mode.mode);
         const validate::Recovery& r = outcome.recovery;
-        text += fmt::format("{},{},{:.6g},{:.6g},{},{},{},{:.6g},{:.6g}{}{},{},{},{},{},{:.6g},{:d},{},{},{},{}\n",
+        text += fmt::format("{},{},{:.6g},{:.6g},{},{},{},{:.6g},{:.6g}{}{},{},{},{},{},{:.6g},{:d},{},{},{},{},{}\n",
                             job.stream, mode.mode, r.found_of_selected(), r.found_of_members(), r.selected, r.found,
                             r.members, r.chance_purity, r.chance_nonzero, place, properties,
                             mode.blind || mode.claims ? fmt::format("{:.4g}", outcome.p_value) : "",
                             csv_text(outcome.error), csv_text(study.settings.name), kStudyFormatVersion,
                             r.at_n(mode.top).found_of_selected(), r.at_n(mode.top).pure(),
                             csv_text(outcome.version.value_or("")), csv_text(job.background.value_or("")),
-                            csv_text(job.stream_name.value_or("")), csv_text(outcome.object.value_or("")));
+                            csv_text(job.stream_name.value_or("")), csv_text(outcome.object.value_or("")), last);
       }
     }
   }
@@ -126,68 +132,79 @@ void add_point_remarks(const PointResult& point, const std::string& where, std::
   }
 }
 
-std::vector<std::string> mode_row(const ModeSummary& mode, const PointResult& point) {
-  const validate::RecoveryRates& rates = mode.rates;
+/// A row for each point and mode: their names, and then its `cells`.
+Table mode_table(const StudyResult& study, std::vector<std::string> header,
+                 const std::function<std::vector<std::string>(const ModeSummary&, const PointResult&)>& cells) {
+  header.insert(header.begin(), {"point", "mode"});
+  Table table{header, {}, {}, 2};
+  for (std::size_t i = 0; i < study.points.size(); ++i) {
+    const PointResult& point = study.points[i];
+    const std::string name =
+        fmt::format("{}: {}", i, point.departs.empty() ? "as the study" : values_text(point.departs));
+    for (const ModeSummary& mode : point.modes) {
+      std::vector<std::string>& row = table.rows.emplace_back(cells(mode, point));
+      row.insert(row.begin(), {study.points.size() > 1 ? name : "", mode.mode});
+    }
+  }
+  return table;
+}
+
+std::vector<std::string> recovery_cells(const ModeSummary& mode, const PointResult& point) {
   const auto empty = std::ranges::find(point.false_alarms, mode.mode, &FalseAlarms::mode);
-  return {mode.mode,
-          std::to_string(rates.streams),
+  return {std::to_string(mode.rates.streams),
           mode.failed > 0 ? std::to_string(mode.failed) : "",
           estimate_text(mode.streams(mode.at_n.high_purity), 0),
           empty == point.false_alarms.end() ? "" : fmt::format("{} of {}", empty->alarms, empty->p_values.size()),
-          std::to_string(rates.nonzero),
-          fmt::format("{:.1f}", rates.chance_nonzero),
-          estimate_text(mode.streams(rates.high_purity), 0),
-          estimate_text(rates.median_purity),
-          fmt::format("{:.2f}", rates.median_completeness.value),
+          estimate_text(mode.rates.median_purity),
+          fmt::format("{:.2f}", mode.rates.median_completeness.value),
           fmt::format("{:.1f}", mode.mean_seconds)};
 }
 
-void drop_blank_columns(Table& table) {
-  for (auto column = std::ssize(table.header) - 1; column >= 0; --column) {
-    if (std::ranges::any_of(table.rows, [&](const auto& row) { return !row[column].empty(); })) continue;
-    table.header.erase(table.header.begin() + column);
-    for (std::vector<std::string>& row : table.rows) row.erase(row.begin() + column);
-  }
+std::vector<std::string> paper_cells(const ModeSummary& mode, const PointResult& /*point*/) {
+  const validate::RecoveryRates& rates = mode.rates;
+  return {std::to_string(rates.streams), std::to_string(rates.nonzero), fmt::format("{:.1f}", rates.chance_nonzero),
+          estimate_text(mode.streams(rates.high_purity), 0), fmt::format("{:.2f}", rates.median_purity.value)};
 }
 
 }  // namespace
 
+Table paper_table(const StudyResult& study) {
+  Table table = mode_table(study, {"streams", "non-zero", "by chance", "purity > 50%", "median purity"}, paper_cells);
+  table.rows.push_back({"", "paper: narrow", "100", "76", "", "57", ""});
+  table.rows.push_back({"", "paper: two-pass-oracle", "100", "96", "", "66", "0.86"});
+  table.remarks = {
+      "Streams with a purity above 0 and above 50%, as Pettee et al. (2023) count them on their own mocks."};
+  return table.trimmed();
+}
+
+std::vector<std::string> study_warnings(const StudyResult& study) {
+  std::vector<std::string> warnings;
+  if (study.leaky) warnings.emplace_back("LEAKY MOCKS: only the members have photometric errors, which marks them.");
+  if (study.missing > 0)
+    warnings.push_back(fmt::format("INCOMPLETE: {} of {} jobs have not run. The study's command runs them.",
+                                   study.missing, study.jobs));
+  if (!study.failure.empty()) warnings.push_back("FAILED: " + study.failure);
+  return warnings;
+}
+
 Table recovery_table(const StudyResult& study) {
-  const bool swept = study.points.size() > 1;
-  Table table{{"point", "mode", "streams", "failed", "recovered", "false alarms", "non-zero", "by chance",
-               "purity > 50%", "median purity", "completeness", "s/stream"},
-              {},
-              {"Recovered: most of the best N stars are members, where N is the smaller of top and the members.",
-               fmt::format("In brackets: 95% intervals. {}",
-                           study.window_from_truth ? "Windows are centred from truth; a blind mode has none."
-                                                   : "No mode has a window."),
-               "The paper (Pettee et al. 2023) used its own mocks."},
-              swept ? 2U : 1U};
-  for (std::size_t i = 0; i < study.points.size(); ++i) {
-    const PointResult& point = study.points[i];
-    for (const ModeSummary& mode : point.modes) {
-      std::vector<std::string>& row = table.rows.emplace_back(mode_row(mode, point));
-      row.insert(
-          row.begin(),
-          swept ? fmt::format("{}: {}", i, point.departs.empty() ? "as the study" : values_text(point.departs)) : "");
-    }
-    if (table.remarks.size() < 100) add_point_remarks(point, swept ? fmt::format("Point {}: ", i) : "", table.remarks);
-  }
-  table.rows.push_back({"", "paper: narrow", "100", "", "", "", "76", "", "57", "", "", ""});
-  table.rows.push_back({"", "paper: two-pass-oracle", "100", "", "", "", "96", "", "66", "0.86", "", ""});
-  drop_blank_columns(table);
+  Table table =
+      mode_table(study, {"streams", "failed", "recovered", "false alarms", "median purity", "completeness", "s/stream"},
+                 recovery_cells)
+          .trimmed();
+  table.remarks = {"Recovered: most of the best N stars are members, where N is the smaller of top and the members.",
+                   fmt::format("In brackets: 95% intervals. {}",
+                               study.window_from_truth ? "Windows are centred from truth; a blind mode has none."
+                                                       : "No mode has a window.")};
+  for (std::size_t i = 0; i < study.points.size() && table.remarks.size() < 100; ++i)
+    add_point_remarks(study.points[i], study.points.size() > 1 ? fmt::format("Point {}: ", i) : "", table.remarks);
   const auto in_real_stars = [](const SweepPoint& point) { return !point.settings.background.empty(); };
   if (study.settings.mock_version == 1 && std::ranges::any_of(study.sweep.points, in_real_stars))
     table.remarks.emplace_back(
         "At study.mock_version = 1, members ignore the background's cuts, and all its empty "
         "patches are the same sky. A new folder mends both.");
   std::ranges::copy(study.sweep.remarks(), std::back_inserter(table.remarks));
-  if (study.leaky)
-    table.remarks.emplace_back("LEAKY MOCKS: only the members have photometric errors, which marks them.");
-  if (study.missing > 0)
-    table.remarks.push_back(fmt::format("INCOMPLETE: {} of {} jobs have not run. The study's command runs them.",
-                                        study.missing, study.jobs));
-  if (!study.failure.empty()) table.remarks.push_back("FAILED: " + study.failure);
+  std::ranges::copy(study_warnings(study), std::back_inserter(table.remarks));
   return table;
 }
 

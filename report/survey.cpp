@@ -59,8 +59,56 @@ Figure survey_sky(const SurveyResult& result) {
   const std::ptrdiff_t shown = stars.truth ? 3 : 1;
   return {"sky",
           "The selected stars of all patches.",
-          {{{"RA (deg)"}, {"Dec (deg)"}, {layers.begin(), layers.begin() + shown}},
+          {{{.label = "RA (deg)", .circular = true}, {"Dec (deg)"}, {layers.begin(), layers.begin() + shown}},
            {{"μ_α* (mas/yr)"}, {"μ_δ (mas/yr)"}, {motions.begin(), motions.begin() + shown}}}};
+}
+
+/// Adds a circle on the sky to a line, broken where it leaves the map.
+void add_circle(Series& line, catalog::SkyPosition center, double radius_deg, int steps) {
+  const catalog::SkyFrame patch = catalog::SkyFrame::patch(center);
+  const catalog::SkyFrame about = catalog::SkyFrame::about(patch.rotation().row(0), patch.rotation().row(1));
+  for (int step = 0; step <= steps; ++step) {
+    const catalog::Icrs place = about.to_icrs({360.0 * step / steps, 90 - radius_deg});
+    if (step > 0 && std::abs(place.ra - line.x.back()) > 180) line.add(NAN, NAN);
+    line.add(place.ra, place.dec);
+  }
+  line.add(NAN, NAN);
+}
+
+Figure survey_map(const SurveyResult& survey) {
+  constexpr std::size_t kMostStars = 10000;
+  Series plane{.name = "Galactic plane", .style = Series::Style::kLine, .color = 0x666666};
+  add_circle(plane, catalog::SkyFrame::galactic().pole(), 90, 180);
+  Series searched{.name = "patch searched", .style = Series::Style::kLine, .color = 0xa8cde8};
+  Series failed{.name = "patch that failed", .style = Series::Style::kLine, .color = 0xe69f00};
+  for (const PatchResult& patch : survey.patches)
+    add_circle(patch.error ? failed : searched, patch.center, survey.settings.mock.patch.radius_deg, 36);
+  Series stars{.name = "selected", .style = Series::Style::kDots, .color = 0xd55e00};
+  const catalog::Patch& all = survey.candidates.patch;
+  for (std::size_t i = 0; i < all.size(); i += 1 + all.size() / kMostStars)
+    stars.add(all.ra[i] + (all.ra[i] < 0 ? 360 : 0), all.dec[i]);
+  Series streams{.name = "stream or clump", .style = Series::Style::kDiamonds, .color = 0};
+  for (std::size_t number = 0; number < survey.streams.size(); ++number) {
+    const SurveyResult::Stream& stream = survey.streams[number];
+    if (!stream.track) continue;
+    const catalog::SkyPosition middle = frame_of(*stream.track).origin();
+    streams.add(middle.ra, middle.dec);
+    streams.labels.push_back(fmt::format("{}{}", number, stream.known.empty() ? "" : ": " + *stream.known.begin()));
+  }
+  Panel map{
+      .x = {"RA (deg)"}, .y = {"Dec (deg)"}, .series = {searched, failed, plane, stars, streams}, .all_sky = true};
+  std::erase_if(map.series, [](const Series& series) { return series.x.empty(); });
+  return {"all-sky",
+          "The whole sky, in Hammer's projection. A patch is drawn at patch.radius_deg, and its stars may cover less.",
+          {map}};
+}
+
+std::string survey_verdict(const SurveyResult& survey) {
+  const auto fresh = std::ranges::count_if(survey.streams, [](const auto& stream) { return stream.known.empty(); });
+  return fmt::format("Patches searched by {}: {}. Stars listed: {}. Streams and clumps: {}, with {} in no list.{}{}",
+                     survey.mode, survey.patches.size(), survey.counts.selected, survey.streams.size(), fresh,
+                     survey.windows_from_truth ? " The windows are centred from truth." : "",
+                     survey.missing > 0 ? fmt::format(" INCOMPLETE: {} patches have not run.", survey.missing) : "");
 }
 
 Figure survey_curve(const SurveyResult& survey) {
@@ -95,17 +143,16 @@ std::string patches_csv(const Json& summary) {
   return text;
 }
 
+}  // namespace
+
 Page survey_page(const SurveyResult& survey) {
   Page page(survey.settings.name);
-  page.heading("Recovery");
-  page.table(survey_table(survey));
-  page.paragraph(
-      "On the 21 real DR2 patches of GD-1, Pettee et al. (2023) selected 1,360 stars, of which 760 were labelled: "
-      "a purity of 0.56 and a completeness of 0.51.");
+  page.verdict({survey_verdict(survey)});
+  page.heading("The sky");
+  page.figure(survey_map(survey));
   if (survey.candidates.patch.size() > 0) page.figure(survey_sky(survey));
-  if (!survey.curve.empty()) page.figure(survey_curve(survey));
   page.heading("Streams");
-  page.table(streams_table(survey.streams));
+  page.named_table("streams", streams_table(survey.streams));
   for (std::size_t number = 0; number < std::min<std::size_t>(survey.streams.size(), 5); ++number) {
     const std::optional<StreamShape>& shape = survey.streams[number].shape;
     if (!shape) continue;
@@ -114,6 +161,13 @@ Page survey_page(const SurveyResult& survey) {
     page.end_fold();
   }
   page.heading("Patches");
+  page.named_table("patches", survey_table(survey));
+  if (!survey.curve.empty()) {
+    page.paragraph(
+        "On the 21 real DR2 patches of GD-1, Pettee et al. (2023) selected 1,360 stars, of which 760 were labelled: "
+        "a purity of 0.56 and a completeness of 0.51.");
+    page.figure(survey_curve(survey));
+  }
   constexpr std::size_t kMostDrawn = 60;
   for (std::size_t drawn = 0; const PatchResult& patch : survey.patches) {
     if (drawn == kMostDrawn || patch.pictures.empty()) continue;
@@ -127,8 +181,6 @@ Page survey_page(const SurveyResult& survey) {
   add_record(page, survey.provenance, survey.settings);
   return page;
 }
-
-}  // namespace
 
 Table streams_table(std::span<const SurveyResult::Stream> streams) {
   Table table{{"stream", "known as", "shape", "RA, Dec", "log10 p", "patches", "selected", "labelled", "purity",
@@ -151,7 +203,7 @@ Table streams_table(std::span<const SurveyResult::Stream> streams) {
     add_counts(row, stream.counts);
     table.rows.push_back(row);
   }
-  return table;
+  return table.trimmed();
 }
 
 Table survey_table(const SurveyResult& survey) {
@@ -173,7 +225,7 @@ Table survey_table(const SurveyResult& survey) {
   }
   table.rows.push_back({"all", "", "", "", ""});
   add_counts(table.rows.back(), survey.counts);
-  return table;
+  return table.trimmed();
 }
 
 Json write_survey(const SurveyResult& survey, const Folder& folder) {

@@ -11,25 +11,62 @@ build_packages=(
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower
 )
 
-test_packages=(python3-dev clang chromium fonts-dejavu-core dpkg-dev file)
+lint_packages=(clang-format clang-tidy libomp-14-dev)
+test_packages=("${lint_packages[@]}" clang chromium fonts-dejavu-core dpkg-dev file)
 # The tests start a Slurm of their own, which takes root.
 ((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 
-install_packages() {
-  if ! command -v dpkg-query >/dev/null; then
-    echo "This is not Debian. If the build fails, install your system's packages for: $*" >&2
-    return
+in_conda() { compgen -G "${CONDA_PREFIX:-/nowhere}/conda-meta/healpix_cxx-*.json" >/dev/null; }
+
+# Makes the environment of environment.yml in build/conda, unless it is there, and activates it.
+enter_conda() {
+  local tool prefix=$PWD/build/conda
+  tool=${MAMBA_EXE:-${CONDA_EXE:-$(command -v micromamba mamba conda | head -n 1 || true)}}
+  [[ -n $tool ]] || return 1
+  if ! cmp -s environment.yml "$prefix/environment.yml"; then
+    echo "Installing from conda-forge into $prefix: the packages of environment.yml" >&2
+    rm -rf "$prefix"
+    "$tool" env create -q -y -p "$prefix" -f environment.yml >/dev/null || exit
+    cp environment.yml "$prefix/"
   fi
+  export CONDA_PREFIX=$prefix PATH=$prefix/bin:$PATH
+}
+
+# Debian's packages for a user who can install them. Anyone else gets conda-forge's, which are all installed at once.
+install_packages() {
+  ! in_conda || return 0
   local missing=() root=() package
   for package in "$@"; do
     [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *"ok installed"* ]] || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian, and has no conda. If the build fails, see docs/install.md." >&2
+    return
+  fi
+  if ((EUID != 0)); then
+    root=(sudo)
+    command -v sudo >/dev/null || {
+      echo "These packages are missing, and only root can install them: ${missing[*]}" >&2
+      echo "Put micromamba or conda on PATH and run this again; see docs/install.md." >&2
+      exit 2
+    }
+  fi
   echo "Installing with apt-get: ${missing[*]}" >&2
-  ((EUID == 0)) || root=(sudo)
   "${root[@]}" apt-get update -qq
   "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+can_use_apt() { command -v apt-get >/dev/null && { ((EUID == 0)) || sudo -n true 2>/dev/null; }; }
+
+# A build folder stays with the libraries that it began with.
+if ! in_conda && { [[ -d build/conda ]] || { [[ ! -f build/CMakeCache.txt ]] && ! can_use_apt; }; }; then
+  enter_conda || true
+fi
+if in_conda; then
+  export CC=$CONDA_PREFIX/bin/gcc CXX=$CONDA_PREFIX/bin/g++ CMAKE_PREFIX_PATH=$CONDA_PREFIX
+  unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS # conda's own tune for old processors
+fi
 
 # python_environment FOLDER REQUIREMENTS: a virtual environment with the packages of a requirements file.
 python_environment() {

@@ -4,6 +4,7 @@ import signal
 import pytest
 
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # tests run side by side, so a waiting thread must not spin
+os.environ["MPLBACKEND"] = "agg"
 # A shell starts background jobs with Ctrl-C ignored, and the programs under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 pytest.register_assert_rewrite("program")

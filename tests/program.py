@@ -39,6 +39,11 @@ def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 
 
+def unbroken(text):
+    """Without the ends of lines that fit it to a terminal."""
+    return " ".join(text.split())
+
+
 def refusal(*arguments):
     """The one line that bad input gets."""
     lines = run(*arguments, "--quiet", status=2).stderr.splitlines()

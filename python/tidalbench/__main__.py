@@ -3,12 +3,13 @@
 import os
 import signal
 import sys
-from pathlib import Path
+
+from ._commands import PROGRAM
 
 
 def main() -> None:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that
-    os.execv(Path(__file__).with_name("tidalbench"), ["tidalbench", *sys.argv[1:]])
+    os.execv(PROGRAM, ["tidalbench", *sys.argv[1:]])
 
 
 if __name__ == "__main__":

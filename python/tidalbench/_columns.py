@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._table import Table
 
-_MISSING_INTEGER = np.iinfo(np.int64).min
+MISSING_INTEGER = np.iinfo(np.int64).min
 
 
 def columns_of(stars: Any) -> dict[str, Any]:
@@ -30,11 +30,11 @@ def columns_of(stars: Any) -> dict[str, Any]:
     return columns
 
 
-def _unit_of(values: Any) -> str:
+def unit_of(values: Any, table: Any, name: str) -> str:
     """Its own, unless the library knows only another of the same kind."""
     unit = getattr(values, "unit", None)
     if unit is None or not hasattr(unit, "is_equivalent"):
-        return ""
+        return table.units.get(name, "") if isinstance(table, Table) else ""
     known = () if _core.knows_unit(str(unit)) else ("deg", "mas/yr")
     return next((other for other in known if unit.is_equivalent(other)), str(unit))
 
@@ -50,7 +50,7 @@ def cells_of(values: Any, unit: str = "", real: bool = False) -> NDArray[Any] | 
     if kind == "f" or (kind in "iu" and (real or scale != 1)):
         return np.where(missing, np.nan, array.astype(float) * scale)
     if kind in "bi" or (kind == "u" and (array <= np.iinfo(np.int64).max).all()):
-        return np.where(missing, _MISSING_INTEGER, array.astype(np.int64))
+        return np.where(missing, MISSING_INTEGER, array.astype(np.int64))
     return [
         "" if absent or cell is None else cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
         for cell, absent in zip(array, np.broadcast_to(missing, array.shape), strict=True)
@@ -73,7 +73,7 @@ def stars_of(stars: Any, options: _core.ReadOptions) -> _core.Stars:
         if _shape_of(values) != (rows,):
             given.append((name, "", "does not have one number for each row", "", []))
             continue
-        unit = _unit_of(values) or (stars.units.get(name, "") if isinstance(stars, Table) else "")
+        unit = unit_of(values, stars, name)
         cells = cells_of(values, unit)
         single = str(getattr(values, "dtype", "")).lower() in ("float32", ">f4")
         text = isinstance(cells, list) and any(isinstance(cell, str | bytes) for cell in values)

@@ -15,6 +15,7 @@ format_version: int
 class Settings:
     def __init__(self, source: _Path | None, changes: str, functions: Mapping[str, Function], /) -> None: ...
     def values(self) -> str: ...
+    def toml(self) -> str: ...
 
 class ReadOptions:
     def __init__(
@@ -29,7 +30,7 @@ class ReadOptions:
         /,
     ) -> None: ...
     @staticmethod
-    def for_list(table: str, columns: Mapping[str, str], stream: str, /) -> ReadOptions: ...
+    def for_list(table: str, columns: Mapping[str, str], stream: str, prefix: str, /) -> ReadOptions: ...
 
 class Stars:
     def __init__(
@@ -38,28 +39,62 @@ class Stars:
     def arrays(self) -> Arrays: ...
     def write(self, path: _Path, inputs: Sequence[_Path], /) -> None: ...
 
+class ReportPlace:
+    def __init__(self, page: _Path | None, inputs: Sequence[_Path], /) -> None: ...
+
+class SurveySources:
+    def __init__(
+        self,
+        files: Sequence[_Path],
+        centers: str,
+        members: _Path,
+        window: str,
+        table: str,
+        columns: Mapping[str, str],
+        members_table: str,
+        members_columns: Mapping[str, str],
+        stream: str,
+        min_latitude_deg: float,
+        /,
+    ) -> None: ...
+
 def look_for_galstreams_in(folders: list[str], /) -> None: ...
 def knows_unit(unit: str, /) -> bool: ...
 def search_modes(window: bool, settings: Settings, /) -> list[str]: ...
 def published_names(width: int, /) -> list[str]: ...
 def read(paths: Sequence[_Path], options: ReadOptions, /) -> Stars: ...
 def mock(
-    settings: Settings, stream: int, background: Stars | None, particles: list[list[float]] | None, threads: int, /
-) -> Stars: ...
-def search(
-    stars: Stars, members: Stars | None, settings: Settings, blind: bool, window: _Pair, threads: int, /
-) -> tuple[Stars, str]: ...
-def study(settings: Settings, folder: _Path, threads: int, /) -> str: ...
-def survey(
-    files: Sequence[_Path],
-    centers: str,
-    members: _Path | None,
-    window: str,
     settings: Settings,
-    folder: _Path,
+    stream: int,
+    empty: bool,
+    background: Stars | None,
+    particles: list[list[float]] | None,
     threads: int,
     /,
-) -> str: ...
+) -> Stars: ...
+def search(
+    stars: Stars,
+    members: Stars | None,
+    settings: Settings,
+    blind: bool,
+    window: _Pair,
+    report: ReportPlace,
+    threads: int,
+    /,
+) -> tuple[Stars, str, str]: ...
+def morphology(
+    stars: Stars, all: bool, frame: str, slices: Sequence[tuple[float, float]], report: ReportPlace, /
+) -> tuple[str, str]: ...
+def orbit(settings: Settings, start: list[float], on_sky: bool, times_myr: list[float], /) -> list[list[float]]: ...
+def folder_content(folder: _Path, point: int | None, /) -> str: ...
+def study(settings: Settings, folder: _Path, threads: int, /) -> str: ...
+def survey(sources: SurveySources, settings: Settings, folder: _Path, threads: int, /) -> str: ...
 def compare(
-    baseline: _Path, candidate: _Path, tolerance: float, time_tolerance: float | None, modes: Mapping[str, str], /
-) -> str: ...
+    baseline: _Path,
+    candidate: _Path,
+    tolerance: float,
+    time_tolerance: float | None,
+    modes: Mapping[str, str],
+    report: ReportPlace,
+    /,
+) -> tuple[str, str]: ...

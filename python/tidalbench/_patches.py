@@ -1,8 +1,8 @@
-"""Making and searching one patch."""
+"""Making and searching one patch, and measuring a stream's shape."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -10,17 +10,66 @@ import numpy as np
 from . import _core
 from ._columns import cells_of, columns_of
 from ._detectors import Detector
-from ._stars import StarsLike, Words, load_stars, load_with
-from ._table import Table, table_of
+from ._figures import Report
+from ._meanings import DETECTIONS, TRACK
+from ._stars import StarsLike, Words, files_of, load_stars, load_with
+from ._table import Table, table_of, table_of_rows
 from ._values import Path, Settings, make_settings, pair_in, place_of
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(Report):
+    """What `detect` or `scan` has found."""
+
     #: The selected stars with their `score`, best first.
     candidates: Table
     #: What the command prints with --json.
     summary: dict[str, Any]
+    _page: str = field(default="{}", repr=False, compare=False)
+
+    def _content(self) -> str:
+        return self._page
+
+    def _found(self) -> list[dict[str, Any]]:
+        found: list[dict[str, Any]] = self.summary.get("detections", [self.summary])
+        return found
+
+    @property
+    def detections(self) -> Table:
+        """A row for each detection that has a track, with its frame and its orbit."""
+        return table_of_rows(
+            [_detection_row(*one) for one in enumerate(self._found()) if "track" in one[1]], DETECTIONS
+        )
+
+    def track(self, detection: int = 0) -> Table:
+        """The points along a detection, with distances and radial velocities where it has an orbit."""
+        return table_of_rows(self._found()[detection].get("track", []), TRACK)
+
+
+def _detection_row(number: int, found: dict[str, Any]) -> dict[str, Any]:
+    orbit = found["orbit"] or {"errors": {}}
+    return {
+        **found,
+        **{name: orbit.get(name) for name in ("pmra", "pmdec", "radial_velocity_kms")},
+        **dict(
+            zip(("ra", "dec", "pole_ra", "pole_dec"), found["frame"]["origin"] + found["frame"]["pole"], strict=True)
+        ),
+        "detection": number,
+        "known": found["known"] or "",
+        "radial_velocity_error_kms": orbit["errors"].get("radial_velocity_kms"),
+    }
+
+
+@dataclass(frozen=True)
+class Shape(Report):
+    """What `morphology` has measured."""
+
+    #: What the command prints with --json.
+    summary: dict[str, Any]
+    _page: str = field(repr=False, compare=False)
+
+    def _content(self) -> str:
+        return self._page
 
 
 def _patch_of(stars: StarsLike, settings: _core.Settings, stream: str = "") -> _core.Stars:
@@ -40,6 +89,7 @@ def mock(
     *,
     seed: int | None = None,
     stream: int = 0,
+    empty: bool = False,
     center: Any = None,
     stream_stars: int | None = None,
     field_stars: int | None = None,
@@ -51,13 +101,13 @@ def mock(
 ) -> Table:
     """Makes a patch of sky with a stream in it: number `stream` of the study with this seed. `member` is the truth.
 
-    With a `background` table, its stars are the field, and `background_id` has their ids. `config` is a preset or a
-    TOML file.
+    With `empty` it is that study's patch of this number without a stream. With a `background` table, its stars are the
+    field, and `background_id` has their ids. `config` is a preset or a TOML file.
     """
     named = {"stream.members": stream_stars, "field.stars": field_stars, "errors.release": errors}
     chosen = _settings(config, settings, seed, center, named)
-    field = None if background is None else _patch_of(background, chosen)
-    return table_of(_core.mock(chosen, stream, field, None, threads).arrays())
+    given = None if background is None else _patch_of(background, chosen)
+    return table_of(_core.mock(chosen, stream, empty, given, None, threads).arrays())
 
 
 def _particle_rows(particles: Any) -> list[list[float]]:
@@ -99,8 +149,8 @@ def inject(
     """
     named = {"stream.members": stream_stars, "field.stars": field_stars, "errors.release": errors}
     chosen = _settings(config, settings, seed, center, named)
-    field = None if background is None else _patch_of(background, chosen)
-    return table_of(_core.mock(chosen, 0, field, _particle_rows(particles), threads).arrays())
+    given = None if background is None else _patch_of(background, chosen)
+    return table_of(_core.mock(chosen, 0, False, given, _particle_rows(particles), threads).arrays())
 
 
 def _method(mode: str | None, detector: Detector | None, *, blind: bool) -> Settings:
@@ -119,13 +169,15 @@ def _search(
     settings: _core.Settings,
     blind: bool,
     window: tuple[float, float] | None,
+    report: Path | None,
     threads: int,
 ) -> Search:
-    options = _core.ReadOptions.for_list("", dict(members_columns or {}), stream)
+    place = _core.ReportPlace(report, [*files_of(stars), *files_of(members)])
+    options = _core.ReadOptions.for_list("", dict(members_columns or {}), stream, "members_")
     listed = None if members is None else load_with(members, options)
     patch = _patch_of(stars, settings, stream if members is None else "")
-    candidates, summary = _core.search(patch, listed, settings, blind, window, threads)
-    return Search(table_of(candidates.arrays()), json.loads(summary))
+    candidates, summary, page = _core.search(patch, listed, settings, blind, window, place, threads)
+    return Search(table_of(candidates.arrays()), json.loads(summary), page)
 
 
 def detect(
@@ -143,6 +195,7 @@ def detect(
     seed: int | None = None,
     config: Path | None = None,
     settings: Settings | None = None,
+    report: Path | None = None,
     threads: int = 0,
 ) -> Search:
     """Searches a patch at a proper motion. `window` is (centre, sigma) in mas/yr, or "truth" for that of the members.
@@ -150,6 +203,7 @@ def detect(
     With a `center`, the stars are cut to the patch's radius around it. Known `members` only measure the result.
     `mode` may be a named detector of the `config`, and a `detector` is a function in its place, as for `study`.
     `where`, `members_columns` and `which_stream` are as `where`, `columns` and `which_stream` of `read`.
+    `report` is a page to write.
     """
     named = {"detect.top": top, "input.where": where, **_method(mode, detector, blind=False)}
     chosen = _settings(config, settings, seed, center, named)
@@ -164,6 +218,7 @@ def detect(
         chosen,
         False,
         None if from_truth else pair_in(window, "mas/yr"),
+        report,
         threads,
     )
 
@@ -182,12 +237,38 @@ def scan(
     seed: int | None = None,
     config: Path | None = None,
     settings: Settings | None = None,
+    report: Path | None = None,
     threads: int = 0,
 ) -> Search:
-    """Searches a patch for every stream in it. Each of `summary["detections"]` has a p-value for the whole patch."""
+    """Searches a patch for every stream in it. Each detection has a p-value for the whole patch.
+
+    The arguments are those of `detect`.
+    """
     named = {"detect.top": top, "input.where": where, **_method(mode, detector, blind=True)}
     chosen = _settings(config, settings, seed, center, named)
     if mode not in (None, *_core.search_modes(False, chosen)):
         raise ValueError(f"the mode {mode} cannot scan; choose from {', '.join(_core.search_modes(False, chosen))}")
 
-    return _search(stars, members, members_columns, str(which_stream), chosen, True, None, threads)
+    return _search(stars, members, members_columns, str(which_stream), chosen, True, None, report, threads)
+
+
+def morphology(
+    stars: StarsLike,
+    *,
+    frame: Literal["auto", "gd1", "fit"] = "auto",
+    slices: Sequence[Any] = (),
+    members_only: bool = True,
+    columns: Mapping[str, str] | None = None,
+    which_stream: str | int = "",
+    report: Path | None = None,
+) -> Shape:
+    """Measures a stream's track, gaps, peaks, spurs, core and cocoon from the `ra` and `dec` of its stars.
+
+    Three Gaussians are fitted across each of the `slices`, which are pairs of φ1. With `members_only`, the stars that a
+    `member` column marks as 0 are left out.
+    """
+    place = _core.ReportPlace(report, files_of(stars))
+    loaded = load_with(stars, _core.ReadOptions.for_list("", dict(columns or {}), str(which_stream), ""))
+    ends = [(min(pair), max(pair)) for one in slices if (pair := pair_in(one, "deg"))]
+    summary, page = _core.morphology(loaded, not members_only, frame, ends, place)
+    return Shape(json.loads(summary), page)

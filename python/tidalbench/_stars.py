@@ -1,12 +1,15 @@
 """Star tables from files and from other packages' tables, and back to files."""
 
+import csv
 import json
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from . import _core
-from ._columns import stars_of
+from ._columns import MISSING_INTEGER, cells_of, columns_of, stars_of, unit_of
 from ._table import Table, table_of
 from ._values import Path, existing, in_unit, make_settings, place_of
 
@@ -17,7 +20,7 @@ StarsLike: TypeAlias = Any
 Words: TypeAlias = str | Sequence[str] | None
 
 
-def _files_of(stars: StarsLike) -> list[Path]:
+def files_of(stars: StarsLike) -> list[Path]:
     files = [stars] if isinstance(stars, str | os.PathLike) else stars
     named = isinstance(files, Sequence) and all(isinstance(file, str | os.PathLike) for file in files)
     return [existing(file) for file in files] if named else []
@@ -31,7 +34,7 @@ def _own_center(stars: StarsLike) -> tuple[float, float] | None:
 
 
 def load_with(stars: StarsLike, options: _core.ReadOptions) -> _core.Stars:
-    files = _files_of(stars)
+    files = files_of(stars)
     return _core.read(files, options) if files else stars_of(stars, options)
 
 
@@ -77,4 +80,15 @@ def read(
 
 def write(stars: StarsLike, path: Path) -> None:
     """Writes a star table with all of its columns, as .h5, .csv, .ecsv, .fits or .parquet."""
-    load_stars(stars, make_settings(None, {}, None), keep_repeats=True).write(path, _files_of(stars))
+    load_stars(stars, make_settings(None, {}, None), keep_repeats=True).write(path, files_of(stars))
+
+
+def write_plain(table: Any, path: Path) -> None:
+    """Any table as CSV, with its units in the header. It need not hold stars."""
+    columns = columns_of(table)
+    units = {name: unit_of(values, table, name) for name, values in columns.items()}
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(f"{name} [{unit}]" if unit else name for name, unit in units.items())
+        cells = (np.asarray(cells_of(values, units[name])).tolist() for name, values in columns.items())
+        writer.writerows(["" if cell == MISSING_INTEGER else cell for cell in row] for row in zip(*cells, strict=True))

@@ -1,9 +1,11 @@
 """Running, loading and comparing studies and surveys."""
 
 import csv
+import hashlib
 import json
 import os
 import pathlib
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +15,11 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._detectors import Detector
+from ._figures import Report
+from ._meanings import FILES, units_of
+from ._stars import StarsLike, files_of, write, write_plain
 from ._table import Table
-from ._values import Path, Settings, existing, flattened, make_settings, pair_in
+from ._values import Path, Settings, existing, flattened, in_unit, make_settings, pair_in
 
 _TEXT_COLUMNS = ("error", "study", "version", "background")
 
@@ -31,15 +36,21 @@ def _typed(cells: list[str]) -> NDArray[Any]:
 
 
 @dataclass(frozen=True, repr=False)
-class Study:
+class Study(Report):
     """The folder of a study or a survey."""
 
+    #: Where it is.
     folder: pathlib.Path
     #: The content of summary.json.
     summary: dict[str, Any]
+    #: The point of a sweep that `figures` and `tables` show; without one, the best.
+    point: int | None = None
 
     def __repr__(self) -> str:
         return f"<tidalbench.Study in {self.folder}>"
+
+    def _content(self) -> str:
+        return _core.folder_content(self.folder, self.point)
 
     def table(self, name: str) -> Table:
         """One of its CSV files: "results" or "curves" of a study, "candidates" or "patches" of a survey."""
@@ -47,7 +58,8 @@ class Study:
             header, *rows = csv.reader(file)
         cells = {column: [row[i] for row in rows] for i, column in enumerate(header)}
         return Table(
-            {column: np.array(text) if column in _TEXT_COLUMNS else _typed(text) for column, text in cells.items()}
+            {column: np.array(text) if column in _TEXT_COLUMNS else _typed(text) for column, text in cells.items()},
+            units_of(header, FILES.get(name, {})),
         )
 
     @property
@@ -57,10 +69,20 @@ class Study:
 
     @property
     def report(self) -> pathlib.Path:
+        """Its page."""
         return self.folder / "report.html"
 
 
-def load(folder: Path) -> Study:
+class Comparison(dict[str, Any], Report):
+    """What the command prints with --json, as a dict."""
+
+    _page = "{}"
+
+    def _content(self) -> str:
+        return self._page
+
+
+def load(folder: Path, *, point: int | None = None) -> Study:
     """Opens what a study or a survey has written."""
     file = pathlib.Path(folder) / "summary.json"
     try:
@@ -69,7 +91,7 @@ def load(folder: Path) -> Study:
         raise ValueError(f"{file}: is damaged ({error}); `tidalbench report` writes it again") from error
     if summary["format_version"] > _core.format_version:
         raise ValueError(f"{file}: needs a newer tidalbench")
-    return Study(pathlib.Path(folder), summary)
+    return Study(pathlib.Path(folder), summary, point)
 
 
 def study(
@@ -102,13 +124,36 @@ def study(
     return Study(pathlib.Path(folder), json.loads(_core.study(make_settings(config, named, settings), folder, threads)))
 
 
+def _as_files(table: Any, folder: Path, *, of_stars: bool = False) -> list[Path]:
+    """A table is stored in the survey's folder, under a checksum, so that the survey can go on and be reported."""
+    if files := files_of(table):
+        return files
+    with tempfile.TemporaryDirectory() as scratch:
+        first = pathlib.Path(scratch, "table.h5" if of_stars else "table.csv")
+        (write if of_stars else write_plain)(table, first)
+        content = first.read_bytes()
+    stored = pathlib.Path(folder, "given", hashlib.sha256(content).hexdigest()[:16] + first.suffix)
+    if not stored.exists():
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = stored.with_suffix(f".{os.getpid()}.part")
+        unfinished.write_bytes(content)
+        unfinished.replace(stored)
+    return [stored]
+
+
 def survey(
-    files: Path | Sequence[Path],
+    files: StarsLike,
     folder: Path,
     *,
-    centers: Path = "",
+    centers: Any = "",
     window: Any = "",
-    members: Path | None = None,
+    min_latitude: Any = 0,
+    table: str = "",
+    columns: Mapping[str, str] | None = None,
+    members: StarsLike = None,
+    members_table: str = "",
+    members_columns: Mapping[str, str] | None = None,
+    which_stream: str | int = "",
     mode: str | None = None,
     detector: Detector | None = None,
     seed: int | None = None,
@@ -119,14 +164,30 @@ def survey(
     """Searches many overlapping patches, as the command does, and reuses what `folder` holds already.
 
     `window` is (centre, sigma) in mas/yr, "truth" or "blind". A `detector` is blind if the window is "blind".
+    `centers` is "sky", "gd1", a file or a table. A table that is given for it, for `files` or for `members` is stored
+    in the folder's `given/`.
     """
     named: dict[str, Any] = {"study.name": "survey", "study.seed": seed, "detect.mode": mode}
     text = window if isinstance(window, str) else ",".join(map(str, pair_in(window, "mas/yr") or ()))
     if detector is not None:
         named |= {"detect.mode": "external", "external.function": detector, "external.blind": text == "blind"}
-    paths = [existing(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     chosen = make_settings(config, named, settings)
-    summary = _core.survey(paths, os.fspath(centers), members, text, chosen, folder, threads)
+    latitude = float(in_unit(min_latitude, "deg"))
+    if not 0 <= latitude <= 90:
+        raise ValueError(f"min_latitude is {latitude:g}; it must be from 0 to 90, and holds on both sides")
+    sources = _core.SurveySources(
+        _as_files(files, folder, of_stars=True),
+        os.fspath(centers if isinstance(centers, str) else _as_files(centers, folder)[0]),
+        "" if members is None else _as_files(members, folder)[0],
+        text,
+        table,
+        dict(columns or {}),
+        members_table,
+        dict(members_columns or {}),
+        str(which_stream),
+        latitude,
+    )
+    summary = _core.survey(sources, chosen, folder, threads)
     return Study(pathlib.Path(folder), json.loads(summary))
 
 
@@ -138,7 +199,8 @@ def compare(
     tolerance: float = 0.02,
     time_tolerance: float | None = None,
     pairs: Mapping[str, str] | None = None,
-) -> dict[str, Any]:
+    report: Path | None = None,
+) -> Comparison:
     """Pairs the streams of two studies. The result's "verdict" is "holds", "undecided" or "regression".
 
     `modes` sets one mode of the baseline against another of the candidate, or of the same study if there is no
@@ -150,6 +212,7 @@ def compare(
     before, after = (
         one.folder if isinstance(one, Study) else existing(one) for one in (baseline, candidate or baseline)
     )
-    comparison: dict[str, Any] = json.loads(_core.compare(before, after, tolerance, time_tolerance, paired))
-
+    summary, page = _core.compare(before, after, tolerance, time_tolerance, paired, _core.ReportPlace(report, []))
+    comparison = Comparison(json.loads(summary))
+    comparison._page = page
     return comparison

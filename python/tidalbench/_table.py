@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import KeysView
+import html
+from collections.abc import KeysView, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._meanings import Meanings, units_of
 
 if TYPE_CHECKING:
     import astropy.table
@@ -15,12 +18,16 @@ if TYPE_CHECKING:
 
     from ._core import Arrays
 
+_ROWS_SHOWN = 10
+
 
 @dataclass(repr=False, eq=False)
 class Table:
     """NumPy arrays of one length. `table["ra"]` is a column, and `table[mask]` or `table[:10]` a table."""
 
+    #: The arrays, by name.
     columns: dict[str, NDArray[Any]]
+    #: Of those that have one.
     units: dict[str, str] = field(default_factory=dict)
     #: RA and Dec, in degrees, of the origin of `phi` and `lambda`.
     center: tuple[float, float] | None = None
@@ -34,6 +41,7 @@ class Table:
         return name in self.columns
 
     def keys(self) -> KeysView[str]:
+        """The names of the columns."""
         return self.columns.keys()
 
     @overload
@@ -52,6 +60,16 @@ class Table:
     def __repr__(self) -> str:
         return f"<tidalbench.Table of {len(self)} rows: {', '.join(self.columns)}>"
 
+    def _repr_html_(self) -> str:
+        def row(tag: str, cells: Any) -> str:
+            texts = (f"{cell:.8g}" if isinstance(cell, float | np.floating) else str(cell) for cell in cells)
+            return f"<tr>{''.join(f'<{tag}>{html.escape(text)}</{tag}>' for text in texts)}</tr>"
+
+        shown = min(len(self), _ROWS_SHOWN)
+        head = row("th", self.columns) + row("th", (self.units.get(name, "") for name in self.columns))
+        body = "".join(row("td", (values[i] for values in self.columns.values())) for i in range(shown))
+        return f"<table><thead>{head}</thead><tbody>{body}</tbody></table><p>{shown} of {len(self)} rows</p>"
+
     def to_numpy(self) -> NDArray[np.void]:
         """As one array with named fields."""
         records = np.empty(len(self), [(name, values.dtype) for name, values in self.columns.items()])
@@ -60,6 +78,7 @@ class Table:
         return records
 
     def to_pandas(self) -> pandas.DataFrame:
+        """Without units."""
         import pandas
 
         # Long integers with gaps are masked arrays, of which pandas would make floats.
@@ -92,3 +111,10 @@ def table_of(arrays: Arrays) -> Table:
         center,
         has_ids,
     )
+
+
+def table_of_rows(rows: Sequence[dict[str, Any]], meanings: Meanings) -> Table:
+    """With those of the columns that the first row has; None becomes NaN."""
+    names = [name for name in meanings if not rows or name in rows[0]]
+    columns = {name: np.array([np.nan if row[name] is None else row[name] for row in rows]) for name in names}
+    return Table(columns, units_of(names, meanings))

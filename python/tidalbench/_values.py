@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -10,11 +11,14 @@ import numpy as np
 
 from . import _core
 from ._detectors import take_functions
+from ._torch import look_for_trainer
 
 Path: TypeAlias = str | os.PathLike[str]
 #: Keys as `tidalbench settings` lists them, such as {"field.stars": 50_000}. Tables may be nested, as in TOML.
 #: A detector's `function` is a callable.
 Settings: TypeAlias = Mapping[str, Any]
+#: Also in a named detector's table, or in a sweep.
+_ASKS_FOR_TORCH = re.compile(r'training\.(device|backend)":\s*(\[[^]]*)?"(cuda|torch)"')
 
 
 def existing(path: Path) -> Path:
@@ -74,4 +78,7 @@ def make_settings(config: Path | None, named: Settings, settings: Settings | Non
     """The preset or file, then the arguments that stand for keys, then `settings`."""
     changes = {key: value for key, value in named.items() if value is not None} | flattened(settings)
     functions = take_functions(changes)
-    return _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False), functions)
+    chosen = _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False), functions)
+    if _ASKS_FOR_TORCH.search(chosen.values()):
+        look_for_trainer(needed=True)
+    return chosen

@@ -151,12 +151,16 @@ Json Folder::inputs() const {
 
 bool Folder::is_survey() const { return fs::exists(path_ / "inputs.json") && inputs().contains("kind"); }
 
+bool is_figure_file(const fs::path& file) {
+  return std::ranges::count(std::array<fs::path, 4>{".svg", ".pdf", ".csv", ".tex"}, file.extension()) > 0;
+}
+
 bool Folder::writes(const fs::path& file) const {
   std::error_code absent;
   const fs::path inside = fs::weakly_canonical(fs::absolute(file), absent)
                               .lexically_relative(fs::weakly_canonical(fs::absolute(path_), absent));
   if (inside.empty()) return false;
-  if (*inside.begin() == "figures") return inside.extension() == ".svg";
+  if (*inside.begin() == "figures") return is_figure_file(inside);
   return inside == "config.toml" || inside == "inputs.json" ||
          std::ranges::count(kResultNames, inside.begin()->string()) > 0;
 }

@@ -77,4 +77,7 @@ class Folder {
 [[nodiscard]] std::string fingerprint(const std::filesystem::path& file);
 [[nodiscard]] std::string checksum(std::string_view text);
 
+/// Whether it is of a kind that a report writes among its figures.
+[[nodiscard]] bool is_figure_file(const std::filesystem::path& file);
+
 }  // namespace tidalbench::studies

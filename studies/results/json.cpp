@@ -273,6 +273,7 @@ void fields(Archive& a, std::optional<MockProperties>& properties) {
   a.maybe("halo_flattening", p.halo_flattening);
   a.maybe("perturbed", p.perturbed);
   a.maybe("object_stars", p.object_stars);
+  a.maybe("width_deg", p.width_deg);
 }
 
 void fields(Archive& a, validate::ScoreBin& bin) { a(0, bin.stars, 1, bin.members, 2, bin.summed_scores); }

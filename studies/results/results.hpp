@@ -4,6 +4,7 @@
 #include <set>
 
 #include "catalog/io/star_file.hpp"
+#include "galaxy/streams.hpp"
 #include "studies/settings/sweep.hpp"
 #include "validate/comparison.hpp"
 #include "validate/matching.hpp"
@@ -56,6 +57,21 @@ struct SearchSummary {
   double p_value = 1, max_p = 0;
 };
 
+/// What the stars of a search are drawn against.
+struct Backdrop {
+  /// A sample of the stars that could be selected, and how many there are.
+  catalog::Patch field;
+  std::size_t field_stars = 0;
+  catalog::SkyPosition center;
+  double radius_deg = 0;
+  /// The known clusters and dwarfs, and the known streams, that reach the patch.
+  std::vector<std::pair<std::string, catalog::Icrs>> objects;
+  std::vector<galaxy::KnownStream> streams;
+  /// Of each selection: its own (φ1, φ2); and where it has an orbit, its isochrone as it is seen, as (BP−RP, G).
+  std::vector<catalog::SkyFrame> frames;
+  std::vector<std::vector<std::pair<double, double>>> isochrones;
+};
+
 struct SearchResult {
   SearchSummary summary;
   /// The selected stars with their `score`, best first; of a blind search, those of each `detection` in turn.
@@ -63,6 +79,8 @@ struct SearchResult {
   /// Of each selection. The passes are in the rows of the patch.
   std::vector<Picture> pictures;
   std::vector<detector::Pass> passes;
+  /// Those that the search ran under.
+  Settings settings;
 };
 
 struct StreamShape {
@@ -88,6 +106,11 @@ struct MockProperties {
   std::optional<int> perturbed;
   /// Those of the field stars that belong to known objects.
   std::optional<std::size_t> object_stars;
+  /// In a study: the σ of the members across their track, as measured.
+  std::optional<double> width_deg;
+
+  /// Of the progenitor.
+  [[nodiscard]] double latitude_deg() const { return catalog::SkyFrame::galactic().from_icrs(progenitor.sky).lambda; }
 };
 
 struct ModeResult {
@@ -151,6 +174,11 @@ struct ModeSummary {
   std::map<std::string, std::size_t> objects;
   /// What it would have recovered with other numbers of stars selected, from the stored ranks.
   std::vector<std::pair<std::size_t, validate::RecoveryRates>> curve;
+
+  /// Against the members, the distance, the width and |b|: the median and the share recovered, in bins of equal size.
+  std::array<std::vector<std::pair<double, Estimate>>, 4> trends;
+  /// The places in `PointResult::streams` of a few that it did not recover: the least pure, and of those the richest.
+  std::vector<std::size_t> worst;
 
   /// A count of streams with its interval.
   [[nodiscard]] Estimate streams(std::size_t count) const {

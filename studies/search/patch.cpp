@@ -51,7 +51,7 @@ void add_expectations(SearchResult& result) {
 /// Adds the selections of a search, and their stars, to its summary.
 SearchResult result_of(SearchSummary summary, std::span<detector::Detection> detections, const catalog::StarFile& stars,
                        const detector::Prepared& prepared, const Settings& settings, const Notes& notes) {
-  SearchResult result{std::move(summary)};
+  SearchResult result{.summary = std::move(summary), .settings = settings};
   catalog::Rows rows;
   catalog::Column scores, numbers;
   const KnownLists lists = known_lists(settings, ignore_notes);
@@ -205,6 +205,14 @@ SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, c
                                   run.detections, stars, prepared, settings, listener.notes);
   if (needs_of(mode, settings).orbits) add_expectations(result);
   return result;
+}
+
+catalog::Patch marked_members(const catalog::StarFile& stars, const Notes& notes) {
+  catalog::Rows rows = catalog::all_rows(stars.patch.size());
+  const std::size_t others =
+      std::erase_if(rows, [&](catalog::Row row) { return stars.truth && stars.truth->member[row] == 0; });
+  if (others > 0) notes(fmt::format("{} stars that are not marked as members are left out; --all keeps them", others));
+  return catalog::take(stars.patch, rows);
 }
 
 StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_name,

@@ -4,6 +4,8 @@
 #include <sstream>
 #include <unordered_set>
 
+#include "catalog/statistics.hpp"
+#include "detector/segments.hpp"
 #include "studies/folders/versions.hpp"
 #include "studies/results/json.hpp"
 #include "studies/search/patch.hpp"
@@ -48,6 +50,23 @@ void run_modes(JobResult& job, const Rig& rig, const std::vector<Mode>& modes, c
   }
 }
 
+/// Neighbours along a track differ across it by √2 σ, however the track bends:  σ = 1.4826 median |Δφ2| / √2.
+double width_of_members(const mock::Mock& mock) {
+  constexpr double kReachDeg = 5, kSigmaPerMedian = 1.4826 / std::numbers::sqrt2;
+  constexpr std::size_t kMostUsed = 2000;
+  catalog::Rows rows;
+  for (catalog::Row row = 0; row < mock.patch.size() && rows.size() < kMostUsed; ++row) {
+    if (mock.truth.member[row] != 0) rows.push_back(row);
+  }
+  const catalog::SkyFrame frame = detector::fit_great_circle(catalog::take(mock.patch, rows), kReachDeg);
+  std::vector<catalog::Rotated> stars;
+  for (const catalog::Row row : rows) stars.push_back(frame.from_icrs(mock.patch.icrs(row)));
+  std::ranges::sort(stars, {}, &catalog::Rotated::phi);
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < stars.size(); ++i) steps.push_back(std::abs(stars[i].lambda - stars[i - 1].lambda));
+  return kSigmaPerMedian * catalog::median(steps);
+}
+
 MockProperties properties_in(const JobResult& job, const Settings& settings, const mock::Mock& mock) {
   MockProperties properties = properties_of(mock, settings.mock);
   if (job.empty) properties.streaks = streaks_of(job.stream, true, settings);
@@ -55,6 +74,7 @@ MockProperties properties_in(const JobResult& job, const Settings& settings, con
   const detector::Window truth = validate::window_from_truth(mock.patch, mock.truth, settings.axis);
   properties.truth_window_center = truth.center;
   properties.truth_window_sigma = truth.sigma;
+  properties.width_deg = width_of_members(mock);
   return properties;
 }
 

@@ -7,6 +7,41 @@
 namespace tidalbench::studies {
 namespace {
 
+/// Streams with one value share a bin.
+std::vector<std::pair<double, Estimate>> binned(std::vector<std::pair<double, bool>> streams) {
+  constexpr std::size_t kMostBins = 6, kFewestInBin = 8;
+  std::erase_if(streams, [](const auto& stream) { return std::isnan(stream.first); });
+  std::ranges::sort(streams);
+  const std::size_t count = std::clamp<std::size_t>(streams.size() / kFewestInBin, 1, kMostBins);
+  std::vector<std::pair<double, Estimate>> bins;
+  for (std::size_t bin = 1, first = 0, end = 0; end < streams.size(); ++bin, first = end) {
+    std::size_t recovered = 0;
+    while (end < streams.size() &&
+           (end < bin * streams.size() / count || (end > first && streams[end].first == streams[end - 1].first)))
+      recovered += streams[end++].second ? 1 : 0;
+    if (end > first) bins.emplace_back(streams[(first + end) / 2].first, validate::proportion(recovered, end - first));
+  }
+  return bins;
+}
+
+void add_trends(ModeSummary& summary, std::span<const JobResult> jobs, std::span<const validate::Recovery> at_n) {
+  constexpr std::size_t kWorstListed = 3;
+  std::array<std::vector<std::pair<double, bool>>, 4> streams;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    if (!at_n[i].pure()) summary.worst.push_back(i);
+    const std::optional<MockProperties>& p = jobs[i].properties;
+    if (!p) continue;
+    for (std::size_t k = 0; const double value : {static_cast<double>(p->stream_stars), p->progenitor.distance_kpc,
+                                                  p->width_deg.value_or(NAN), std::abs(p->latitude_deg())})
+      streams[k++].emplace_back(value, at_n[i].pure());
+  }
+  std::ranges::transform(streams, summary.trends.begin(), binned);
+  std::ranges::stable_sort(summary.worst, {}, [&](std::size_t i) {
+    return std::pair(at_n[i].found_of_selected(), -static_cast<double>(at_n[i].members));
+  });
+  summary.worst.resize(std::min(summary.worst.size(), kWorstListed));
+}
+
 ModeSummary mode_summary(Mode own, const Settings& settings, std::span<const JobResult> jobs) {
   ModeSummary summary{name_of(own), !needs_of(own, settings).window, settings_under(own, settings).detect.top};
   const std::string& mode = summary.mode;
@@ -35,6 +70,7 @@ ModeSummary mode_summary(Mode own, const Settings& settings, std::span<const Job
     summary.mean_purity += one.found_of_selected() / static_cast<double>(jobs.size());
   summary.rates = validate::tabulate(recoveries);
   summary.at_n = validate::tabulate(at_n);
+  add_trends(summary, jobs, at_n);
   summary.mean_seconds = jobs.empty() ? 0 : catalog::mean(seconds);
   for (const std::size_t top : {10, 20, 50, 100, 150, 250, 350, 500, 750, 1000, 1500, 2000, 3000, 5000, 10000}) {
     for (std::size_t i = 0; i < jobs.size(); ++i) recoveries[i] = jobs[i].modes.at(mode).recovery.at(top);

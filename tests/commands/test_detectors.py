@@ -15,7 +15,7 @@ FIRST_ID = 4818823808553134592
 
 def test_the_example_sets_three_detectors_side_by_side_with_false_alarms():
     done = run("study", EXAMPLE, "-o", "a", "--streams", 2, *TINY, env=ENVIRONMENT)
-    rows = {line.split()[0]: line for line in done.stdout.splitlines() if line}
+    rows = {line.split()[0]: line for line in done.stdout.split("Recovered:")[0].splitlines() if line}
     assert "0 of 2" in rows["blind"] and "0 of 2" in rows["strips"] and " of " not in rows["big"]
     results = pd.read_csv("a/results.csv")
     assert results.groupby("mode")["recovered"].sum().to_dict() == {"big": 2, "blind": 2, "strips": 2}

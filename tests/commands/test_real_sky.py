@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
-from program import real_file, refusal, run, run_json
+from program import real_file, refusal, run, run_json, unbroken
 from scipy.stats import ks_2samp
 
 SKY = ["--set=sky.dust=model", "--set=sky.scanning=model", "--set=errors.softness=0.05", "--errors=dr3"]
@@ -178,7 +178,7 @@ def test_a_report_says_which_objects_were_found_in_an_empty_patch():
     near_ngc5466 = ["--set=patch.center=211,30", "--set=patch.radius_deg=3", "--set=patch.offset_deg=1"]
     small = ["--set=field.stars=8000", "--set=stream.members=3", "--set=stream.age_myr=300"]
     text = run("study", "realistic", "-o", "out", "--streams=1", "--modes=blind", *near_ngc5466, *small).stdout
-    assert "Not counted are 1 known objects that it found and named: NGC 5466." in text
+    assert "Not counted are 1 known objects that it found and named: NGC 5466." in unbroken(text)
     assert "NGC 5466" in Path("out/report.html").read_text()
     assert run_json("report", "out")["false_alarms"]["named"] == {"NGC 5466": 1}
     row = pd.read_csv("out/results.csv").iloc[0]

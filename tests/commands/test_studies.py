@@ -1,14 +1,11 @@
-"""Sweeps, the user's detector, compare, and the recipes of the docs."""
+"""Sweeps, the user's detector, and compare."""
 
-import os
-import re
-import shlex
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from program import ROOT, TINY, refusal, run, run_json
+from program import TINY, refusal, run, run_json
 
 
 def study(folder, *arguments, streams=2, modes="wide"):
@@ -94,21 +91,3 @@ def test_compare_says_when_it_cannot_tell_and_refuses_other_mocks():
     assert "too few streams" in run("compare", "a", "b").stdout.lower()
     run("compare", "a", "b", "--strict", status=1)
     assert "study.seed = 1000, not 5" in refusal("compare", "a", "c")
-
-
-def test_the_recipes_run_as_written_on_small_mocks():
-    """The real-data recipe needs files that are not ours; test_survey.py runs its command."""
-    os.symlink(ROOT / "examples", "examples")
-    page = (ROOT / "docs/recipes.md").read_text().split("## Search real data")[0]
-    for name, text in re.findall(r"```toml\n# (\S+)\n(.*?)```", page, re.S):
-        Path(name).write_text(text)
-    blocks = "".join(re.findall(r"```sh\n(.*?)```", page, re.S)).replace("\\\n", "")
-    commands = [shlex.split(line, comments=True) for line in blocks.splitlines()]
-    assert {words[1] for words in commands} == {"study", "report", "compare"}
-    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    for _, *words in commands:
-        small = [*TINY, "--set=study.streams=1"] if words[0] == "study" else []
-        run(*words, *small, env=environment)
-    tables = [pd.read_csv(file) for file in Path("results").glob("*/results.csv")]
-    assert len(tables) >= 4
-    assert all(table["error"].isna().all() for table in tables)

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from program import refusal, run, run_json
+from program import refusal, run, run_json, unbroken
 
 SMALL = ["--set=field.stars=600", "--set=stream.members=100", "--set=stream.age_myr=100", "--set=errors.release=none"]
 
@@ -90,7 +90,7 @@ def test_the_gate_on_planted_changes_and_its_junit_file():
     assert unsure["verdict"] == "undecided"
     assert 183 <= unsure["streams_needed"] < 195  # 1 - 0.025^(1/n) < 0.02
     assert ElementTree.parse("gate.xml").find(".//testcase[@name='false_alarms']/skipped") is not None
-    assert f"About {unsure['streams_needed']} streams" in run("compare", "a", "--modes", "base,same").stdout
+    assert f"About {unsure['streams_needed']} streams" in unbroken(run("compare", "a", "--modes", "base,same").stdout)
     run("compare", "a", "--modes", "base,same", "--strict", status=1)
     run("compare", "a", "--modes", "base,same", "--strict", "--tolerance", 0.5)
     run("compare", "a", "--modes", "base,base", "--strict")

@@ -9,6 +9,31 @@ TEST(Table, AlignsWordsLeftAndNumbersRightByLetters) {
   EXPECT_EQ(estimate_text({0.5, -0.25, 0.75}), "0.50 (-0.25 to 0.75)");
 }
 
+TEST(Table, OneThatIsTooWideGoesOnBelowWithTheNamesOfItsRows) {
+  const std::string cell(40, '1');
+  const std::string blanks(39, ' ');
+  EXPECT_EQ((Table{{"n", "a", "b"}, {{"x", cell, cell}}}.text()),
+            fmt::format("n  {0}a\nx  {1}\n\nn  {0}b\nx  {1}\n", blanks, cell));
+  EXPECT_EQ(wrapped(fmt::format("name  {0} {0}\n", cell)), fmt::format("name  {0}\n      {0}\n", cell));
+}
+
+TEST(Table, InLatexAllTextStaysText) {
+  const std::string latex = Table{{"μ_λ", "σ"}, {{R"([\input{a}_%&$#^~)", "-1–2"}}, {"a\n\\b"}}.latex();
+  EXPECT_TRUE(tests::has_text(latex, "% a $\\backslash$b\n\\begin{tabular}{lr}\n"));
+  EXPECT_TRUE(tests::has_text(latex, R"($\mu$\textsubscript{$\lambda$} & $\sigma$ \\)"));
+  EXPECT_TRUE(tests::has_text(latex, R"({[}$\backslash$input\{a\}\_\%\&\$\#\^{}$\sim$ & $-$1--2 \\)"));
+}
+
+TEST(Figure, ItsDataHaveAColumnForEachAxis) {
+  const Series series{"=a", Series::Style::kDots, {1}, {0.5}, {0.25}, {0.75}};
+  EXPECT_EQ(
+      (Figure{"", "", {{{"x"}, {"y"}, {series}}, {{.label = "z", .categories = {"p", "q"}}, {"y"}, {series}}}}.csv()),
+      R"(panel,series,"x","y","low","high","z",format_version
+0,"'=a",1,0.5,0.25,0.75,,1
+1,"'=a",,0.5,0.25,0.75,"q",1
+)");
+}
+
 TEST(Page, KeepsUsersTextAsText) {
   EXPECT_EQ(csv_text("=1+\"a\""), R"("'=1+""a""")");
   const tests::Scratch folder;

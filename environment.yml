@@ -1,0 +1,39 @@
+# All that scripts/run and scripts/test need, for a user without root. docs/install.md says how to use it.
+name: tidalbench
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - gxx=12
+  - gcc=12
+  - cmake>=3.22
+  - make
+  - ninja
+  - python=3.12
+  - pip
+  - git
+  # Libraries
+  - cfitsio
+  - cli11
+  - eigen=3.4
+  - expat
+  - fast_float
+  - fmt
+  - hdf5=*=nompi*
+  - hdf5plugin
+  - healpix_cxx
+  - libboost-devel
+  - libhwy
+  - libtorch=*=cpu_generic*
+  - libxgboost=*=cpu*
+  - nanoflann
+  - nlohmann_json
+  - tomlplusplus
+  - yaml-cpp
+  - zlib
+  # For the tests. The linters are those of Debian 12, since other versions format differently.
+  - benchmark
+  - gtest
+  - clangxx=14
+  - clang-tools=14
+  - llvm-openmp
