@@ -9,10 +9,11 @@ dependencies:
   - cmake>=3.22
   - make
   - ninja
-  - python=3.12
+  - python=3.11
   - pip
   - git
   # Libraries
+  - bitshuffle # for its LZF plugin of HDF5
   - cfitsio
   - cli11
   - eigen=3.4
@@ -21,7 +22,7 @@ dependencies:
   - fmt
   - hdf5=*=nompi*
   - hdf5plugin
-  - healpix_cxx
+  - healpix_cxx>=3.80
   - libboost-devel
   - libhwy
   - libtorch=*=cpu_generic*

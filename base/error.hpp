@@ -1,7 +1,7 @@
 // The error that a user can mend.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <stdexcept>

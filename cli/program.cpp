@@ -18,7 +18,7 @@ void add_command(CLI::App& program, Command& command) {
   command.options.insert(command.options.end(), {{"--threads", "N", "How many threads (all)"},
                                                  {"--json", "", "Print one JSON object", "", kSwitch},
                                                  {"--quiet", "", "No progress and no notes", "", kSwitch}});
-  CLI::App* app = program.add_subcommand(command.name, command.help)->footer("Example:\n  " + command.example);
+  CLI::App* app = program.add_subcommand(command.name, command.help);
   for (const Option& option : command.options) {
     if (option.use == kSwitch) {
       app->add_flag(option.name)->description(option.help);
@@ -58,7 +58,7 @@ int parse_and_run(std::vector<std::string> words) {
     std::ranges::copy(more(), std::back_inserter(commands));
   CLI::App program("A testbench for stellar-stream searches", "tidalbench");
   program.set_version_flag("--version", "tidalbench " TIDALBENCH_VERSION);
-  program.footer("Example:\n  tidalbench study demo -o results/demo")->require_subcommand(0, 1);
+  program.require_subcommand(0, 1);
   program.get_formatter()->column_width(36);
   for (Command& command : commands) add_command(program, command);
   std::vector<std::string> names;
@@ -67,18 +67,24 @@ int parse_and_run(std::vector<std::string> words) {
     throw InputError("there is no command '{}'; did you mean {}? --help lists them", excerpt(words[0]),
                      nearest_word(words[0], names));
   }
+  const auto chosen = [&] {
+    return std::ranges::find_if(commands, [&](const Command& one) { return program.got_subcommand(one.name); });
+  };
   try {
     std::ranges::reverse(words);  // as CLI11 takes them
     program.parse(words);
-  } catch (const CLI::Success& help) {
-    return program.exit(help);
+  } catch (const CLI::CallForHelp&) {
+    // Not as a footer, which newer releases of CLI11 break into lines that cannot be pasted.
+    fmt::print("{}Example:\n  {}\n", program.help(),
+               chosen() == commands.end() ? "tidalbench study demo -o results/demo" : chosen()->example);
+    return 0;
+  } catch (const CLI::Success& version) {
+    return program.exit(version);
   } catch (const CLI::ParseError& error) {
     throw InputError("{}; see --help", error.what());
   }
-  for (const Command& command : commands) {
-    if (program.got_subcommand(command.name)) return run_command(*program.get_subcommand(command.name), command);
-  }
-  throw InputError("a command is needed; see --help");
+  if (chosen() == commands.end()) throw InputError("a command is needed; see --help");
+  return run_command(*program.get_subcommand(chosen()->name), *chosen());
 }
 
 int fail(std::string message, int status) {

@@ -5,6 +5,7 @@
 #include <xgboost/c_api.h>
 
 #include <cmath>
+#include <future>
 
 #include "cwola/pool.hpp"
 
@@ -79,7 +80,8 @@ class TreeTrainer final : public Trainer {
   [[nodiscard]] std::vector<Fit> train(const Task& task) const override {
     std::vector<Fit> fits(task.jobs.size());
     const auto whole_job = [&](std::size_t job) {
-      fits[job] = boost_trees(task, task.jobs[job]);
+      // On a thread of its own, since XGBoost 3 takes the caller's OpenMP number for that of one of its own threads.
+      fits[job] = std::async(std::launch::async, [&] { return boost_trees(task, task.jobs[job]); }).get();
       return 1.0;
     };
     run_in_slices(fits.size(), whole_job, task.progress);

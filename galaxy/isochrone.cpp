@@ -1,6 +1,7 @@
 #include "galaxy/isochrone.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

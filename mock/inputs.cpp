@@ -1,6 +1,7 @@
 #include "mock/inputs.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "catalog/io/map_file.hpp"
 #include "catalog/io/remembered.hpp"

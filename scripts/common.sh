@@ -26,7 +26,7 @@ enter_conda() {
   if ! cmp -s environment.yml "$prefix/environment.yml"; then
     echo "Installing from conda-forge into $prefix: the packages of environment.yml" >&2
     rm -rf "$prefix"
-    "$tool" env create -q -y -p "$prefix" -f environment.yml >/dev/null || exit
+    "$tool" env create -y -p "$prefix" -f environment.yml >/dev/null || exit
     cp environment.yml "$prefix/"
   fi
   export CONDA_PREFIX=$prefix PATH=$prefix/bin:$PATH
@@ -65,7 +65,16 @@ if ! in_conda && { [[ -d build/conda ]] || { [[ ! -f build/CMakeCache.txt ]] && 
 fi
 if in_conda; then
   export CC=$CONDA_PREFIX/bin/gcc CXX=$CONDA_PREFIX/bin/g++ CMAKE_PREFIX_PATH=$CONDA_PREFIX
-  unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS # conda's own tune for old processors
+  unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS # those of an active environment would change the rounding
+  # Clang 14, which lints, does not find the headers of conda-forge's GCC by itself.
+  headers=$("$CXX" -print-file-name=include)/c++
+  export CPLUS_INCLUDE_PATH=$headers:$headers/$("$CXX" -dumpmachine):$CONDA_PREFIX/include
+  # conda-forge keeps HDF5's plugins inside Python packages, where HDF5 does not look.
+  if [[ -w $CONDA_PREFIX/lib && ! -d $CONDA_PREFIX/lib/hdf5/plugin ]]; then
+    mkdir -p "$CONDA_PREFIX/lib/hdf5/plugin"
+    find "$CONDA_PREFIX"/lib/python3*/site-packages/{bitshuffle,hdf5plugin} \( -name 'libh5LZF*' -o -name 'libh5bzip2.so' \
+      -o -name 'libh5blosc.so' \) -exec ln -sf -t "$CONDA_PREFIX/lib/hdf5/plugin" {} +
+  fi
 fi
 
 # python_environment FOLDER REQUIREMENTS: a virtual environment with the packages of a requirements file.

@@ -20,7 +20,7 @@ SHARED = {
     "tests": r"\w+_tests|tidalbench_probe|fuzz_readers",
     "lower": r"tidalbench_(base|catalog|galaxy|mock|cwola|detector|validate)",
 }
-EXAMPLE_FLAGS = ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/compat", "-isystem/usr/include/eigen3"]
+EXAMPLE_FLAGS = ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/compat"]
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Unit:
 
 
 def compiled_units() -> list[Unit]:
-    units = [Unit("example", EXAMPLE_FLAGS, [source]) for source in ROOT.glob("examples/*/*.cpp")]
+    units = []
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
         target = re.sub(r".*CMakeFiles/(.*?)\.dir/.*", r"\1", words[words.index("-o") + 1])
@@ -43,7 +43,10 @@ def compiled_units() -> list[Unit]:
             units.append(Unit(target, flags, [Path(name) for name in re.findall(r'"(.*)"', file.read_text())]))
         else:
             units.append(Unit("alone", flags, [file]))
-    return units
+    flags = EXAMPLE_FLAGS + sorted(
+        {flag for unit in units for flag in unit.flags if re.match("-isystem.*/(include|eigen3)$", flag)}
+    )
+    return [Unit("example", flags, [source]) for source in ROOT.glob("examples/*/*.cpp")] + units
 
 
 def shared(units: list[Unit]) -> list[Unit]:

@@ -1,6 +1,7 @@
 #include "studies/modes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <deque>
 #include <mutex>

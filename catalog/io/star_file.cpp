@@ -1,6 +1,7 @@
 #include "catalog/io/star_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <cmath>

@@ -37,6 +37,7 @@ STARS: Meanings = {
     "known_object": ("", "Of a mock: the number of the cluster or dwarf that the star belongs to, or 0"),
     "ebv": ("mag", "Of `sky`: the mock's E(B−V) at that place"),
     "transits": ("", "Of `sky`: how often the mock's Gaia sees that place"),
+    "format_version": ("", "In CSV alone: the version of the file's format"),
 }
 
 CANDIDATES: Meanings = {

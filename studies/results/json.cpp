@@ -1,5 +1,6 @@
 #include "studies/results/json.hpp"
 
+#include <fmt/ranges.h>
 #include "studies/results/archive.hpp"
 
 namespace tidalbench::studies {

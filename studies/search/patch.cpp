@@ -1,6 +1,7 @@
 #include "studies/search/patch.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/text.hpp"
 #include "detector/segments.hpp"

@@ -1,6 +1,7 @@
 #include "studies/settings/detectors.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/text.hpp"
 #include "studies/settings/known.hpp"

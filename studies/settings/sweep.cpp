@@ -1,6 +1,7 @@
 #include "studies/settings/sweep.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -1,5 +1,6 @@
 // TOML text to and from plain values.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 
 #include "base/error.hpp"

@@ -1,6 +1,7 @@
 #include "studies/study/mocks.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "catalog/io/cut.hpp"
 #include "catalog/io/plain_table.hpp"

@@ -4,6 +4,7 @@
 #include <sstream>
 #include <unordered_set>
 
+#include <fmt/ranges.h>
 #include "catalog/statistics.hpp"
 #include "detector/segments.hpp"
 #include "studies/folders/versions.hpp"

@@ -126,11 +126,25 @@ def test_a_file_without_stars_is_not_blamed_on_the_latitude(stars):
     assert "none.csv: too few stars: none has a place" in refusal("survey", "none.csv", *SKY, "-o", "a")
 
 
-@pytest.mark.parametrize("layout", [hats, bulk])
-def test_a_folder_is_tiled_by_the_names_of_its_files(stars, layout):
-    layout(stars)
+def assert_tiles_hold_every_star(stars, folder):
+    """In the window of the long stream, which is quicker than a blind search."""
+    summary = run_json("survey", folder, *SKY, "--window=5,0.3", "--mode=guided", "-o", "a")
+    places = SkyCoord(stars["ra"], stars["dec"], unit="deg")
+    away = np.array([places.separation(SkyCoord(*tile["center"], unit="deg")).deg for tile in summary["patches"]])
+    assert summary["missing"] == 0 and away.min(axis=0).max() < 9
+    assert [tile["stars"] for tile in summary["patches"]] == list((away <= 10).sum(axis=1))
+    assert (pd.read_csv("a/candidates.csv")["part"] == "long").sum() > 0.85 * 700
+
+
+def test_a_hats_folder_is_tiled_by_the_names_of_its_files(stars):
+    hats(stars)
     assert run_json("survey", "dr3", *SKY, "-o", "a")["missing"] == 0
     assert_each_is_found_once(stars, "a")
+
+
+def test_so_are_bulk_files(stars):
+    bulk(stars)
+    assert_tiles_hold_every_star(stars, "dr3")
 
 
 @pytest.mark.parametrize("layout", [hats, bulk])
@@ -162,5 +176,4 @@ def test_files_whose_names_mislead_lose_no_star(stars):
     assert "not in the pixels of its name" in said
     away = SkyCoord(stars["ra"], stars["dec"], unit="deg").separation(SkyCoord(45, 0, unit="deg")).deg
     assert len(pd.read_csv("cone.csv")) == (away <= 30).sum()
-    run("survey", "dr3", *SKY, "-o", "a")
-    assert_each_is_found_once(stars, "a")
+    assert_tiles_hold_every_star(stars, "dr3")

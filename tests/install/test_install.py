@@ -5,7 +5,8 @@ import re
 import subprocess
 from pathlib import Path
 
-from program import BUILD, ROOT, TINY
+import pytest
+from program import BUILD, ROOT, TINY, cmake_value
 
 
 def call(*command):
@@ -36,8 +37,9 @@ def test_a_users_program_runs_its_own_detector_in_a_study_and_on_a_file():
     assert "purity" in call("own/own_detector", "detect", "a.h5", "-o", "a.csv", "--window=truth", "--mode=bluest")
 
 
+@pytest.mark.skipif(cmake_value("nanoflann_INCLUDE_DIR") != "/usr/include", reason="these are not Debian's libraries")
 def test_the_debian_package_runs_a_study_and_finds_its_libtorch_module():
-    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd(), "-D", "CPACK_DEBIAN_COMPRESSION_TYPE=none")
     package = next(Path().glob("tidalbench_*.deb"))
     assert "libhdf5" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, "root")

@@ -7,11 +7,11 @@ import hashlib
 import subprocess
 from pathlib import Path
 
-from program import BUILD, ROOT
+from program import BUILD, ROOT, cmake_value
 
 HERE = Path(__file__).parent
 LARGE_HEADERS = """#include <Eigen/Core>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 inline auto large(nlohmann::ordered_json j) { j["a"] = 1; return j.dump(); }
 """
@@ -26,7 +26,8 @@ def test_its_examples_and_python_tests_are_those_that_the_other_tests_run():
 
 def test_each_of_its_headers_compiles_alone_and_has_its_names():
     subprocess.run(["cmake", "--install", BUILD, "--prefix", "prefix"], stdout=subprocess.DEVNULL, check=True)
-    flags = ["-std=c++20", "-Iprefix/include/tidalbench", "-isystem", "/usr/include/eigen3"]
+    libraries = cmake_value("nanoflann_INCLUDE_DIR")
+    flags = ["-std=c++20", "-Iprefix/include/tidalbench", f"-idirafter{libraries}", f"-isystem{libraries}/eigen3"]
     # Clang can keep the libraries' templates instantiated, which is most of the time of each header.
     Path("large.hpp").write_text(LARGE_HEADERS)
     subprocess.run(["clang++", *flags, "-fpch-instantiate-templates", "large.hpp", "-o", "large.pch"], check=True)

@@ -1,6 +1,7 @@
 #include "catalog/io/formats/hdf5_tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/text.hpp"
 
