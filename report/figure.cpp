@@ -132,7 +132,7 @@ std::vector<const Series*> entries_of(const Figure& figure) {
       if (std::ranges::count(entries, series.name, &Series::name) == 0) entries.push_back(&series);
     }
   }
-  std::ranges::stable_partition(entries, [](const Series* series) {
+  std::stable_partition(entries.begin(), entries.end(), [](const Series* series) {
     return series->style != Style::kFaintDots && series->shade.empty() && !series->color;
   });
   return entries;
