@@ -158,7 +158,7 @@ void draw_labels(Drawing& panel, const Series& series, std::span<const Spot> spo
         return other.kind == Kind::kText && std::abs(other.spots[0].y - spot.y) < 1.3 * kSmallType &&
                std::abs(other.spots[0].x - spot.x) < half + text_width(other.text, other.size) / 2;
       };
-      if (std::ranges::any_of(panel.marks, covered)) continue;
+      if (spot.y < kTop + kSmallType || std::ranges::any_of(panel.marks, covered)) continue;
       panel.marks.push_back(text_at(spot, text, 0.5, kSmallType));
       break;
     }

@@ -14,6 +14,17 @@ void add_counts(std::vector<std::string>& row, const Counts& counts) {
     row.push_back(measured ? estimate_text(share) : "");
 }
 
+/// Such as "0 1 3–20".
+std::string ranges_text(const std::set<std::size_t>& numbers) {
+  std::string text;
+  for (const std::size_t number : numbers) {
+    const bool follows = numbers.contains(number - 1);
+    if (follows && numbers.contains(number + 1)) continue;
+    text += fmt::format("{}{}", text.empty() ? "" : (follows && numbers.contains(number - 2) ? "–" : " "), number);
+  }
+  return text;
+}
+
 std::vector<std::string> survey_remarks(const SurveyResult& survey) {
   std::vector<std::string> remarks{"In the last row each star counts once. Brackets are 95% intervals."};
   if (survey.span) {
@@ -56,10 +67,18 @@ Figure survey_sky(const SurveyResult& result) {
     layers[layer].add(unwrapped(stars.patch.ra[i]), stars.patch.dec[i]);
     motions[layer].add(stars.patch.pmra[i], stars.patch.pmdec[i]);
   }
+  double east = -INFINITY;
+  double west = INFINITY;
+  for (const double ra : stars.patch.ra) {
+    east = std::max(east, unwrapped(ra));
+    west = std::min(west, unwrapped(ra));
+  }
   const std::ptrdiff_t shown = stars.truth ? 3 : 1;
   return {"sky",
           "The selected stars of all patches.",
-          {{{.label = "RA (deg)", .circular = true}, {"Dec (deg)"}, {layers.begin(), layers.begin() + shown}},
+          {{{.label = "RA (deg)", .limits = {{east, west}}, .circular = true},
+            {"Dec (deg)"},
+            {layers.begin(), layers.begin() + shown}},
            {{"μ_α* (mas/yr)"}, {"μ_δ (mas/yr)"}, {motions.begin(), motions.begin() + shown}}}};
 }
 
@@ -199,7 +218,7 @@ Table streams_table(std::span<const SurveyResult::Stream> streams) {
                   fmt::format("{:.1f}", stream.log10_p)});
     }
     row.resize(5);
-    row.push_back(fmt::format("{}", fmt::join(stream.patches, " ")));
+    row.push_back(ranges_text(stream.patches));
     add_counts(row, stream.counts);
     table.rows.push_back(row);
   }

@@ -45,6 +45,11 @@ TEST(Page, KeepsUsersTextAsText) {
   EXPECT_TRUE(tests::has_text(folder.read("page.html"), "<h1>&#60;script&#62;</h1>"));
 }
 
+TEST(Survey, NamesARunOfPatchesByItsEnds) {
+  const std::vector<SurveyResult::Stream> streams{{{0, 1, 3, 4, 5, 9}}};
+  EXPECT_TRUE(tests::has_text(streams_table(streams).text(), "0 1 3–5 9"));
+}
+
 TEST(Search, SaysWhenItFoundNothing) {
   EXPECT_EQ(search_text({.p_value = 0.314, .max_p = 0.05}), "no stream at p < 0.05; the best candidate has p = 0.31\n");
 }
