@@ -17,7 +17,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent
 #: The library reads this.
 _VARIABLE = "TIDALBENCH_TORCH_MODULE"
-_SOURCES = ("torch/ensemble", "torch/module", "torch/stack", "torch/queue", "encoding", "network", "recipe")
+_SOURCES = ("torch/ensemble", "torch/module", "torch/stack", "torch/queue", "encoding", "network", "recipe", "trainer")
 
 
 def _torch_folder() -> Path | None:
@@ -48,6 +48,7 @@ def _compile(torch: Path, module: Path) -> None:
         unit, built = Path(scratch, "trainer.cpp"), Path(scratch, "trainer.so")
         unit.write_text("".join(f'#include "cwola/{name}.cpp"\n' for name in _SOURCES))
         flags = ["-std=c++20", "-O2", "-DNDEBUG", "-fPIC", "-fopenmp", "-shared", "-fvisibility=hidden"]
+        flags += ["-ffunction-sections", "-Wl,--gc-sections,--no-undefined"]  # of trainer.cpp it needs only a part
         # CUDA's library registers its kernels when it is loaded; no symbol of it is called by name.
         links = ["-Wl,--no-as-needed", *filter(Path.exists, libraries), "-Xlinker", f"-rpath={torch / 'lib'}"]
         arguments = [*compiler, *flags, "-I", _PACKAGE, "-isystem", torch / "include", unit, *links, "-o", built]
@@ -56,7 +57,10 @@ def _compile(torch: Path, module: Path) -> None:
         except FileNotFoundError as error:
             raise RuntimeError(f"the compiler {compiler[0]} is missing; name GCC 12 or later in CXX") from error
         except subprocess.CalledProcessError as error:
-            cause = next((line for line in error.stderr.splitlines() if "error" in line), error.stderr[-300:])
+            cause = next(
+                (line for line in error.stderr.splitlines() if "error" in line or "undefined" in line),
+                error.stderr[-300:],
+            )
             raise RuntimeError(
                 f"{compiler[0]} cannot build the trainer; it must be GCC 12 or later: {cause}"
             ) from error
