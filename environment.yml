@@ -32,9 +32,10 @@ dependencies:
   - tomlplusplus
   - yaml-cpp
   - zlib
-  # For the tests. The linters are those of Debian 12, since other versions format differently.
+  # For the tests. The linters have the versions that scripts/common.sh takes from Debian.
   - benchmark
   - gtest
-  - clangxx=14
-  - clang-tools=14
+  - clang-format-14
+  - clangxx=22
+  - clang-tools=22
   - llvm-openmp

@@ -18,7 +18,7 @@ void wait_for_interrupted_work();
 void log_note(const std::string& note);
 
 template <class Work>
-auto interruptibly(int threads, Work work) {
+auto interruptibly(int threads, const Work& work) {
   const auto result = std::make_shared<decltype(work(studies::Listener{}))>();
   run_interruptibly(threads, [result, work](const studies::Listener& listener) { *result = work(listener); });
   return std::move(*result);

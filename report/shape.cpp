@@ -73,6 +73,7 @@ void add_shape(Page& page, const StreamShape& shape, const std::string& name) {
   Series stars{"stars", Series::Style::kDots};
   Series track{"median track", Series::Style::kLine};
   std::vector<double> along;
+  along.reserve(m.stars.size());
   for (const catalog::Rotated& star : m.stars) along.push_back(star.phi);
   for (std::size_t i = 0; i < m.stars.size(); i += 1 + m.stars.size() / 5000)
     stars.add(m.stars[i].phi, m.stars[i].lambda);

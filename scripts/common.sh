@@ -11,8 +11,8 @@ build_packages=(
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower
 )
 
-lint_packages=(clang-format clang-tidy libomp-14-dev)
-test_packages=("${lint_packages[@]}" clang chromium fonts-dejavu-core dpkg-dev file)
+lint_packages=(clang-format-14 clang-tidy-22 libomp-22-dev)
+test_packages=("${lint_packages[@]}" clang-22 chromium fonts-dejavu-core dpkg-dev file)
 # The tests start a Slurm of their own, which takes root.
 ((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 
@@ -66,7 +66,7 @@ fi
 if in_conda; then
   export CC=$CONDA_PREFIX/bin/gcc CXX=$CONDA_PREFIX/bin/g++ CMAKE_PREFIX_PATH=$CONDA_PREFIX
   unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS # those of an active environment would change the rounding
-  # Clang 14, which lints, does not find the headers of conda-forge's GCC by itself.
+  # Clang, which lints, may not find the headers of conda-forge's GCC by itself.
   headers=$("$CXX" -print-file-name=include)/c++
   export CPLUS_INCLUDE_PATH=$headers:$headers/$("$CXX" -dumpmachine):$CONDA_PREFIX/include
   # conda-forge keeps HDF5's plugins inside Python packages, where HDF5 does not look.
@@ -83,7 +83,7 @@ python_environment() {
   install_packages python3-venv
   echo "Installing from PyPI into $1: $(grep -v '^#' "$2" | xargs)" >&2
   [[ -d $1 ]] || python3 -m venv "$1"
-  "$1/bin/pip" install -q --disable-pip-version-check -r "$2"
+  "$1/bin/pip" install -q --no-compile --disable-pip-version-check -r "$2"
   cp "$2" "$1/requirements.txt"
 }
 

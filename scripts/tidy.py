@@ -7,6 +7,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+#: From this release on it passes over the libraries' own code, which halves its time. conda-forge's has no number.
+PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy"
 #: The targets of each shared unit, the slowest first.
 SHARED = {
     "upper": r"tidalbench_(studies|report|cli|compat|bench)|_core",
@@ -73,7 +76,7 @@ def passes(number: int, unit: Unit) -> bool:
     if len(unit.sources) > 1 or file.suffix != ".cpp":
         file = ROOT / f"build/tidy-{number}.cpp"
         file.write_text("".join(f'#include "{source}"\n' for source in unit.sources))
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(file), "--", *unit.flags]
+    command = [PROGRAM, "--quiet", f"--config-file={ROOT}/.clang-tidy", str(file), "--", *unit.flags]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode != 0:
         print(done.stdout)

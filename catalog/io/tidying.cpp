@@ -30,6 +30,7 @@ NamedColumn column_to_cut(Patch& stars, std::string name, const ReadOptions& opt
   const ColumnSpec* known = find_column(canonical_name(name));
   if (known != nullptr && (stars.*known->values).size() == stars.size()) return {name, "", stars.*known->values};
   std::vector<std::string> names;
+  names.reserve(options.columns.size() + stars.others.size());
   for (const auto& [ours, theirs] : options.columns) names.push_back(ours);
   for (const NamedColumn& other : stars.others) names.push_back(other.name);
   throw InputError("has no column '{}' to cut on; did you mean {}?", excerpt(name), nearest_word(name, names));

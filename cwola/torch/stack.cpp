@@ -101,6 +101,7 @@ class MaskPools {
   /// `starts` is [network, layer].
   [[nodiscard]] std::vector<at::Tensor> masks(const at::Tensor& starts) const {
     std::vector<at::Tensor> masks;
+    masks.reserve(pools_.size());
     for (const at::Tensor& pool : pools_)
       masks.push_back(at::embedding(pool, (starts.narrow(1, std::ssize(masks), 1) + turns_).bitwise_and_(kMasks - 1)));
     return masks;

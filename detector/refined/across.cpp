@@ -104,6 +104,7 @@ std::vector<float> memberships(Course& course, const Scene& scene, const Trainin
   fit_course(course, band, kSteps);
 
   std::vector<double> odds;
+  odds.reserve(band.suspects.size());
   for (const Suspect& star : band.suspects)
     odds.push_back(place_odds(star.at, course.offsets(star.at), course) * star.excess);
   // A spur lies among the stars that stand for the field, so the response is taken again without it.

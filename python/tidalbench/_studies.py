@@ -17,7 +17,7 @@ from . import _core
 from ._detectors import Detector
 from ._figures import Report
 from ._meanings import FILES, units_of
-from ._stars import StarsLike, files_of, write, write_plain
+from ._stars import StarsLike, write, write_plain
 from ._table import Table
 from ._values import Path, Settings, existing, flattened, in_unit, make_settings, pair_in
 
@@ -126,8 +126,10 @@ def study(
 
 def _as_files(table: Any, folder: Path, *, of_stars: bool = False) -> list[Path]:
     """A table is stored in the survey's folder, under a checksum, so that the survey can go on and be reported."""
-    if files := files_of(table):
-        return files
+    if isinstance(table, str | os.PathLike):
+        return [table]
+    if not (hasattr(table, "keys") or (isinstance(table, np.ndarray) and table.dtype.kind not in "OU")):
+        return list(table)
     with tempfile.TemporaryDirectory() as scratch:
         first = pathlib.Path(scratch, "table.h5" if of_stars else "table.csv")
         (write if of_stars else write_plain)(table, first)
@@ -176,8 +178,8 @@ def survey(
     if not 0 <= latitude <= 90:
         raise ValueError(f"min_latitude is {latitude:g}; it must be from 0 to 90, and holds on both sides")
     sources = _core.SurveySources(
-        _as_files(files, folder, of_stars=True),
-        os.fspath(centers if isinstance(centers, str) else _as_files(centers, folder)[0]),
+        [existing(file) for file in _as_files(files, folder, of_stars=True)],
+        os.fspath(_as_files(centers, folder)[0]),
         "" if members is None else _as_files(members, folder)[0],
         text,
         table,

@@ -96,6 +96,7 @@ ModeRunner::Run run_alone(Mode mode, const detector::Prepared& stars, const dete
 std::vector<catalog::Rotated> stars_in_frame(const catalog::Patch& stars, const catalog::SkyFrame& frame) {
   const bool moving = !stars.pmra.empty() && !stars.pmdec.empty();
   std::vector<catalog::Rotated> turned;
+  turned.reserve(stars.size());
   for (std::size_t i = 0; i < stars.size(); ++i)
     turned.push_back(frame.from_icrs(moving ? stars.icrs(i) : catalog::Icrs{stars.ra[i], stars.dec[i], NAN, NAN}));
   return turned;

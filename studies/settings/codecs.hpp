@@ -115,6 +115,7 @@ struct Numbers {
 
   [[nodiscard]] T read(const Json& value) const {
     std::vector<std::string> names;
+    names.reserve(parts.size());
     for (const Part& part : parts) names.push_back(part.name);
     if (!value.is_array() || value.size() != parts.size()) {
       throw InputError("it must be {} numbers: {}", parts.size(), fmt::join(names, ", "));
@@ -129,7 +130,7 @@ struct Numbers {
     }
     return record;
   }
-  [[nodiscard]] Json write(T record) const {
+  [[nodiscard]] Json write(T record) const {  // NOLINT(performance-unnecessary-value-param): `in` takes no const
     Json list = Json::array();
     for (const Part& part : parts) list.push_back(part.in(record));
     return list;
@@ -170,7 +171,7 @@ struct KeyTable {
   }
 
   template <class T, class Codec>
-  void operator()(const char* name, T& setting, Codec codec, const char* description,
+  void operator()(const char* name, T& setting, const Codec& codec, const char* description,
                   Key::Kind kind = Key::Kind::kValue) {
     keys.push_back({name, description, [&setting, codec](const Json& value) { setting = codec.read(value); },
                     [&setting, codec] { return codec.write(setting); }, kind, affects});

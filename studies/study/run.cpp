@@ -355,6 +355,7 @@ std::optional<Submission> submit_jobs(const Settings& settings, const Folder& fo
   // The machine that submits seldom has the GPU that the tasks will have.
   open_study(plan, Workshop(plan, folder, ignore_notes, false), folder);
   std::vector<bool> pending;
+  pending.reserve(plan.tasks.size());
   for (const JobPlan::Task& task : plan.tasks) pending.push_back(plan.pending(task));
   return submit_to_slurm(folder, settings, {"study", std::filesystem::absolute(folder.path() / "config.toml").string()},
                          pending);

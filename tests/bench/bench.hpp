@@ -8,7 +8,7 @@
 
 /// On one thread and on two, which is `state.range(0)`.
 template <class... Arguments>
-void add_benchmark(const std::string& name, Arguments... arguments) {
+void add_benchmark(const std::string& name, Arguments... arguments) {  // NOLINT(performance-unnecessary-value-param)
   benchmark::RegisterBenchmark(name.c_str(), arguments...)
       ->ArgName("threads")
       ->Arg(1)

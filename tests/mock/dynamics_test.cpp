@@ -22,6 +22,7 @@ TEST_P(EachHost, VectorIntegratorFollowsTheReference) {
     const std::vector<Particle> released = spray.release({1}, numbers);
     const std::vector<Particle> today = spray.today({1}, numbers);
     std::vector<double> misses_kpc;
+    misses_kpc.reserve(today.size());
     for (std::size_t i = 0; i < today.size(); ++i) {
       misses_kpc.push_back(
           (evolve_reference(host, spray.cluster(), released[i]).state.position - today[i].state.position).norm());

@@ -148,6 +148,20 @@ def test_a_survey_takes_tables_and_goes_on(patch):
     assert tidalbench.report("a").summary == first.summary
 
 
+def test_a_survey_takes_any_collection_of_files(patch):
+    tidalbench.write(patch, "one.h5")
+    assert tidalbench.survey(Path().glob("*.h5"), "a", mode="guided").summary["purity"] > 0.9
+
+
+@pytest.mark.parametrize("mode", ["guided", "refined", "wide"])
+def test_a_search_that_selects_nothing_can_be_drawn(mode):
+    empty = tidalbench.mock(empty=True, field_stars=3000)
+    found = tidalbench.detect(empty, (-3, 1), mode=mode, settings={"detect.min_score": 1}, report="a.html")
+    assert len(found.candidates) == 0
+    assert not re.search(r"\bnan\b|\binf\b", Path("a.html").read_text())
+    assert len(found.plot("stars-0")) == 6
+
+
 def test_the_commands_that_check_or_print():
     assert "CIRCLE('ICRS', 10, 20, 2)" in tidalbench.query(SkyCoord(10, 20, unit="deg"), radius=120 * u.arcmin)
     assert tidalbench.settings("hard", {"study.streams": 3})["study.streams"] == 3

@@ -4,12 +4,14 @@ headers.txt has each header that it installed, with its namespace and the names 
 """
 
 import hashlib
+import shutil
 import subprocess
 from pathlib import Path
 
 from program import BUILD, ROOT, cmake_value
 
 HERE = Path(__file__).parent
+CLANG = shutil.which("clang++-22") or "clang++"
 LARGE_HEADERS = """#include <Eigen/Core>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -30,7 +32,7 @@ def test_each_of_its_headers_compiles_alone_and_has_its_names():
     flags = ["-std=c++20", "-Iprefix/include/tidalbench", f"-idirafter{libraries}", f"-isystem{libraries}/eigen3"]
     # Clang can keep the libraries' templates instantiated, which is most of the time of each header.
     Path("large.hpp").write_text(LARGE_HEADERS)
-    subprocess.run(["clang++", *flags, "-fpch-instantiate-templates", "large.hpp", "-o", "large.pch"], check=True)
+    subprocess.run([CLANG, *flags, "-fpch-instantiate-templates", "large.hpp", "-o", "large.pch"], check=True)
 
     def compiles(source, *compiler):
         return (
@@ -42,5 +44,5 @@ def test_each_of_its_headers_compiles_alone_and_has_its_names():
         header, namespace, *names = line.split()
         uses = "".join(f"using {namespace}::{name};\n" for name in names)
         sources.append(f'#include "{header}"\nnamespace of_{len(sources)} {{\n{uses}}}\n')
-        assert compiles(sources[-1], "clang++", "-include-pch", "large.pch"), header
+        assert compiles(sources[-1], CLANG, "-include-pch", "large.pch"), header
     assert compiles("".join(sources), "g++")

@@ -235,7 +235,7 @@ NamedColumn Hdf5Cells::read(const Hdf5Column& column, std::size_t first, std::si
   NamedColumn& all = known->second;
   if (is_new) all = read_whole(column.categories[0]);
   for (const std::int64_t code : read_stored(column, first, count).integers) {
-    const auto add = [&](auto& to, const auto& from, auto missing) {
+    const auto add = [&](auto& to, const auto& from, const auto& missing) {
       if (!from.empty()) to.push_back(code >= 0 && code < std::ssize(from) ? from[code] : missing);
     };
     add(cells.values, all.values, double{NAN});
