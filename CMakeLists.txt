@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tidalbench VERSION 0.1.0 DESCRIPTION "A testbench for stellar-stream searches" LANGUAGES C CXX)
+project(tidalbench VERSION 0.2.0 DESCRIPTION "A testbench for stellar-stream searches" LANGUAGES C CXX)
 
 option(TIDALBENCH_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(TIDALBENCH_PYTHON "Build the Python package" OFF)

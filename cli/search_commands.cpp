@@ -69,8 +69,6 @@ Output run_survey(const Arguments& arguments) {
   const catalog::ReadOptions options = arguments.read_options(settings);
   const catalog::ReadOptions list = arguments.list_options();
   const double latitude = arguments.has("--min-latitude") ? arguments.numbers("--min-latitude", 1, 90)[0] : 0;
-  if (latitude < 0)
-    throw InputError("--min-latitude is {:g}; it must be from 0 to 90, and holds on both sides", latitude);
   const SurveySources sources{arguments.paths("FILE"),
                               arguments.text("--centers"),
                               arguments.text("--members"),
@@ -95,8 +93,9 @@ Output run_morphology(const Arguments& arguments) {
   catalog::ReadOptions options = arguments.read_options(arguments.settings());
   options.member_list = true;
   options.others.emplace();
-  const catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
-  const catalog::Patch members = arguments.has("--all") ? stars.patch : marked_members(stars, options.notes);
+  catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
+  const catalog::Patch members =
+      arguments.has("--all") ? std::move(stars.patch) : marked_members(stars, "--all", options.notes);
   std::vector<std::pair<double, double>> slices;
   if (arguments.has("--slice")) {
     const std::vector<double> ends = arguments.numbers("--slice", 2, 180);

@@ -168,14 +168,14 @@ Output run_orbit(const Arguments& arguments) {
   const galaxy::Potential host = arguments.settings().mock.potential;
   const catalog::Galactocentric start{Eigen::Vector3d(arguments.numbers("--position", 3, 1000).data()),
                                       Eigen::Vector3d(arguments.numbers("--velocity", 3, 5000).data())};
-  const double time = arguments.numbers("--time-myr", 1, 1e5)[0];
+  const double time = arguments.numbers("--time-myr", 1, galaxy::kLongestOrbitMyr)[0];
   const catalog::Galactocentric end = galaxy::integrate_orbit(host, start, time);
   const std::vector<double> position(end.position.begin(), end.position.end());
   const std::vector<double> velocity(end.velocity.begin(), end.velocity.end());
-  const double energy = host.value(end.position) + end.velocity.squaredNorm() / 2;
-  return {{{"position", position}, {"velocity", velocity}, {"time_myr", time}, {"energy", energy}},
-          fmt::format("position  {:.9f} kpc\nvelocity  {:.7f} km/s\n", fmt::join(position, ", "),
-                      fmt::join(velocity, ", "))};
+  return {
+      {{"position", position}, {"velocity", velocity}, {"time_myr", time}, {"energy", galaxy::energy_of(host, end)}},
+      fmt::format("position  {:.9f} kpc\nvelocity  {:.7f} km/s\n", fmt::join(position, ", "),
+                  fmt::join(velocity, ", "))};
 }
 
 }  // namespace

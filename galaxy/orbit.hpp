@@ -14,6 +14,13 @@ using catalog::Galactocentric;
 
 /// An orbit that needs more steps than this, as one through a cusp does, is refused with an InputError.
 inline constexpr long kMaxOrbitSteps = 2'000'000;
+/// The furthest in time that a user may ask an orbit for.
+inline constexpr double kLongestOrbitMyr = 1e5;
+
+/// For each unit of mass, in (km/s)².
+[[nodiscard]] inline double energy_of(const Potential& host, const Galactocentric& state) {
+  return host.value(state.position) + state.velocity.squaredNorm() / 2;
+}
 
 /// The point `duration_myr` later, or earlier if it is negative: Fehlberg 7(8) at a tolerance of 1e-13.
 [[nodiscard]] Galactocentric integrate_orbit(const Potential& host, const Galactocentric& start, double duration_myr);

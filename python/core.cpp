@@ -160,8 +160,9 @@ std::pair<std::string, std::string> morphology(const Stars& table, bool all, con
                                                const std::vector<std::pair<double, double>>& slices,
                                                const ReportPlace& place) {
   return interruptibly(0, [=](const Listener& listener) {
+    const auto measure = [&](const catalog::Patch& stars) { return studies::measure_shape(stars, frame, slices); };
     const studies::StreamShape shape =
-        studies::measure_shape(all ? table->patch : studies::marked_members(*table, listener.notes), frame, slices);
+        all ? measure(table->patch) : measure(studies::marked_members(*table, "members_only=False", listener.notes));
     return std::pair(studies::json_text(json_of(shape)), place.publish(report::shape_page(shape, place.source())));
   });
 }
@@ -177,12 +178,14 @@ std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::a
         on_sky ? sun.locate({{a, b, d, e}, c, f}) : catalog::Galactocentric{{a, b, c}, {d, e, f}};
     std::vector<std::array<double, 13>> rows;
     for (double now = 0; const double time : times_myr) {
+      if (!(std::abs(time) <= galaxy::kLongestOrbitMyr))
+        throw InputError("a time is {:g} Myr; each must lie within ±{:g}", time, galaxy::kLongestOrbitMyr);
       listener.progress(0);
       state = galaxy::integrate_orbit(host, state, time - std::exchange(now, time));
       const auto& [x, v] = state;
       const auto [sky, distance, radial] = sun.observe(state);
       rows.push_back({x[0], x[1], x[2], v[0], v[1], v[2], sky.ra, sky.dec, distance, sky.pmra, sky.pmdec, radial,
-                      host.value(x) + v.squaredNorm() / 2});
+                      galaxy::energy_of(host, state)});
     }
     return rows;
   });
@@ -255,7 +258,8 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Settings>(module, "Settings")
       .def(py::init(&make_settings))
       .def("values", [](const Settings& settings) { return studies::json_text(settings.values()); })
-      .def("toml", [](const Settings& settings) { return settings.to_toml(); });
+      .def("toml", [](const Settings& settings) { return settings.to_toml(); })
+      .def("asks_for_torch", studies::asks_for_torch);
   py::class_<catalog::ReadOptions>(module, "ReadOptions")
       .def(py::init(&make_options))
       .def_static("for_list", [](const std::string& table, const std::map<std::string, std::string>& columns,

@@ -27,7 +27,7 @@ void check_report(const fs::path& page, std::span<const fs::path> inputs, const 
   check_file(page, inputs);
   const std::string ending = lowercase(page.extension().string());
   if (ending != ".html" && ending != ".htm")
-    throw InputError("--report is '{}'; it writes HTML, so end the name in .html", page.string());
+    throw InputError("the report is '{}'; it is written as HTML, so end the name in .html", page.string());
   const fs::path figures = Page::figures_beside(page);
   if (fs::exists(figures) && !fs::is_directory(figures))
     throw InputError("{}: is a file, and the report's figures need a folder of that name", figures.string());

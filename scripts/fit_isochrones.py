@@ -103,7 +103,7 @@ def main() -> None:
         for start in range(0, len(cells), 3):
             print("  " + " ".join(cells[start : start + 3]))
         print("}},")
-        errors = " | ".join(f"{np.sqrt(np.mean(r**2)):.3f} ({abs(r).max():.3f})" for r in residuals(track, knots))
+        errors = " | ".join(f"{np.sqrt(np.mean(r**2)):.3f} | {abs(r).max():.3f}" for r in residuals(track, knots))
         print(f"| {feh} | {age} | {source} | {errors} |", file=sys.stderr)
 
 

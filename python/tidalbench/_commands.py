@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from . import _core
 from ._meanings import STARS, units_of
 from ._stars import StarsLike, files_of, write_plain
 from ._studies import Study, load
 from ._table import Table
-from ._values import Path, Settings, existing, in_unit, make_settings, place_of
+from ._values import Path, Settings, existing, for_training, in_unit, make_settings, place_of
 
 PROGRAM = pathlib.Path(__file__).with_name("tidalbench")
 _BAD_INPUT = 2
@@ -42,11 +43,11 @@ def command(*arguments: object) -> dict[str, Any]:
 
 
 @contextlib.contextmanager
-def _settings_file(config: Path | None, named: Settings, settings: Settings | None) -> Iterator[pathlib.Path]:
+def _settings_file(settings: _core.Settings) -> Iterator[pathlib.Path]:
     """In a folder of its own, for other files too."""
     with tempfile.TemporaryDirectory() as folder:
         file = pathlib.Path(folder, "settings.toml")
-        file.write_text(make_settings(config, named, settings).toml(), encoding="utf-8")
+        file.write_text(settings.toml(), encoding="utf-8")
         yield file
 
 
@@ -73,7 +74,7 @@ def query(center: Any, *, radius: Any = 15, release: str = "dr3") -> str:
 
 def sky(places: StarsLike, *, stream: int = 0, config: Path | None = None, settings: Settings | None = None) -> Table:
     """The `ebv` and the `transits` that a mock has at the `ra` and `dec` of a table or a file, or at a coordinate."""
-    with _settings_file(config, {}, settings) as file:
+    with _settings_file(make_settings(config, {}, settings)) as file:
         if hasattr(places, "icrs"):
             places = {"ra": np.ravel(places.icrs.ra.deg), "dec": np.ravel(places.icrs.dec.deg)}
         given: list[Path] = [os.path.abspath(name) for name in files_of(places)]
@@ -100,7 +101,7 @@ def leakage(
     config: Path | None = None, *, background: Path | None = None, settings: Settings | None = None
 ) -> dict[str, Any]:
     """Checks that injection does not mark the members. The result's "leaks" is True if it does."""
-    with _settings_file(config, {"field.background": background}, settings) as file:
+    with _settings_file(for_training(make_settings(config, {"field.background": background}, settings))) as file:
         return command("leakage", file)
 
 

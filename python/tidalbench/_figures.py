@@ -161,19 +161,19 @@ class ReportTable:
 class Report:
     """What every result has: the figures and the tables of its page. A notebook shows its first table."""
 
-    def _content(self) -> str:
-        raise NotImplementedError
+    #: The page's content, as JSON.
+    _page = "{}"
 
     @property
     def figures(self) -> dict[str, Figure]:
         """By the names of their files."""
-        figures = json.loads(self._content()).get("figures", {})
+        figures = json.loads(self._page).get("figures", {})
         return {name: Figure(one["caption"], one["panels"], one["shade"]) for name, one in figures.items()}
 
     @property
     def tables(self) -> dict[str, ReportTable]:
         """By the names of their files."""
-        return {name: ReportTable(**one) for name, one in json.loads(self._content()).get("tables", {}).items()}
+        return {name: ReportTable(**one) for name, one in json.loads(self._page).get("tables", {}).items()}
 
     def plot(self, name: str | None = None, axes: Any = None, **options: Any) -> Any:
         """Draws one of `figures`, or else the first, as `Figure.plot` does."""
@@ -184,7 +184,7 @@ class Report:
         return figures[name].plot(axes, **options)
 
     def _repr_html_(self) -> str | None:
-        content = json.loads(self._content())
+        content = json.loads(self._page)
         if not content:
             return None
         first: dict[str, str] = next(iter(content["tables"].values()), {"html": ""})

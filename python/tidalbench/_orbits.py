@@ -7,10 +7,16 @@ import numpy as np
 from . import _core
 from ._meanings import ORBIT, units_of
 from ._table import Table
-from ._values import Path, Settings, in_unit, make_settings
+from ._values import Path, Settings, in_icrs, in_unit, make_settings
 
-_ON_SKY = ("ra", "dec", "distance_kpc", "pmra", "pmdec", "radial_velocity_kms")
-_LONGEST_MYR = 1e5
+_ON_SKY = {
+    "ra": "deg",
+    "dec": "deg",
+    "distance_kpc": "kpc",
+    "pmra": "mas/yr",
+    "pmdec": "mas/yr",
+    "radial_velocity_kms": "km/s",
+}
 
 
 def orbit(
@@ -30,21 +36,16 @@ def orbit(
         raise ValueError("the start is None; only a detection of the mode matched has an orbit")
     on_sky = hasattr(start, "transform_to") or hasattr(start, "keys")
     if hasattr(start, "transform_to"):
-        import astropy.coordinates
-
-        sky = start.transform_to(astropy.coordinates.ICRS())
+        sky = in_icrs(start)
         seen = (sky.ra, sky.dec, sky.distance, sky.pm_ra_cosdec, sky.pm_dec, sky.radial_velocity)
         start = dict(zip(_ON_SKY, seen, strict=True))
     if on_sky:
-        units = ("deg", "deg", "kpc", "mas/yr", "mas/yr", "km/s")
-        parts = [in_unit(start[name], unit) for name, unit in zip(_ON_SKY, units, strict=True)]
+        parts = [in_unit(start[name], unit) for name, unit in _ON_SKY.items()]
     else:
         parts = [in_unit(part, unit) for part, unit in zip(start, ("kpc", "km/s"), strict=True)]
     state, myr = np.hstack(parts).astype(float), np.ravel(in_unit(times, "Myr")).astype(float)
     if state.shape != (6,) or not np.isfinite(state).all():
         raise ValueError(f"the start is {state.tolist()}; it must be six finite numbers")
-    if not (np.abs(myr) <= _LONGEST_MYR).all():
-        raise ValueError(f"each time must lie within ±{_LONGEST_MYR:g} Myr")
     chosen = make_settings(config, {"potential.name": potential}, settings)
     rows = np.reshape(_core.orbit(chosen, state.tolist(), on_sky, myr.tolist()), (len(myr), len(ORBIT) - 1))
     return Table(dict(zip(ORBIT, [myr, *rows.T], strict=True)), units_of(list(ORBIT), ORBIT))

@@ -14,7 +14,7 @@ from ._figures import Report
 from ._meanings import DETECTIONS, TRACK
 from ._stars import StarsLike, Words, files_of, load_stars, load_with
 from ._table import Table, table_of, table_of_rows
-from ._values import Path, Settings, make_settings, pair_in, place_of
+from ._values import Path, Settings, for_training, in_icrs, make_settings, pair_in, place_of
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,6 @@ class Search(Report):
     #: What the command prints with --json.
     summary: dict[str, Any]
     _page: str = field(default="{}", repr=False, compare=False)
-
-    def _content(self) -> str:
-        return self._page
 
     def _found(self) -> list[dict[str, Any]]:
         found: list[dict[str, Any]] = self.summary.get("detections", [self.summary])
@@ -67,9 +64,6 @@ class Shape(Report):
     #: What the command prints with --json.
     summary: dict[str, Any]
     _page: str = field(repr=False, compare=False)
-
-    def _content(self) -> str:
-        return self._page
 
 
 def _patch_of(stars: StarsLike, settings: _core.Settings, stream: str = "") -> _core.Stars:
@@ -114,9 +108,7 @@ def _particle_rows(particles: Any) -> list[list[float]]:
     units = {"ra": "deg", "dec": "deg", "distance": "kpc", "pmra": "mas/yr", "pmdec": "mas/yr"}
     columns: Mapping[str, Any]
     if hasattr(particles, "transform_to"):
-        import astropy.coordinates
-
-        sky = particles.transform_to(astropy.coordinates.ICRS())
+        sky = in_icrs(particles)
         columns = dict(zip(units, [sky.ra, sky.dec, sky.distance, sky.pm_ra_cosdec, sky.pm_dec], strict=True))
     else:
         columns = columns_of(particles)
@@ -176,7 +168,7 @@ def _search(
     options = _core.ReadOptions.for_list("", dict(members_columns or {}), stream, "members_")
     listed = None if members is None else load_with(members, options)
     patch = _patch_of(stars, settings, stream if members is None else "")
-    candidates, summary, page = _core.search(patch, listed, settings, blind, window, place, threads)
+    candidates, summary, page = _core.search(patch, listed, for_training(settings), blind, window, place, threads)
     return Search(table_of(candidates.arrays()), json.loads(summary), page)
 
 

@@ -1,11 +1,10 @@
 """Running, loading and comparing studies and surveys."""
 
 import csv
-import hashlib
+import functools
 import json
 import os
 import pathlib
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,10 +15,11 @@ from numpy.typing import NDArray
 from . import _core
 from ._detectors import Detector
 from ._figures import Report
+from ._given import GivenTables
 from ._meanings import FILES, units_of
-from ._stars import StarsLike, write, write_plain
+from ._stars import StarsLike
 from ._table import Table
-from ._values import Path, Settings, existing, flattened, in_unit, make_settings, pair_in
+from ._values import Path, Settings, existing, flattened, for_training, in_unit, make_settings, pair_in
 
 _TEXT_COLUMNS = ("error", "study", "version", "background")
 
@@ -49,7 +49,8 @@ class Study(Report):
     def __repr__(self) -> str:
         return f"<tidalbench.Study in {self.folder}>"
 
-    def _content(self) -> str:
+    @functools.cached_property
+    def _page(self) -> str:  # type: ignore[override]
         return _core.folder_content(self.folder, self.point)
 
     def table(self, name: str) -> Table:
@@ -75,11 +76,6 @@ class Study(Report):
 
 class Comparison(dict[str, Any], Report):
     """What the command prints with --json, as a dict."""
-
-    _page = "{}"
-
-    def _content(self) -> str:
-        return self._page
 
 
 def load(folder: Path, *, point: int | None = None) -> Study:
@@ -121,26 +117,8 @@ def study(
     own = [*(detectors or {}), *(["external"] if detector is not None else [])]
     others = [modes] if isinstance(modes, str) else list(modes or [])
     named["study.modes"] = list(dict.fromkeys([*others, *own])) if own else modes
-    return Study(pathlib.Path(folder), json.loads(_core.study(make_settings(config, named, settings), folder, threads)))
-
-
-def _as_files(table: Any, folder: Path, *, of_stars: bool = False) -> list[Path]:
-    """A table is stored in the survey's folder, under a checksum, so that the survey can go on and be reported."""
-    if isinstance(table, str | os.PathLike):
-        return [table]
-    if not (hasattr(table, "keys") or (isinstance(table, np.ndarray) and table.dtype.kind not in "OU")):
-        return list(table)
-    with tempfile.TemporaryDirectory() as scratch:
-        first = pathlib.Path(scratch, "table.h5" if of_stars else "table.csv")
-        (write if of_stars else write_plain)(table, first)
-        content = first.read_bytes()
-    stored = pathlib.Path(folder, "given", hashlib.sha256(content).hexdigest()[:16] + first.suffix)
-    if not stored.exists():
-        stored.parent.mkdir(parents=True, exist_ok=True)
-        unfinished = stored.with_suffix(f".{os.getpid()}.part")
-        unfinished.write_bytes(content)
-        unfinished.replace(stored)
-    return [stored]
+    chosen = for_training(make_settings(config, named, settings))
+    return Study(pathlib.Path(folder), json.loads(_core.study(chosen, folder, threads)))
 
 
 def survey(
@@ -173,24 +151,21 @@ def survey(
     text = window if isinstance(window, str) else ",".join(map(str, pair_in(window, "mas/yr") or ()))
     if detector is not None:
         named |= {"detect.mode": "external", "external.function": detector, "external.blind": text == "blind"}
-    chosen = make_settings(config, named, settings)
-    latitude = float(in_unit(min_latitude, "deg"))
-    if not 0 <= latitude <= 90:
-        raise ValueError(f"min_latitude is {latitude:g}; it must be from 0 to 90, and holds on both sides")
-    sources = _core.SurveySources(
-        [existing(file) for file in _as_files(files, folder, of_stars=True)],
-        os.fspath(_as_files(centers, folder)[0]),
-        "" if members is None else _as_files(members, folder)[0],
-        text,
-        table,
-        dict(columns or {}),
-        members_table,
-        dict(members_columns or {}),
-        str(which_stream),
-        latitude,
-    )
-    summary = _core.survey(sources, chosen, folder, threads)
-    return Study(pathlib.Path(folder), json.loads(summary))
+    chosen = for_training(make_settings(config, named, settings))
+    with GivenTables(folder) as given:
+        sources = _core.SurveySources(
+            [existing(file) for file in given.as_files(files, of_stars=True)],
+            os.fspath(given.as_files(centers)[0]),
+            "" if members is None else given.as_files(members)[0],
+            text,
+            table,
+            dict(columns or {}),
+            members_table,
+            dict(members_columns or {}),
+            str(which_stream),
+            in_unit(min_latitude, "deg"),
+        )
+        return Study(pathlib.Path(folder), json.loads(_core.survey(sources, chosen, folder, threads)))
 
 
 def compare(

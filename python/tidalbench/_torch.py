@@ -70,8 +70,8 @@ def _compile(torch: Path, module: Path) -> None:
 def use_torch() -> Path:
     """Makes the libtorch trainer, and with it the GPU, available to this process and to later ones.
 
-    The first call for a release of torch compiles it, into `~/.cache/tidalbench`. Settings that ask for the device
-    "cuda" or the back end "torch" call this themselves. Returns the trainer's file.
+    The first call for a release of torch compiles it, into `~/.cache/tidalbench`. A search or a study that asks for
+    the device "cuda" or the back end "torch" calls this itself. Returns the trainer's file.
     """
     torch = _torch_folder()
     if torch is None:

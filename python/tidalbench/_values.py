@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -17,8 +16,6 @@ Path: TypeAlias = str | os.PathLike[str]
 #: Keys as `tidalbench settings` lists them, such as {"field.stars": 50_000}. Tables may be nested, as in TOML.
 #: A detector's `function` is a callable.
 Settings: TypeAlias = Mapping[str, Any]
-#: Also in a named detector's table, or in a sweep.
-_ASKS_FOR_TORCH = re.compile(r'training\.(device|backend)":\s*(\[[^]]*)?"(cuda|torch)"')
 
 
 def existing(path: Path) -> Path:
@@ -34,6 +31,13 @@ def in_unit(value: Any, unit: str) -> Any:
     import astropy.units
 
     return astropy.units.Quantity(value).to_value(unit)
+
+
+def in_icrs(coordinate: Any) -> Any:
+    """Of an astropy coordinate, or of a frame with data."""
+    import astropy.coordinates
+
+    return coordinate.transform_to(astropy.coordinates.ICRS())
 
 
 def pair_in(value: Any, unit: str) -> tuple[float, float] | None:
@@ -78,7 +82,11 @@ def make_settings(config: Path | None, named: Settings, settings: Settings | Non
     """The preset or file, then the arguments that stand for keys, then `settings`."""
     changes = {key: value for key, value in named.items() if value is not None} | flattened(settings)
     functions = take_functions(changes)
-    chosen = _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False), functions)
-    if _ASKS_FOR_TORCH.search(chosen.values()):
+    return _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False), functions)
+
+
+def for_training(settings: _core.Settings) -> _core.Settings:
+    """The same, once the libtorch trainer is there if they ask for it."""
+    if settings.asks_for_torch():
         look_for_trainer(needed=True)
-    return chosen
+    return settings

@@ -209,11 +209,12 @@ SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, c
   return result;
 }
 
-catalog::Patch marked_members(const catalog::StarFile& stars, const Notes& notes) {
+catalog::Patch marked_members(const catalog::StarFile& stars, std::string_view way_to_keep, const Notes& notes) {
   catalog::Rows rows = catalog::all_rows(stars.patch.size());
   const std::size_t others =
       std::erase_if(rows, [&](catalog::Row row) { return stars.truth && stars.truth->member[row] == 0; });
-  if (others > 0) notes(fmt::format("{} stars that are not marked as members are left out; --all keeps them", others));
+  if (others > 0)
+    notes(fmt::format("{} stars that are not marked as members are left out; {} keeps them", others, way_to_keep));
   return catalog::take(stars.patch, rows);
 }
 

@@ -187,6 +187,9 @@ void check_files_unchanged(const OpenSurvey& survey, const Folder& folder, Shard
 
 OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const Settings& settings,
                        const Listener& listener, Shard shard) {
+  if (!(given.min_latitude_deg >= 0 && given.min_latitude_deg <= 90))
+    throw InputError("{} is {:g}; it must be from 0 to 90, and holds on both sides", kLatitudeKey,
+                     given.min_latitude_deg);
   if (!settings.sweep.empty()) throw InputError("a survey cannot sweep; run it once for each setting");
   check_search_mode(
       settings, needs_of(settings.detect.mode, settings).window || (!given.window.empty() && given.window != "blind"));

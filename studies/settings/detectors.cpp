@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "studies/settings/known.hpp"
+#include "studies/settings/sweep.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -132,6 +133,20 @@ std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings) {
 
 int streams_at_once(const Settings& settings) {
   return cwola::streams_at_once(settings.trainer, settings.detect.training.recipe_for(cwola::kUsualSamples));
+}
+
+bool asks_for_torch(const Settings& settings) {
+  const auto asks = [](const Settings& own) {
+    return own.trainer.backend == cwola::Backend::kTorch || own.trainer.device == cwola::Device::kCuda;
+  };
+  const Sweep sweep(settings);
+  for (const SweepPoint& point : sweep.points) {
+    if (asks(point.settings)) return true;
+    for (const auto& [name, table] : point.settings.detectors.items()) {
+      if (asks(settings_under(mode_of_detector(name), point.settings))) return true;
+    }
+  }
+  return false;
 }
 
 void check_detectors(const Settings& settings) {

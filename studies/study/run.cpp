@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include <fmt/ranges.h>
+
 #include "catalog/statistics.hpp"
 #include "detector/segments.hpp"
 #include "studies/folders/versions.hpp"

@@ -100,8 +100,8 @@ def main(folder: Path) -> None:
         verdicts = Counter(pair["verdict"] for pair in pairs)
         before, after = (np.mean([pair["purity"][side] for pair in pairs]) for side in ("baseline", "candidate"))
         counts = [verdicts[verdict] for verdict in ("regression", "undecided", "holds")]
-        rows.append([name, CHANGES[name][0], f"{before:.2f} → {after:.2f}", *counts])
-    print_table(["change", "of the", "mean purity", "regression", "undecided", "holds"], rows)
+        rows.append([name, CHANGES[name][0], f"{before:.2f}", f"{after:.2f}", *counts])
+    print_table(["change", "of the", "mean purity before", "after", "regression", "undecided", "holds"], rows)
 
 
 if __name__ == "__main__":

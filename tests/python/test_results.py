@@ -114,6 +114,9 @@ def test_an_orbit_is_galas_and_the_commands():
     assert tidalbench.orbit(([-8, 0, 0], [0, 220, 30] * u.km / u.s), 50)["z"][0] == printed["position"][2]
     with pytest.raises(ValueError, match="six finite numbers"):
         tidalbench.orbit(([np.nan, 0, 0], [0, 0, 0]), 1)
+    for time in (np.nan, -2e5):
+        with pytest.raises(ValueError, match="each must lie within"):
+            tidalbench.orbit(([8, 0, 0], [0, 220, 0]), [1, time])
 
 
 def test_a_detections_orbit_follows_its_track(found):
@@ -122,13 +125,14 @@ def test_a_detections_orbit_follows_its_track(found):
     assert np.median(track.match_to_catalog_sky(path)[1].deg) < 0.5
 
 
-def test_morphology_and_an_empty_patch_are_the_commands(patch):
+def test_morphology_and_an_empty_patch_are_the_commands(patch, caplog):
     tidalbench.write(patch, "a.h5")
     shape = tidalbench.morphology(
         patch.to_astropy()["ra", "dec", "pmra", "pmdec", "member"], slices=[(-5, 5) * u.deg], report="a.html"
     )
     assert shape.summary == run_json("morphology", "a.h5", "--slice=-5,5")
     assert Path("a-figures/shape-track.pdf").exists()
+    assert "members_only=False keeps them" in caplog.text
     run("mock", "-o", "b.h5", "--empty", "--stream=1", "--field-stars=500")
     assert np.array_equal(
         tidalbench.mock(empty=True, stream=1, field_stars=500)["pmra"], tidalbench.read("b.h5")["pmra"]
@@ -146,6 +150,18 @@ def test_a_survey_takes_tables_and_goes_on(patch):
     assert first.summary["purity"] > 0.9
     assert tidalbench.survey(stars, "a", centers=centers, members=members, min_latitude=5).summary == first.summary
     assert tidalbench.report("a").summary == first.summary
+
+
+def test_a_refused_survey_keeps_none_of_the_tables_that_it_was_given(patch):
+    for latitude in (-1, np.nan, 91):
+        with pytest.raises(ValueError, match="must be from 0 to 90"):
+            tidalbench.survey(patch, "a", min_latitude=latitude)
+    assert not Path("a").exists()
+    tidalbench.survey(patch, "a", mode="guided")
+    held = list(Path("a/given").iterdir())
+    with pytest.raises(ValueError, match="holds a survey"):
+        tidalbench.survey(patch[patch["pmra"] < 0], "a", mode="guided")
+    assert list(Path("a/given").iterdir()) == held
 
 
 def test_a_survey_takes_any_collection_of_files(patch):
@@ -179,8 +195,15 @@ def test_the_trainer_for_torch_is_refused_with_the_cause(monkeypatch):
         Path("torch", name).touch()
     monkeypatch.syspath_prepend(Path.cwd())
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))
+    patch = tidalbench.mock(field_stars=500, settings={"training.device": "cuda"})  # which trains nothing
     with pytest.raises(RuntimeError, match="install torch 2.7 or later"):
-        tidalbench.mock(settings={"training.device": "cuda"})
+        tidalbench.detect(patch, "truth", settings={"training.device": "cuda"})
+    for asking in (
+        {"detectors.big": {"mode": "wide", "training.backend": "torch"}},
+        {"sweep": {"training.backend": ["cpu", "torch"]}},
+    ):
+        with pytest.raises(RuntimeError, match="install torch 2.7 or later"):
+            tidalbench.study("demo", "a", settings=asking)
     Path("torch/lib/libc10.so").write_text("__cxx11")
     monkeypatch.setenv("CXX", "no-compiler")
     with pytest.raises(RuntimeError, match="no-compiler is missing"):
