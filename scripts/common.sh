@@ -92,7 +92,7 @@ build() {
   local folder=$1 target=$2 generator=()
   shift 2
   install_packages "${build_packages[@]}"
-  [[ -f $folder/CMakeCache.txt ]] || generator=(-G Ninja -DCMAKE_UNITY_BUILD=ON)
+  [[ -f $folder/CMakeCache.txt ]] || generator=(-G Ninja)
   cmake -S . -B "$folder" --log-level=WARNING "${generator[@]}" "$@" >/dev/null
   cmake --build "$folder" --target "$target" --parallel "$(nproc)"
 }
