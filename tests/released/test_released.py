@@ -31,7 +31,7 @@ def test_each_of_its_headers_compiles_alone_and_has_its_names():
     flags = ["-std=c++20", "-Iprefix/include/tidalbench", f"-idirafter{libraries}", f"-isystem{libraries}/eigen3"]
     # Clang can keep the libraries' templates instantiated, which is most of the time of each header.
     Path("large.hpp").write_text(LARGE_HEADERS)
-    subprocess.run([CLANG, *flags, "-fpch-instantiate-templates", "large.hpp", "-o", "large.pch"], check=True)
+    subprocess.run([CLANG, *flags, "-fpch-instantiate-templates", "-c", "large.hpp", "-o", "large.pch"], check=True)
 
     def compiles(source, *compiler):
         return (
