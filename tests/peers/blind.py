@@ -1,4 +1,4 @@
-"""The blind searches: skies that invite false streams, the orbit of the real GD-1, and their time."""
+"""The blind searches: skies that invite false streams, and the orbit of the real GD-1."""
 
 import tempfile
 from collections.abc import Iterator
@@ -70,19 +70,11 @@ def gd1_orbit() -> Iterator[list[str]]:
         ]
 
 
-def times(patch: Path) -> Iterator[list[str]]:
-    for center in ["l=180,b=45", "l=90,b=45", "l=0,b=45", "l=30,b=28"]:
-        stars = tidalbench("mock", "-o", patch, "--center", center, settings=NATURAL)["field_stars"]
-        runs = [scan(patch, mode, "--threads", 1) for mode in MODES]
-        yield [center, f"{stars / 1e6:.1f}", *(f"{run[0]:.1f}" for run in runs), f"{runs[-1][1]:.1f}"]
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         patch = Path(name) / "patch.h5"
         print_table(["sky", *MODES], false_streams(patch))
         print_table(["RA, Dec", "kpc", "2021", "km/s", "2021", "2024"], gd1_orbit())
-        print_table(["centre", "million stars", *(f"{mode}, s" for mode in MODES), "matched, GB"], times(patch))
 
 
 if __name__ == "__main__":

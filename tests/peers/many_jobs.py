@@ -35,11 +35,11 @@ def rows(folder: Path) -> Iterator[list[object]]:
             ending, text = real[job % len(real)]
             text = re.sub(r'"stream":\d+', f'"stream":{job // POINTS}', text, count=1)
             (folder / f"many/jobs/{job // POINTS:05}{ending}").write_text(text)
-        costs += [measured(*study, settings=TINY), measured("report", folder / "many")]
+        costs.append(measured(*study, settings=TINY))
         megabytes = (folder / "many/report.html").stat().st_size / 1e6
         yield [
             f"{jobs:,}",
-            *(f"{seconds:.1f} s, {gigabytes:.2f} GB" for seconds, gigabytes, _ in costs),
+            *(f"{seconds:.1f} | {gigabytes:.2f}" for seconds, gigabytes, _ in costs),
             f"{megabytes:.1f}",
         ]
         shutil.rmtree(folder / "many")
@@ -48,6 +48,13 @@ def rows(folder: Path) -> Iterator[list[object]]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         print_table(
-            ["jobs", "plan, and run one stream", "resume and report", "report alone", "report.html, MB"],
+            [
+                "jobs",
+                "plan and run one stream, s",
+                "its peak GB",
+                "resume and report, s",
+                "its peak GB",
+                "report.html, MB",
+            ],
             rows(Path(name)),
         )

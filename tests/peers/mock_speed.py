@@ -16,6 +16,7 @@ from models import AGE_MYR, MASS_MSUN, ORBITS, gala_spray, galpy_mw_v1, galpy_or
 START = ORBITS["GD-1"]
 STARS = 6000
 RELEASES = {"releases": 500, "n_particles": STARS // 1000}
+SMOOTH = {"sky.dust": "none", "sky.scanning": "uniform", "sky.objects": "none", "perturb.share": 0}
 
 
 def median_error_pc(stars: Array, reference: Array) -> float:
@@ -86,7 +87,20 @@ def growth_rows() -> Iterator[list[str]]:
             yield [f"{886677 * scale:,}", f"{seconds:.1f}", f"{whole:.1f}", f"{gigabytes:.2f}"]
 
 
+def realistic_over_smooth() -> str:
+    """Each of the first ten patches of `realistic`, beside a smooth one of as many stars."""
+    times = []
+    with tempfile.TemporaryDirectory() as folder:
+        for stream in range(10):
+            command = ["mock", "--config", "realistic", "-o", f"{folder}/patch.h5", "--stream", stream]
+            seconds, _, made = measured(*command)
+            times.append([seconds, measured(*command, settings=SMOOTH | {"field.stars": made["field_stars"]})[0]])
+    real, smooth = np.transpose(times)
+    return f"{real.sum() / smooth.sum():.2f} times as long, from {min(real / smooth):.2f} to {max(real / smooth):.2f}"
+
+
 if __name__ == "__main__":
     print_table([f"{STARS:,} stars, 3 Gyr", "quickest setting", "median error (pc)", "CPU s", "relative"], spray_rows())
     print("Agama is not compared: its PyPI package holds no source, and downloads it from GitHub.\n")
     print_table(["stars in a patch", "s to make, 2 threads", "s with the file", "peak GB"], growth_rows())
+    print(f"A realistic patch takes {realistic_over_smooth()}.")

@@ -1,4 +1,4 @@
-"""The streams of `realistic` beside the real ones, and the time that its patches take beside smooth ones."""
+"""The streams of `realistic` beside the real ones."""
 
 import tempfile
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from astropy.coordinates import SkyCoord
-from common import measured, print_table, read_patch, tidalbench
+from common import print_table, read_patch, tidalbench
 
 QUANTILES = [0.1, 0.25, 0.5, 0.75, 0.9]
 # The STREAMFINDER atlas (Ibata et al. 2024): 60 streams at |b| > 25°, each in a patch of 15°.
@@ -18,7 +18,6 @@ REAL: dict[str, list[float]] = {
     "distance (kpc)": [3.4, 4.7, 7.4, 13, 18],
 }
 BARE = {"field.stars": 0, "sky.objects": "none"}
-SMOOTH = {"sky.dust": "none", "sky.scanning": "uniform", "sky.objects": "none", "perturb.share": 0}
 
 
 def shape_of(stars: pd.DataFrame, distance: float) -> list[float]:
@@ -50,15 +49,6 @@ def main() -> None:
             for name, quantiles in zip(REAL, np.quantile(shapes, QUANTILES, axis=0).T, strict=True)
         ]
         print_table(["mock (real)", *(f"{q:.0%}" for q in QUANTILES)], rows)
-        times = []
-        for stream in range(10):
-            seconds, _, made = measured(*command, stream)
-            times.append(
-                [seconds, measured(*command, stream, settings=SMOOTH | {"field.stars": made["field_stars"]})[0]]
-            )
-    real, smooth = np.transpose(times)
-    print(f"Beside a smooth patch of as many stars: {real.sum() / smooth.sum():.2f} times the time,", end=" ")
-    print(f"from {min(real / smooth):.2f} to {max(real / smooth):.2f}.")
 
 
 if __name__ == "__main__":
