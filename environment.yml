@@ -32,7 +32,7 @@ dependencies:
   - tomlplusplus
   - yaml-cpp
   - zlib
-  # For the tests. The linters have the versions that scripts/common.sh takes from Debian.
+  # For the tests. The linters have the versions that scripts/common.sh prefers on Debian.
   - benchmark
   - gtest
   - clang-format-14

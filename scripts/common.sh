@@ -11,8 +11,9 @@ build_packages=(
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower
 )
 
-lint_packages=(clang-format-14 clang-tidy-22 libomp-22-dev)
-test_packages=("${lint_packages[@]}" clang-22 chromium fonts-dejavu-core dpkg-dev file)
+# Debian 12 has Clang 22 only among its security updates, which a minimal root does not list.
+lint_packages=(clang-format-14 'clang-tidy-22|clang-tidy-19' 'libomp-22-dev|libomp-19-dev')
+test_packages=("${lint_packages[@]}" 'clang-22|clang-19' chromium fonts-dejavu-core dpkg-dev file)
 # The tests start a Slurm of their own, which takes root.
 ((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 
@@ -33,11 +34,12 @@ enter_conda() {
 }
 
 # Debian's packages for a user who can install them. Anyone else gets conda-forge's, which are all installed at once.
+# A|B is either, and A if apt has it.
 install_packages() {
   ! in_conda || return 0
   local missing=() root=() package
   for package in "$@"; do
-    [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *"ok installed"* ]] || missing+=("$package")
+    [[ $(dpkg-query -W -f '${Status}' ${package//|/ } 2>/dev/null) == *"ok installed"* ]] || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
   if ! command -v apt-get >/dev/null; then
@@ -54,7 +56,7 @@ install_packages() {
   fi
   echo "Installing with apt-get: ${missing[*]}" >&2
   "${root[@]}" apt-get update -qq
-  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 can_use_apt() { command -v apt-get >/dev/null && { ((EUID == 0)) || sudo -n true 2>/dev/null; }; }

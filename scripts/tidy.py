@@ -7,6 +7,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,8 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-#: From this release on it passes over the libraries' own code, which halves its time.
-PROGRAM = "clang-tidy-22"
+#: 22 passes over the libraries' own code, which halves its time.
+PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy-19"
 #: The targets of each shared unit, the slowest first.
 SHARED = {
     "upper": r"tidalbench_(studies|report|cli|compat|bench)|_core",

@@ -4,13 +4,14 @@ headers.txt has each header that it installed, with its namespace and the names 
 """
 
 import hashlib
+import shutil
 import subprocess
 from pathlib import Path
 
 from program import BUILD, ROOT, cmake_value
 
 HERE = Path(__file__).parent
-CLANG = "clang++-22"
+CLANG = shutil.which("clang++-22") or "clang++-19"
 LARGE_HEADERS = """#include <Eigen/Core>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
