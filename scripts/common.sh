@@ -12,8 +12,8 @@ build_packages=(
 )
 
 # Debian 12 has Clang 22 only among its security updates, which a minimal root does not list.
-lint_packages=(clang-format-14 'clang-tidy-22|clang-tidy-19' 'libomp-22-dev|libomp-19-dev')
-test_packages=("${lint_packages[@]}" 'clang-22|clang-19' chromium fonts-dejavu-core dpkg-dev file)
+lint_packages=(clang-format-14 'clang-tidy-22|clang-tidy-14' 'libomp-22-dev|libomp-14-dev')
+test_packages=("${lint_packages[@]}" 'clang-22|clang-14' chromium fonts-dejavu-core dpkg-dev file)
 # The tests start a Slurm of their own, which takes root.
 ((EUID != 0)) || test_packages+=(slurmctld slurmd slurm-client munge)
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 #: 22 passes over the libraries' own code, which halves its time.
-PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy-19"
+PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy-14"
 #: The targets of each shared unit, the slowest first.
 SHARED = {
     "upper": r"tidalbench_(studies|report|cli|compat|bench)|_core",

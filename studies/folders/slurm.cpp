@@ -79,7 +79,7 @@ std::string ranges_text(const std::vector<std::size_t>& numbers) {
 }  // namespace
 
 std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& settings,
-                                          std::vector<std::string> arguments, const std::vector<bool>& pending) {
+                                          const std::vector<std::string>& arguments, const std::vector<bool>& pending) {
   const SlurmSettings& slurm = settings.slurm;
   const std::size_t count = std::min({slurm.tasks, pending.size(), largest_array()});
   std::vector<std::size_t> shards;
@@ -90,7 +90,8 @@ std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& 
   }
   if (shards.empty()) return std::nullopt;
   const std::filesystem::path path = std::filesystem::absolute(folder.path());
-  arguments.insert(arguments.end(), {"--output", path.string()});
+  std::vector<std::string> task = arguments;
+  task.insert(task.end(), {"--output", path.string()});
   const auto submit = [&](const std::string& name, const std::string& script, const SlurmSettings& queue,
                           const std::vector<std::string>& own_flags) {
     folder.write("slurm/" + name, script);
@@ -112,7 +113,7 @@ std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& 
     flags.push_back(
         fmt::format("--gres=gpu:{}{}{}", slurm.gpu_type, slurm.gpu_type.empty() ? "" : ":", std::max(slurm.gpus, 1)));
   const std::string shard = fmt::format(R"( --threads {} --shard "$SLURM_ARRAY_TASK_ID/{}")", slurm.cpus, count);
-  Submission submitted{submit("tasks.sh", job_script(slurm, arguments, shard), slurm, flags), "", shards};
+  Submission submitted{submit("tasks.sh", job_script(slurm, task, shard), slurm, flags), "", shards};
   try {
     submitted.report_job = submit("report.sh", job_script(slurm, {"report", path.string()}, ""), queue_of_report(slurm),
                                   {"--output=slurm/report-%j.log", "--dependency=afterany:" + submitted.array_job});

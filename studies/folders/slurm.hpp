@@ -16,7 +16,7 @@ struct Submission {
 /// --shard, and then a job that writes the report however they end. Scripts and logs are in the folder's slurm/.
 /// Returns nothing if nothing is pending.
 [[nodiscard]] std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& settings,
-                                                        std::vector<std::string> arguments,
+                                                        const std::vector<std::string>& arguments,
                                                         const std::vector<bool>& pending);
 
 }  // namespace tidalbench::studies

@@ -11,7 +11,7 @@ from pathlib import Path
 from program import BUILD, ROOT, cmake_value
 
 HERE = Path(__file__).parent
-CLANG = shutil.which("clang++-22") or "clang++-19"
+CLANG = shutil.which("clang++-22") or "clang++-14"
 LARGE_HEADERS = """#include <Eigen/Core>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
