@@ -33,13 +33,15 @@ enter_conda() {
   export CONDA_PREFIX=$prefix PATH=$prefix/bin:$PATH
 }
 
+installed() { [[ $(dpkg-query -W -f '${Status}' "$1" 2>/dev/null) == *"ok installed"* ]]; }
+
 # Debian's packages for a user who can install them. Anyone else gets conda-forge's, which are all installed at once.
-# A|B is either, and A if apt has it.
+# A|B is A, or B where A cannot be had.
 install_packages() {
   ! in_conda || return 0
-  local missing=() root=() package
+  local missing=() chosen=() root=() package
   for package in "$@"; do
-    [[ $(dpkg-query -W -f '${Status}' ${package//|/ } 2>/dev/null) == *"ok installed"* ]] || missing+=("$package")
+    installed "${package%|*}" || { installed "${package#*|}" && ! can_use_apt; } || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
   if ! command -v apt-get >/dev/null; then
@@ -56,7 +58,10 @@ install_packages() {
   fi
   echo "Installing with apt-get: ${missing[*]}" >&2
   "${root[@]}" apt-get update -qq
-  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  for package in "${missing[@]}"; do
+    if apt-cache show "${package%|*}" &>/dev/null; then chosen+=("${package%|*}"); else chosen+=("${package#*|}"); fi
+  done
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${chosen[@]}" >/dev/null
 }
 
 can_use_apt() { command -v apt-get >/dev/null && { ((EUID == 0)) || sudo -n true 2>/dev/null; }; }
