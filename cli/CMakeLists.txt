@@ -5,6 +5,11 @@ target_link_libraries(tidalbench_cli PUBLIC tidalbench_report PRIVATE $<BUILD_IN
 target_compile_options(tidalbench_cli PRIVATE -O0)
 
 add_executable(tidalbench main.cpp)
+# The linker keeps the first copy of each template, so the most optimised objects come first. With this folder's copies
+# of the JSON parser and of std::string, reading a study's jobs is far slower.
+foreach(folder base catalog mock detector validate studies report)
+  target_link_libraries(tidalbench PRIVATE $<TARGET_OBJECTS:tidalbench_${folder}>)
+endforeach()
 target_link_libraries(tidalbench PRIVATE tidalbench_cli)
 tidalbench_options(tidalbench)
 if(TARGET tidalbench_torch)

@@ -14,6 +14,7 @@
 #include "studies/search/survey.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
+#include "studies/settings/sweep.hpp"
 #include "studies/study/study.hpp"
 
 namespace tidalbench::python {
@@ -69,6 +70,12 @@ Settings make_settings(const std::optional<path>& source, const std::string& cha
   for (const auto& [name, function] : functions) settings.functions[name] = user_search(function);
   settings.finish();
   return settings;
+}
+
+/// Only a study follows the sweep.
+bool needs_torch(const Settings& settings, bool in_study) {
+  if (!in_study) return studies::asks_for_torch(settings);
+  return std::ranges::any_of(studies::Sweep(settings).points, studies::asks_for_torch, &studies::SweepPoint::settings);
 }
 
 catalog::ReadOptions make_options(const std::string& table, const std::map<std::string, std::string>& columns,
@@ -170,6 +177,10 @@ std::pair<std::string, std::string> morphology(const Stars& table, bool all, con
 /// A start is Galactocentric, or else as a row's second half: RA, Dec, distance, both motions and the radial velocity.
 std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::array<double, 6>& start, bool on_sky,
                                           const std::vector<double>& times_myr) {
+  for (const double time : times_myr) {
+    if (!(std::abs(time) <= galaxy::kLongestOrbitMyr))
+      throw InputError("a time is {:g} Myr; each must lie within ±{:g}", time, galaxy::kLongestOrbitMyr);
+  }
   return interruptibly(0, [=](const Listener& listener) {
     const galaxy::Potential& host = settings.mock.potential;
     const catalog::Sun sun(settings.mock.sun);
@@ -178,8 +189,6 @@ std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::a
         on_sky ? sun.locate({{a, b, d, e}, c, f}) : catalog::Galactocentric{{a, b, c}, {d, e, f}};
     std::vector<std::array<double, 13>> rows;
     for (double now = 0; const double time : times_myr) {
-      if (!(std::abs(time) <= galaxy::kLongestOrbitMyr))
-        throw InputError("a time is {:g} Myr; each must lie within ±{:g}", time, galaxy::kLongestOrbitMyr);
       listener.progress(0);
       state = galaxy::integrate_orbit(host, state, time - std::exchange(now, time));
       const auto& [x, v] = state;
@@ -259,7 +268,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&make_settings))
       .def("values", [](const Settings& settings) { return studies::json_text(settings.values()); })
       .def("toml", [](const Settings& settings) { return settings.to_toml(); })
-      .def("asks_for_torch", studies::asks_for_torch);
+      .def("asks_for_torch", needs_torch);
   py::class_<catalog::ReadOptions>(module, "ReadOptions")
       .def(py::init(&make_options))
       .def_static("for_list", [](const std::string& table, const std::map<std::string, std::string>& columns,

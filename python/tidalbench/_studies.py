@@ -117,7 +117,7 @@ def study(
     own = [*(detectors or {}), *(["external"] if detector is not None else [])]
     others = [modes] if isinstance(modes, str) else list(modes or [])
     named["study.modes"] = list(dict.fromkeys([*others, *own])) if own else modes
-    chosen = for_training(make_settings(config, named, settings))
+    chosen = for_training(make_settings(config, named, settings), in_study=True)
     return Study(pathlib.Path(folder), json.loads(_core.study(chosen, folder, threads)))
 
 

@@ -85,8 +85,8 @@ def make_settings(config: Path | None, named: Settings, settings: Settings | Non
     return _core.Settings(config, json.dumps(changes, default=_plain, allow_nan=False), functions)
 
 
-def for_training(settings: _core.Settings) -> _core.Settings:
+def for_training(settings: _core.Settings, *, in_study: bool = False) -> _core.Settings:
     """The same, once the libtorch trainer is there if they ask for it."""
-    if settings.asks_for_torch():
+    if settings.asks_for_torch(in_study):
         look_for_trainer(needed=True)
     return settings

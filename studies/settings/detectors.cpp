@@ -5,7 +5,6 @@
 
 #include "base/text.hpp"
 #include "studies/settings/known.hpp"
-#include "studies/settings/sweep.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -139,14 +138,10 @@ bool asks_for_torch(const Settings& settings) {
   const auto asks = [](const Settings& own) {
     return own.trainer.backend == cwola::Backend::kTorch || own.trainer.device == cwola::Device::kCuda;
   };
-  const Sweep sweep(settings);
-  for (const SweepPoint& point : sweep.points) {
-    if (asks(point.settings)) return true;
-    for (const auto& [name, table] : point.settings.detectors.items()) {
-      if (asks(settings_under(mode_of_detector(name), point.settings))) return true;
-    }
+  for (const auto& [name, table] : settings.detectors.items()) {
+    if (asks(settings_under(mode_of_detector(name), settings))) return true;
   }
-  return false;
+  return asks(settings);
 }
 
 void check_detectors(const Settings& settings) {

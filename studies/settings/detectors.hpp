@@ -29,7 +29,7 @@ inline constexpr std::string_view kDetectorsPrefix = "detectors.";
 /// The trainer, and how many streams to work on at once, for the networks that the settings ask for.
 [[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings);
 [[nodiscard]] int streams_at_once(const Settings& settings);
-/// Whether the settings name libtorch or CUDA: themselves, in a named detector, or at a point of their sweep.
+/// Whether the settings name libtorch or CUDA, themselves or in a named detector.
 [[nodiscard]] bool asks_for_torch(const Settings& settings);
 
 /// Throws InputError, with its name, for a detector whose keys do not agree with each other.

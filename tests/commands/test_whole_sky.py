@@ -138,7 +138,7 @@ def assert_tiles_hold_every_star(stars, folder):
 
 def test_a_hats_folder_is_tiled_by_the_names_of_its_files(stars):
     hats(stars)
-    assert run_json("survey", "dr3", *SKY, "-o", "a")["missing"] == 0
+    assert run_json("survey", "dr3", "--centers", "sky", "-o", "a")["missing"] == 0
     assert_each_is_found_once(stars, "a")
 
 

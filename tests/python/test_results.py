@@ -189,6 +189,14 @@ def test_the_commands_that_check_or_print():
         tidalbench.query((1, 2), release="dr9")
 
 
+def test_a_search_passes_over_the_sweep_of_its_settings():
+    settings = {"sweep": {"window.narrow_sr": [100]}}
+    patch = tidalbench.mock(field_stars=500)
+    assert len(tidalbench.detect(patch, "truth", mode="guided", settings=settings).candidates) > 0
+    with pytest.raises(ValueError, match="the sweep has no point"):
+        tidalbench.study("demo", "a", settings=settings)
+
+
 def test_the_trainer_for_torch_is_refused_with_the_cause(monkeypatch):
     Path("torch/lib").mkdir(parents=True)
     for name in ("__init__.py", "version.py", "lib/libc10.so"):
