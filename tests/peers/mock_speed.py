@@ -88,13 +88,16 @@ def growth_rows() -> Iterator[list[str]]:
 
 
 def realistic_over_smooth() -> str:
-    """Each of the first ten patches of `realistic`, beside a smooth one of as many stars."""
+    """Each of the first ten patches of `realistic`, beside a smooth one of as many stars: the best of three runs."""
     times = []
     with tempfile.TemporaryDirectory() as folder:
         for stream in range(10):
             command = ["mock", "--config", "realistic", "-o", f"{folder}/patch.h5", "--stream", stream]
-            seconds, _, made = measured(*command)
-            times.append([seconds, measured(*command, settings=SMOOTH | {"field.stars": made["field_stars"]})[0]])
+            pairs = []
+            for _ in range(3):
+                seconds, _, made = measured(*command)
+                pairs.append([seconds, measured(*command, settings=SMOOTH | {"field.stars": made["field_stars"]})[0]])
+            times.append(np.min(pairs, axis=0))
     real, smooth = np.transpose(times)
     return f"{real.sum() / smooth.sum():.2f} times as long, from {min(real / smooth):.2f} to {max(real / smooth):.2f}"
 
