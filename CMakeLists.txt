@@ -5,6 +5,7 @@ option(TIDALBENCH_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL}
 option(TIDALBENCH_PYTHON "Build the Python package" OFF)
 option(TIDALBENCH_WERROR "Treat compiler warnings as errors" OFF)
 option(TIDALBENCH_XGBOOST "Build the gradient-boosted trees" ON)
+option(TIDALBENCH_CUDA "Build the CUDA kernel, if nvcc is found" ON)
 set(TIDALBENCH_ARROW "auto" CACHE STRING "Apache Arrow, for Parquet: 'auto', 'off', or the pyarrow folder of a PyPI wheel")
 set(TIDALBENCH_TORCH "system" CACHE STRING "libtorch: 'system', 'off', or the torch folder of a PyPI wheel")
 

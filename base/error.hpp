@@ -22,5 +22,7 @@ class InputError : public std::runtime_error {
 using Notes = std::function<void(const std::string&)>;
 
 inline void ignore_notes(const std::string& /*note*/) {}
+/// Passes each remark on only the first time, and from one thread at a time.
+[[nodiscard]] Notes each_once(Notes notes);
 
 }  // namespace tidalbench

@@ -27,6 +27,7 @@ void add_checkup(const Checkup& check, Output& output) {
   Json& json = output.json["backends"].emplace_back(words.json);
   json["sound"] = check.sound();
   output.text += words.flags + '\n';
+  if (check.gradient_error > check.tolerance) output.status = 1;
   if (!check.refusal.empty()) {
     json["refusal"] = check.refusal;
     output.text += fmt::format("  not available: {}\n", check.refusal);
@@ -35,13 +36,13 @@ void add_checkup(const Checkup& check, Output& output) {
   json.update({{"name", check.name}, {"gradient_error", check.gradient_error}, {"tolerance", check.tolerance}});
   output.text += fmt::format("  {}: its gradient is {}, within {:.1e} of the reference\n", check.name,
                              check.sound() ? "right" : "WRONG", check.gradient_error);
-  if (!check.sound()) {
-    output.status = 1;
-    return;
+  for (const std::string& complaint : check.complaints) output.text += fmt::format("  left out: {}\n", complaint);
+  for (std::size_t i = 0; i < kProfileNames.size(); ++i) {
+    if (check.speeds[i] == 0) continue;
+    json["samples_per_second"][kProfileNames[i]] = check.speeds[i];
+    output.text +=
+        fmt::format("  {:.3g} million samples a second in the profile {}\n", check.speeds[i] / 1e6, kProfileNames[i]);
   }
-  for (std::size_t i = 0; i < kProfileNames.size(); ++i) json["samples_per_second"][kProfileNames[i]] = check.speeds[i];
-  output.text += fmt::format("  million samples a second: {:.3g} in the fast profile, {:.3g} in the paper's\n",
-                             check.speeds[0] / 1e6, check.speeds[1] / 1e6);
   if (const auto& counts = check.operations) {
     json["operations_in_a_step"] = {{"1", (*counts)[0]}, {std::to_string(Checkup::kCountedStreams), (*counts)[1]}};
     output.text += fmt::format("  operations in a step: {} for 1 stream, {} for {}\n", (*counts)[0], (*counts)[1],

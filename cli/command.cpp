@@ -168,8 +168,9 @@ std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared
       {"--min-score", "P", "Select no star below this score or membership probability (0)", "detect.min_score"},
       {"--profile", "fast|paper", "Training recipe, or paper-mocks or paper-gd1 (fast)", "training.profile"},
       {"--classifier", "network|trees", "What is trained (network)", "training.classifier"},
-      {"--backend", "auto|cpu|torch", "The fused CPU trainer, or libtorch (auto)", "training.backend"},
-      {"--device", "auto|cpu|cuda", "Where to train (auto: CUDA for large networks)", "training.device"},
+      {"--backend", "auto|cpu|cuda|torch", "The fused trainer for the CPU or a GPU, or libtorch (auto)",
+       "training.backend"},
+      {"--device", "auto|cpu|cuda", "Where to train (auto: on a GPU, if one works)", "training.device"},
   };
   for (const std::string_view name : split_words(shared)) own.push_back(*std::ranges::find(known, name, &Option::name));
   return own;

@@ -45,7 +45,7 @@ Output run_detect(const Arguments& arguments) {
   Settings settings = arguments.settings();
   settings = settings_under(settings.detect.mode, settings);
   check_search_mode(settings, true);  // these two fail before a long file is read
-  static_cast<void>(trainer_for(settings));
+  static_cast<void>(trainer_for({&settings.detect.mode, 1}, settings, ignore_notes));
   const std::optional<detector::Window> window = arguments.window(settings.axis);
   ProgressBar bar("training", arguments.quiet());
   return run_search(arguments, settings, [&](const catalog::StarFile& stars) {
@@ -82,7 +82,8 @@ Output run_survey(const Arguments& arguments) {
   const Folder folder(arguments.text("--output"));
   const Shard shard = arguments.shard();
   if (arguments.has("--slurm")) {
-    if (const auto submitted = submit_patches(sources, settings, folder)) return submitted_output(*submitted, folder);
+    if (const auto submitted = submit_patches(sources, settings, folder, arguments.notes()))
+      return submitted_output(*submitted, folder);
   }
   ProgressBar bar("patches", arguments.quiet());
   const auto [patches, missing] = search_patches(sources, settings, folder, bar.listener(arguments.notes()), shard);

@@ -81,7 +81,8 @@ Output run_sky(const Arguments& arguments) {
   return {{{"output", path}, {"stars", stars.patch.size()}}, fmt::format("{}: {} places\n", path, stars.patch.size())};
 }
 
-Output leakage_in(const catalog::Patch* background, const Settings& settings, const cwola::Progress& progress) {
+Output leakage_in(const catalog::Patch* background, const Settings& settings, const cwola::Trainer& trainer,
+                  const cwola::Progress& progress) {
   constexpr std::size_t kFieldStars = 60000;
   constexpr std::size_t kProbes = 10000;
   mock::MockSettings sky = mock_settings(settings);
@@ -91,7 +92,7 @@ Output leakage_in(const catalog::Patch* background, const Settings& settings, co
   const catalog::Seed seed{settings.seed};
   const mock::Mock mock = mock::make_impostor_mock(sky, seed, count, background);
   const validate::Leakage found =
-      validate::check_leakage(mock.patch, mock.truth, {*trainer_for(settings), settings.training_key(), progress});
+      validate::check_leakage(mock.patch, mock.truth, {trainer, settings.training_key(), progress});
   Output output{
       {{"auc", found.auc.value}, {"auc_interval", {found.auc.low, found.auc.high}}, {"impostors", mock.truth.count()}},
       fmt::format("AUC {:.3f} (99.9%: {:.3f}-{:.3f}) for {} injected field stars among {}", found.auc.value,
@@ -120,11 +121,12 @@ Output run_leakage(const Arguments& arguments) {
   const std::size_t files = backgrounds.files().size();
   ProgressBar bar("training", arguments.quiet());
   const cwola::Progress progress = bar.listener(ignore_notes).progress;
-  if (files <= 1) return leakage_in(backgrounds.stars_for(0).get(), settings, progress);
+  const auto trainer = trainer_for(std::array{Mode::kOnePass}, settings, arguments.notes());
+  if (files <= 1) return leakage_in(backgrounds.stars_for(0).get(), settings, *trainer, progress);
   Output all{Json::object()};
   Json each;
   for (std::size_t i = 0; i < files; ++i) {
-    const Output one = leakage_in(backgrounds.stars_for(i).get(), settings, [&](double done) {
+    const Output one = leakage_in(backgrounds.stars_for(i).get(), settings, *trainer, [&](double done) {
       progress((static_cast<double>(i) + done) / static_cast<double>(files));
     });
     if (i == 0 || one.status > all.status) std::tie(all.json, all.status) = std::tie(one.json, one.status);

@@ -55,6 +55,7 @@ endif()
 if(TIDALBENCH_TESTS)
   need_package(libgtest-dev GTest)
   need_package(libbenchmark-dev benchmark)
+  need_package(libboost-context-dev Boost CONFIG COMPONENTS context)
 endif()
 
 list(REMOVE_DUPLICATES missing_packages)

@@ -1,7 +1,9 @@
 tidalbench_library(cwola
-  checkup.cpp crossfit.cpp encoding.cpp network.cpp recipe.cpp trainer.cpp trees.cpp
+  checkup.cpp choice.cpp crossfit.cpp encoding.cpp network.cpp recipe.cpp trainer.cpp trees.cpp
+  cuda/launcher.cpp cuda/packed.cpp cuda/trainer.cpp
   fused/dispatch.cpp fused/model.cpp fused/trainer.cpp torch/loader.cpp torch/queue.cpp)
 target_link_libraries(tidalbench_cwola PRIVATE ${CMAKE_DL_LIBS})
+add_subdirectory(cuda)
 
 # A vector kernel, compiled with its own instruction set and nothing else in the file.
 function(add_kernel name source)

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <numeric>
 
+#include "cwola/gpu.hpp"
 #include "cwola/hash.hpp"
 #include "cwola/stacked.hpp"
 
@@ -21,11 +22,14 @@ Samples random_samples(std::size_t count) {
   return samples;
 }
 
-/// The networks of a profile, for so many steps, on enough samples to fill a batch.
+/// Enough to fill a batch of any profile.
+constexpr std::size_t kExerciseSamples = 12'500;
+
+/// The networks of a profile, for so many steps.
 struct Exercise {
   Exercise(Profile profile, int steps)
       : recipe(RecipeChoice{.profile = profile, .steps = steps}.recipe_for(kUsualSamples)),
-        samples(random_samples(2 * static_cast<std::size_t>(recipe.batch))),
+        samples(random_samples(kExerciseSamples)),
         folds(stratified_folds(samples.labels, recipe.folds, 1)) {}
 
   /// One for each stream, with a network for each fold.
@@ -69,41 +73,68 @@ std::size_t operations_in_a_step(const StackedTrainer& trainer, std::size_t stre
   return in(3) - in(2);
 }
 
-Checkup check_one(const TrainerChoice& choice, double seconds) {
-  // fp32 has a mantissa of 23 bits, TF32 of 10 and bf16 of 7, and a few units may also fall on the other side of 0.
-  constexpr double kExact = 1e-4, kRounded = 0.06;
-  Checkup result{choice};
-  result.tolerance = choice.precision == Precision::kFp32 ? kExact : kRounded;
-  const std::unique_ptr<Trainer> trainer = make_trainer(choice);
-  result.name = trainer->name();
-  const Samples batch = random_samples(256);
-  const Weights weights = initial_weights(batch.features, {.hidden = {64, 48, 32}}, 1);
-  result.gradient_error =
-      relative_difference(dynamic_cast<const NetworkTrainer&>(*trainer).gradient(weights, batch).gradient,
-                          reference_gradient(weights, batch).gradient);
-  if (!result.sound()) return result;
-  for (std::size_t i = 0; i < kTimedProfiles.size(); ++i)
-    result.speeds[i] = speed_of(*trainer, kTimedProfiles[i], streams_at_once(choice, {}), seconds);
-  if (const auto* stacked = dynamic_cast<const StackedTrainer*>(trainer.get()))
+/// Its trainer is null where `result` gains a refusal.
+GpuTrainer trainer_to_check(Checkup& result) {
+  const TrainerChoice& choice = result.choice;
+  GpuTrainer found;
+  if (choice.device == Device::kCuda) {
+    found = choice.backend == Backend::kCuda ? kernel_on_gpus() : torch_on_gpus(choice.precision);
+  } else {
+    found.trainer = choice.backend == Backend::kCpu ? make_fused_trainer(choice.instructions, choice.precision)
+                                                    : make_torch_trainer(choice.precision);
+  }
+  result.complaints = found.complaints;
+  result.gradient_error = found.gradient_error;
+  if (!found.trainer) result.refusal = found.complaints.empty() ? "no CUDA device was found" : found.complaints[0];
+  return found;
+}
+
+void check_one(Checkup& result, double seconds) {
+  const bool kernel = result.choice.backend == Backend::kCuda;
+  const GpuTrainer found = trainer_to_check(result);
+  if (!found.trainer) return;
+  const NetworkTrainer& trainer = *found.trainer;
+  result.name = trainer.name();
+  if (!kernel) {  // which has been checked on each card
+    const GradientTrial trial({64, 48, 32});
+    result.gradient_error = relative_difference(trainer.gradient(trial.weights, trial.batch).gradient,
+                                                reference_gradient(trial.weights, trial.batch).gradient);
+  }
+  if (!result.sound()) return;
+  const std::size_t streams = kernel ? std::max<std::size_t>(1, found.capacity / Recipe().folds)
+                                     : trainer.streams_at_once(omp_get_max_threads());
+  for (std::size_t i = 0; i < kTimedProfiles.size(); ++i) {
+    if (!kernel || kTimedProfiles[i] == Profile::kFast)
+      result.speeds[i] = speed_of(trainer, kTimedProfiles[i], streams, seconds);
+  }
+  if (const auto* stacked = dynamic_cast<const StackedTrainer*>(&trainer))
     result.operations = {operations_in_a_step(*stacked, 1), operations_in_a_step(*stacked, Checkup::kCountedStreams)};
-  return result;
 }
 
 }  // namespace
+
+GradientTrial::GradientTrial(std::vector<int> hidden)
+    : batch(random_samples(250)), weights(initial_weights(batch.features, {.hidden = std::move(hidden)}, 1)) {
+  for (DenseLayer& layer : weights) {
+    for (std::size_t o = 0; o < layer.outputs; ++o) layer.at(layer.inputs, o) = 0.1F * draw_signed(3, o);
+  }
+}
 
 std::vector<Checkup> check_backends(double seconds, const Progress& progress) {
   using enum Precision;
   constexpr Classifier kNetwork = Classifier::kNetwork;
   const std::vector<TrainerChoice> choices{
       {kNetwork, Backend::kCpu, Device::kCpu, kFp32},    {kNetwork, Backend::kCpu, Device::kCpu, kBf16},
-      {kNetwork, Backend::kTorch, Device::kCpu, kFp32},  {kNetwork, Backend::kTorch, Device::kCuda, kFp32},
-      {kNetwork, Backend::kTorch, Device::kCuda, kAuto}, {kNetwork, Backend::kTorch, Device::kCuda, kBf16}};
+      {kNetwork, Backend::kTorch, Device::kCpu, kFp32},  {kNetwork, Backend::kCuda, Device::kCuda, kFp32},
+      {kNetwork, Backend::kTorch, Device::kCuda, kFp32}, {kNetwork, Backend::kTorch, Device::kCuda, kBf16}};
   std::vector<Checkup> results;
   for (const TrainerChoice& choice : choices) {
+    Checkup& result = results.emplace_back(Checkup{choice});
+    result.tolerance = choice.precision == kFp32 ? GradientTrial::kFp32Tolerance : GradientTrial::kBf16Tolerance;
     try {
-      results.push_back(check_one(choice, seconds));
+      check_one(result, seconds);
     } catch (const TrainingError& error) {
-      results.push_back({choice, "", error.what()});
+      result.refusal = error.what();
     }
     progress(static_cast<double>(results.size()) / static_cast<double>(choices.size()));
   }

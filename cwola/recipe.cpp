@@ -5,14 +5,6 @@
 
 namespace tidalbench::cwola {
 
-double Recipe::adam_rate(long step) const {
-  const auto t = static_cast<double>(step + 1);
-  const double rate = learning_rate * std::sqrt(1 - std::pow(kAdamBeta2, t)) / (1 - std::pow(kAdamBeta1, t));
-  if (stops_early()) return rate;
-  const double done = (t - 0.5) / steps;
-  return rate * std::min({1.0, done / 0.05, (1 - done) / 0.5});
-}
-
 Recipe fast_recipe(std::size_t samples) {
   const auto count = static_cast<double>(samples);
   // Few samples are soon learnt by heart, so they get 50 epochs and an ensemble. Many need ever fewer epochs.

@@ -44,13 +44,7 @@ struct Recipe {
   TreeRecipe trees;
 
   [[nodiscard]] bool stops_early() const { return steps == 0; }
-  /// The learning rate of a step, counted from 0, with Adam's correction for its moments' start at zero.
-  [[nodiscard]] double adam_rate(long step) const;
 };
-
-inline constexpr float kAdamBeta1 = 0.9F;
-inline constexpr float kAdamBeta2 = 0.999F;
-inline constexpr float kAdamEpsilon = 1e-7F;
 
 /// The samples of a usual task, for a choice or a timing that is made before there is one.
 inline constexpr std::size_t kUsualSamples = 400'000;

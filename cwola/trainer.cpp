@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 #include <mutex>
+#include <numeric>
 #include <utility>
 
 #include "cwola/pool.hpp"
@@ -31,60 +32,9 @@ Split::Split(const Task& task, const Job& job) {
   training = std::move(repeated);
 }
 
-/// A step is about a hundred operations, each of which takes some 10 µs to launch. In that millisecond twenty cores
-/// do about 1e9 floating-point operations in the fused trainer, so a GPU cannot win a step that has fewer. A
-/// weight takes six of them for each sample.
-bool suits_gpu(const Recipe& recipe) {
-  constexpr double kLeastOperations = 1e9;
-  double weights = 0;
-  for (std::size_t l = 1; l < recipe.hidden.size(); ++l) weights += 1.0 * recipe.hidden[l - 1] * recipe.hidden[l];
-  const double networks =
-      recipe.folds * (recipe.stops_early() ? (recipe.folds - 1) * recipe.restarts : recipe.ensemble);
-  return 6 * weights * recipe.batch * networks >= kLeastOperations;
-}
-
-namespace {
-
-bool takes_gpu(const TrainerChoice& choice, const Recipe& recipe) {
-  if (choice.classifier == Classifier::kTrees || choice.backend == Backend::kCpu || choice.device == Device::kCpu)
-    return false;
-  return choice.device == Device::kCuda ||
-         ((choice.backend == Backend::kTorch || suits_gpu(recipe)) && cuda_available());
-}
-
-/// Narrow layers spend on rounding to bf16 nearly all the time that its products save.
-Precision precision_on_cpu(Precision asked, const Recipe& recipe) {
-  constexpr int kWidestInFp32 = 64;
-  const bool narrow = std::ranges::all_of(recipe.hidden, [](int units) { return units <= kWidestInFp32; });
-  return asked == Precision::kAuto && narrow ? Precision::kFp32 : asked;
-}
-
-}  // namespace
-
-int streams_at_once(const TrainerChoice& choice, const Recipe& recipe) {
-  constexpr int kStreamsForAGpu = 8;  // besides those whose mocks the threads are making
-  return choice.streams.value_or(omp_get_max_threads() +
-                                 (takes_gpu(choice, recipe) ? kStreamsForAGpu * cuda_devices() : 0));
-}
-
-std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice) {
-  TrainerChoice usual = choice;
-  if (!takes_gpu(choice, {})) usual.precision = precision_on_cpu(choice.precision, fast_recipe(kUsualSamples));
-  return make_trainer(usual, {});
-}
-
-std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe) {
-  const bool cuda_asked = choice.device == Device::kCuda;
-  if (choice.classifier == Classifier::kTrees) {
-    if (cuda_asked || choice.backend == Backend::kTorch)
-      throw TrainingError("the trees run on the CPU, without libtorch");
-    return make_tree_trainer();
-  }
-  if (choice.backend == Backend::kCpu && cuda_asked)
-    throw TrainingError("the device cuda needs the backend torch, not cpu");
-  if (choice.backend == Backend::kTorch || takes_gpu(choice, recipe))
-    return make_torch_trainer(choice.device, choice.precision);
-  return make_fused_trainer(choice.instructions, precision_on_cpu(choice.precision, recipe));
+Split::Split(std::size_t rows, std::size_t features) : training(rows), encoding(features) {
+  std::iota(training.begin(), training.end(), 0U);
+  test = training;
 }
 
 void run_in_slices(std::size_t jobs, const std::function<double(std::size_t)>& slice, const Progress& progress) {

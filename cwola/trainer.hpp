@@ -17,8 +17,17 @@ class TrainingError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A GPU cannot be used, or cannot take a task. The CPU can.
+class GpuError : public TrainingError {
+ public:
+  using TrainingError::TrainingError;
+};
+
 /// Is told the share of the work that is done. It is called by one thread at a time, and may throw to stop the work.
 using Progress = std::function<void(double)>;
+inline void ignore_progress(double /*done*/) {}
+/// Is told of a GPU that is left out.
+using Notes = std::function<void(const std::string&)>;
 
 /// One model. It trains on the folds that are not named here.
 struct Job {
@@ -33,12 +42,14 @@ struct Task {
   const Folds& folds;
   const Recipe& recipe;
   std::vector<Job> jobs;
-  Progress progress = [](double /*done*/) {};
+  Progress progress = ignore_progress;
 };
 
 /// A job's rows, each list in rising order, and the encoding that its training rows give.
 struct Split {
   Split(const Task& task, const Job& job);
+  /// Every row is trained on and tested, as it is.
+  Split(std::size_t rows, std::size_t features);
 
   std::vector<std::uint32_t> training, validation, test;
   Encoding encoding{0};
@@ -60,6 +71,8 @@ class Trainer {
   [[nodiscard]] virtual std::string name() const = 0;
   /// A fit for each job.
   [[nodiscard]] virtual std::vector<Fit> train(const Task& task) const = 0;
+  /// How many streams to work on side by side. A GPU wants more than the threads, which then make the next mocks.
+  [[nodiscard]] virtual int streams_at_once(int threads) const { return threads; }
 };
 
 class NetworkTrainer : public Trainer {
@@ -69,16 +82,15 @@ class NetworkTrainer : public Trainer {
 };
 
 enum class Classifier { kNetwork, kTrees };
-enum class Backend { kAuto, kCpu, kTorch };
+/// The fused CPU trainer, libtorch, and the fused CUDA kernel.
+enum class Backend { kAuto, kCpu, kTorch, kCuda };
 enum class Device { kAuto, kCpu, kCuda };
-/// kBf16 rounds the factors of the products between hidden layers. Sums and master weights stay in fp32. On a GPU,
-/// kAuto is TF32.
+/// kBf16 rounds the factors of the products between hidden layers. Sums and master weights stay in fp32.
 enum class Precision { kAuto, kFp32, kBf16 };
 enum class Instructions { kAuto, kAvx512, kAvx2, kPortable };
 
 struct TrainerChoice {
   Classifier classifier = Classifier::kNetwork;
-  /// kAuto is libtorch where a CUDA device is used, and the fused CPU trainer otherwise.
   Backend backend = Backend::kAuto;
   Device device = Device::kAuto;
   Precision precision = Precision::kAuto;
@@ -87,23 +99,22 @@ struct TrainerChoice {
   std::optional<int> streams;
 };
 
-/// Whether a step of the recipe is enough work to be worth a GPU's time in launching it.
-[[nodiscard]] bool suits_gpu(const Recipe& recipe);
-/// How many streams to work on side by side: one for each thread, and more where GPUs train, to fill their stacks.
-[[nodiscard]] int streams_at_once(const TrainerChoice& choice, const Recipe& recipe);
+/// What would train such networks if the machine had a GPU.
+enum class GpuBackend { kNone, kKernel, kTorch };
+[[nodiscard]] GpuBackend gpu_backend(const TrainerChoice& choice, const Recipe& recipe);
+/// Whether this build would use a GPU for them, or fail without one. It does not look for any.
+[[nodiscard]] bool would_use_gpu(const TrainerChoice& choice, const Recipe& recipe);
 
-/// These throw TrainingError for what this build or this machine lacks. On the CPU the first has the precision
-/// of the default profile.
-[[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice = {});
-/// For work of a known kind: a device that is left to choose is a GPU only if the recipe suits it, and a precision
-/// that is left to choose is bf16 only for wide layers.
-[[nodiscard]] std::unique_ptr<Trainer> make_trainer(const TrainerChoice& choice, const Recipe& recipe);
+/// For networks like those of the recipe. Throws TrainingError for what is asked for, and this build or this machine
+/// lacks. A device that is left to choose is a GPU wherever one works, and else the CPU; `notes` is told why, as long
+/// as the trainer lives.
+[[nodiscard]] std::unique_ptr<Trainer> make_trainer(
+    const TrainerChoice& choice = {}, const Recipe& recipe = fast_recipe(kUsualSamples),
+    const Notes& notes = [](const std::string& /*note*/) {});
+
+/// These are on the CPU.
 [[nodiscard]] std::unique_ptr<NetworkTrainer> make_fused_trainer(Instructions instructions, Precision precision);
-[[nodiscard]] std::unique_ptr<NetworkTrainer> make_torch_trainer(Device device, Precision precision);
+[[nodiscard]] std::unique_ptr<NetworkTrainer> make_torch_trainer(Precision precision);
 [[nodiscard]] std::unique_ptr<Trainer> make_tree_trainer();
-
-/// Whether libtorch was built in with CUDA, and finds a device.
-[[nodiscard]] bool cuda_available();
-[[nodiscard]] int cuda_devices();
 
 }  // namespace tidalbench::cwola

@@ -32,5 +32,5 @@ if(SKBUILD)
   install(TARGETS _core tidalbench DESTINATION tidalbench)
   tidalbench_install_modules(tidalbench)
   # _torch.py compiles the libtorch trainer from these.
-  install(DIRECTORY ../cwola DESTINATION tidalbench FILES_MATCHING PATTERN *.[ch]pp PATTERN fused EXCLUDE)
+  install(DIRECTORY ../cwola DESTINATION tidalbench FILES_MATCHING PATTERN *.[ch]pp PATTERN fused EXCLUDE PATTERN cuda EXCLUDE)
 endif()

@@ -6,6 +6,7 @@ build_packages=(
   g++ make cmake ninja-build libboost-dev libcfitsio-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev
   libhdf5-dev libhwy-dev libnanoflann-dev libtomlplusplus-dev nlohmann-json3-dev zlib1g-dev
   libexpat1-dev libhealpix-cxx-dev libyaml-cpp-dev libxgboost-dev libtorch-dev libgtest-dev libbenchmark-dev
+  libboost-context-dev # on which the tests run the threads of the CUDA kernel
   python3-pip # which fetches Apache Arrow
   hdf5-filter-plugin hdf5-filter-plugin-blosc-serial hdf5-plugin-lzf liblzf1
   libopenblas-openmp-dev # without it libtorch takes the reference BLAS, and is some 20 times slower

@@ -62,7 +62,7 @@ void add_mode(const std::string& name, std::shared_ptr<const detector::Detector>
     if (needs_of(mode_named(part)).window && !detector->needs().window)
       throw InputError("the mode {} is blind, and cannot build on {}, which needs a window", name, part);
   }
-  ListedMode& added = detector::mode_list().emplace_back(ListedMode{name});
+  ListedMode& added = detector::mode_list().emplace_back(ListedMode{.name = name, .added = true});
   added.make = [held = std::move(detector)](const Supplies& /*unused*/) { return held; };
 }
 

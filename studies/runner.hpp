@@ -22,6 +22,8 @@ struct ListedMode {
   std::function<std::shared_ptr<const detector::Detector>(const Supplies&)> make;
   /// Whether it takes the truth.
   bool study_only = false;
+  /// Whether `add_mode` has listed it.
+  bool added = false;
 };
 
 /// Stands for the name of a detector, which means whatever the settings at hand define under it.

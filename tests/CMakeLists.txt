@@ -13,6 +13,8 @@ foreach(folder catalog galaxy mock cwola detector validate studies report cli co
   gtest_discover_tests(${folder}_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive LABELS ${folder})
 endforeach()
+add_subdirectory(gpu)
+target_compile_definitions(cwola_tests PRIVATE TIDALBENCH_STAND_IN="$<TARGET_FILE:stand_in_driver>")
 target_link_libraries(mock_tests PRIVATE external::highway)
 add_dependencies(cli_tests tidalbench)
 target_compile_definitions(cli_tests PRIVATE TIDALBENCH_PROGRAM="$<TARGET_FILE:tidalbench>")

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("TIDALBENCH_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "tidalbench"
 DATA = Path(os.environ.get("TIDALBENCH_DATA", ROOT.parent / "shared" / "data"))
+HAS_KERNEL = (BUILD / "cwola/cuda/kernel.fatbin").exists()
 
 # With these a stream takes a fraction of a second.
 TINY_SETTINGS = {

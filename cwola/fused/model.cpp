@@ -5,6 +5,8 @@
 #include <memory>
 #include <utility>
 
+#include "cwola/adam.hpp"
+
 namespace tidalbench::cwola::fused {
 namespace {
 

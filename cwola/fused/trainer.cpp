@@ -82,11 +82,10 @@ class FusedTrainer final : public NetworkTrainer {
   }
 
   [[nodiscard]] LossGradient gradient(const Weights& weights, const Samples& batch) const override {
-    fused::Model model(kernel_, weights, batch, Encoding(batch.features));
-    std::vector<std::uint32_t> rows(batch.size());
-    std::iota(rows.begin(), rows.end(), 0U);
-    model.accumulate(rows, 0, 0);
-    return {model.loss(rows), model.gradient()};
+    const Split all(batch.size(), batch.features);
+    fused::Model model(kernel_, weights, batch, all.encoding);
+    model.accumulate(all.training, 0, 0);
+    return {model.loss(all.test), model.gradient()};
   }
 
  private:

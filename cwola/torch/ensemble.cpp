@@ -1,62 +1,76 @@
 #include "cwola/torch/ensemble.hpp"
 
+#include <ATen/ops/arange.h>
 #include <ATen/ops/baddbmm.h>
-#include <ATen/ops/cat.h>
+#include <ATen/ops/constant_pad_nd.h>
 #include <ATen/ops/softplus.h>
 #include <ATen/ops/threshold_backward.h>
-#include <ATen/ops/where.h>
 #include <ATen/ops/zeros_like.h>
 
-namespace tidalbench::cwola {
+#include "cwola/adam.hpp"
 
-Ensemble::Ensemble(const std::vector<Weights>& networks, at::Device device, bool bf16)
-    : shape_(networks.front()), bf16_(bf16) {
-  std::vector<float> values;
-  for (const Weights& network : networks) {
-    for (const DenseLayer& layer : network) values.insert(values.end(), layer.values.begin(), layer.values.end());
-  }
-  parameters_ = to_device(values, device).reshape({std::ssize(networks), -1});
-  momentum_ = at::zeros_like(parameters_);
-  variance_ = at::zeros_like(parameters_);
-  saved_ = parameters_.clone();
-  for (std::int64_t first = 0; const DenseLayer& layer : shape_) {
-    const at::Tensor flat = parameters_.narrow(1, first, std::ssize(layer.values));
-    layers_.push_back(flat.view({std::ssize(networks), -1, static_cast<std::int64_t>(layer.outputs)}));
-    first += std::ssize(layer.values);
-  }
+namespace tidalbench::cwola {
+namespace {
+
+std::int64_t padded_size(const DenseLayer& layer) {
+  constexpr std::int64_t kFloatsInStep = 8;
+  return (std::ssize(layer.values) + kFloatsInStep - 1) / kFloatsInStep * kFloatsInStep;
 }
 
-at::Tensor Ensemble::logits(const at::Tensor& inputs, std::vector<at::Tensor> masks) {
-  masks_ = std::move(masks);
-  inputs_.clear();
-  weights_.clear();
-  at::Tensor x = inputs;
-  for (std::size_t l = 0; l < layers_.size(); ++l) {
-    const bool last = l + 1 == layers_.size();
-    const at::ScalarType type = bf16_ && l > 0 && !last ? at::kBFloat16 : at::kFloat;
-    const at::Tensor layer = layers_[l].to(type);
+}  // namespace
+
+Ensemble::Ensemble(const std::vector<Weights>& networks, at::Device device, bool bf16)
+    : shape_(networks.front()), hidden_type_(bf16 ? at::kBFloat16 : at::kFloat) {
+  std::vector<float> values;
+  for (const Weights& network : networks) {
+    for (const DenseLayer& layer : network) {
+      values.insert(values.end(), layer.values.begin(), layer.values.end());
+      values.resize(values.size() - layer.values.size() + padded_size(layer));
+    }
+  }
+  saved_ = parameters_ = to_device(values, device).reshape({std::ssize(networks), -1});
+  gradient_ = momentum_ = variance_ = at::zeros_like(parameters_);
+  numbers_ = at::arange(std::ssize(networks), at::TensorOptions(at::kLong).device(device));
+  keep(numbers_);  // which gives each its own copy
+}
+
+std::vector<at::Tensor> Ensemble::layers_of(const at::Tensor& flat) const {
+  std::vector<at::Tensor> layers;
+  for (std::int64_t first = 0; const DenseLayer& layer : shape_) {
+    layers.push_back(flat.narrow(1, first, std::ssize(layer.values))
+                         .view({flat.size(0), -1, static_cast<std::int64_t>(layer.outputs)}));
+    first += padded_size(layer);
+  }
+  return layers;
+}
+
+/// The first layer and the output unit stay in fp32, since bf16 would blur the features and the scores themselves.
+at::Tensor Ensemble::logits(const at::Tensor& inputs, const Dropout& dropout) {
+  boost_ = dropout.boost;
+  inputs_ = {at::constant_pad_nd(inputs, {0, 1}, 1)};  // an input of 1 takes the bias
+  weights_ = {at::Tensor()};
+  at::Tensor x = inputs_[0].bmm(layers_[0]).to(hidden_type_);
+  for (std::size_t l = 1; l < layers_.size(); ++l) {
+    inputs_.push_back(dropout.ceilings.empty() ? x.relu_() : x.clamp_(x.new_zeros({}), dropout.ceilings[l - 1]));
+    const at::ScalarType type = l + 1 == layers_.size() ? at::kFloat : hidden_type_;
     const auto fan_in = static_cast<std::int64_t>(shape_[l].inputs);
-    inputs_.push_back(x.to(type));
-    weights_.push_back(layer.narrow(1, 0, fan_in));
-    x = at::baddbmm(layer.narrow(1, fan_in, 1), inputs_[l], weights_[l]);
-    if (!last) x.relu_();
-    if (!last && !masks_.empty()) x.mul_(masks_[l]);
+    weights_.push_back((layers_[l].narrow(1, 0, fan_in) * boost_).to(type));
+    x = at::baddbmm(layers_[l].narrow(1, fan_in, 1).to(type), x.to(type), weights_[l]);
   }
   return x;
 }
 
-/// For a layer y = x W + b whose outputs have the errors δ:  ∂W = xᵀ δ,  ∂b = Σ δ,  and δ Wᵀ goes down where x > 0.
+/// For a layer y = x W + b whose outputs have the errors δ:  ∂W = xᵀ δ,  ∂b = Σ δ,  and δ Wᵀ goes down where x > 0. A
+/// dropped unit has put out 0, so that needs no mask.
 void Ensemble::backward(at::Tensor errors) {
-  std::vector<at::Tensor> parts(2 * layers_.size());
-  for (std::size_t l = layers_.size(); l-- > 0;) {
-    errors = errors.to(weights_[l].scalar_type());
-    parts[2 * l] = inputs_[l].transpose(1, 2).bmm(errors).flatten(1).to(at::kFloat);
-    parts[2 * l + 1] = errors.sum(1, false, at::kFloat);
-    if (l == 0) break;
-    errors = at::threshold_backward(errors.bmm(weights_[l].transpose(1, 2)), inputs_[l], 0);
-    if (!masks_.empty()) errors.mul_(masks_[l - 1]);
+  errors = errors.to(hidden_type_);
+  for (std::size_t l = layers_.size() - 1; l > 0; --l) {
+    const auto fan_in = static_cast<std::int64_t>(shape_[l].inputs);
+    layer_gradients_[l].narrow(1, 0, fan_in).copy_(inputs_[l].transpose(1, 2).bmm(errors)).mul_(boost_);
+    layer_gradients_[l].narrow(1, fan_in, 1).copy_(errors.sum(1, true, at::kFloat));
+    errors = at::threshold_backward(errors.bmm(weights_[l].to(hidden_type_).transpose(1, 2)), inputs_[l], 0);
   }
-  gradient_ = at::cat(parts, 1);
+  layer_gradients_[0].copy_(inputs_[0].transpose(1, 2).bmm(errors.to(at::kFloat)));
 }
 
 void Ensemble::update(const at::Tensor& rates) {
@@ -66,14 +80,24 @@ void Ensemble::update(const at::Tensor& rates) {
   parameters_.addcdiv_(momentum_ * rates, variance_.sqrt().add_(kAdamEpsilon), -1);
 }
 
-void Ensemble::save(const at::Tensor& chosen) { saved_ = at::where(chosen.unsqueeze(1), parameters_, saved_); }
+void Ensemble::save(const at::Tensor& places) {
+  saved_.index_copy_(0, numbers_.index_select(0, places), parameters_.index_select(0, places));
+}
+
+void Ensemble::keep(const at::Tensor& places) {
+  for (at::Tensor* part : {&parameters_, &gradient_, &momentum_, &variance_, &numbers_})
+    *part = part->index_select(0, places);
+  layers_ = layers_of(parameters_);
+  layer_gradients_ = layers_of(gradient_);
+}
+
+void Ensemble::restore() { layers_ = layers_of(saved_); }
 
 Weights Ensemble::first_gradient() const {
-  const at::Tensor flat = gradient_[0].cpu().contiguous();
-  const float* value = flat.data_ptr<float>();
   Weights gradient = shape_;
-  for (DenseLayer& layer : gradient) {
-    for (float& weight : layer.values) weight = *value++;
+  for (std::size_t l = 0; l < gradient.size(); ++l) {
+    const at::Tensor values = layer_gradients_[l][0].cpu().contiguous();
+    std::copy_n(values.data_ptr<float>(), values.numel(), gradient[l].values.begin());
   }
   return gradient;
 }

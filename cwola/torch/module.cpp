@@ -16,41 +16,46 @@ namespace {
 
 int gpu_count() { return at::hasCUDA() ? static_cast<int>(at::getNumGPUs()) : 0; }
 
+/// One product shows whether the build has code for a GPU. It also gives the thread its cuBLAS handle while there is
+/// still memory for one.
+void multiply_on(at::Device device) {
+  const at::Tensor square = at::ones({2, 2}, device);
+  static_cast<void>(square.mm(square).sum().item<float>());
+}
+
+std::string probe_gpu(int number) {
+  try {
+    multiply_on({at::kCUDA, static_cast<at::DeviceIndex>(number)});
+    return "";
+  } catch (const c10::Error& error) {
+    const std::string cause = error.what_without_backtrace();
+    return cause.substr(0, cause.find('\n'));
+  }
+}
+
 /// Where the work runs, and in what arithmetic.
 struct Target {
-  bool cuda;
-  Precision precision;
+  /// Their numbers; none for the CPU.
+  std::vector<int> gpus;
+  bool bf16;
   /// Of the CPU.
   int threads;
 
   auto operator<=>(const Target&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is the compiler's own
 
-  [[nodiscard]] at::Device device(int index) const {
-    return cuda ? at::Device(at::kCUDA, static_cast<at::DeviceIndex>(index)) : at::Device(at::kCPU);
-  }
-  [[nodiscard]] bool bf16() const { return precision == Precision::kBf16; }
-
-  /// One product shows whether the build has code for a GPU. It also gives the thread its cuBLAS handle while there is
-  /// still memory for one.
-  void probe(int index) const {
-    const at::Tensor square = at::ones({2, 2}, device(index));
-    static_cast<void>(square.mm(square).sum().item<float>());
-  }
-
-  /// Tensor cores take fp32 products as TF32, with a mantissa of 10 bits, unless fp32 is asked for by name.
+  /// fp32 stays fp32 on this thread, even in a notebook that allows TF32. No setting of the process is changed.
   template <class Work>
   [[nodiscard]] auto run(int index, const Work& work) const {
-    std::optional<at::NoTF32Guard> exact;
-    if (precision == Precision::kFp32) exact.emplace();
-    probe(index);
-    return work(device(index));
+    const at::NoTF32Guard exact;
+    const at::Device device =
+        gpus.empty() ? at::kCPU : at::Device(at::kCUDA, static_cast<at::DeviceIndex>(gpus[index]));
+    multiply_on(device);
+    return work(device);
   }
 };
 
 /// All trainers of a target share one queue, so that their tasks meet in its stacks.
-std::shared_ptr<StackQueue> queue_for(const Target& target) {
-  // A GPU then needs some 12 GB. A CPU gains nothing once the activations have left its cache.
-  constexpr double kGpuActivations = 1e9, kCpuActivations = 4e6;
+std::shared_ptr<StackQueue> queue_for(const Target& target, double most_activations) {
   static std::mutex mutex;
   static std::map<Target, std::weak_ptr<StackQueue>> queues;
   const std::scoped_lock lock(mutex);
@@ -59,38 +64,33 @@ std::shared_ptr<StackQueue> queue_for(const Target& target) {
   const auto train = [target](std::span<const Network> networks, int index, const Progress& progress) {
     static_cast<void>(at::get_num_threads());  // libtorch sets a new thread's count at its first use
     omp_set_num_threads(target.threads);
-    return target.run(index, [&](at::Device device) { return train_stack(networks, device, target.bf16(), progress); });
+    return target.run(index, [&](at::Device device) { return train_stack(networks, device, target.bf16, progress); });
   };
-  queue = std::make_shared<StackQueue>(target.cuda ? gpu_count() : 1, target.cuda ? kGpuActivations : kCpuActivations,
-                                       train);
-  queues[target] = queue;
+  queues[target] = queue = std::make_shared<StackQueue>(std::max<int>(1, target.gpus.size()), most_activations, train);
   return queue;
 }
 
 class TorchTrainer final : public StackedTrainer {
  public:
-  TorchTrainer(bool cuda, Precision precision) : target_{cuda, precision, cuda ? 1 : omp_get_max_threads()} {
-    if (cuda) at::globalContext().setAllowTF32CuBLAS(true);
-    for (int index = 0; cuda && index < gpu_count(); ++index) {
-      try {
-        target_.probe(index);
-      } catch (const c10::Error& error) {
-        const std::string cause = error.what_without_backtrace();
-        throw TrainingError("GPU " + std::to_string(index) +
-                            " cannot run this libtorch: " + cause.substr(0, cause.find('\n')) +
-                            ". The torch wheel for CUDA 13 has no code for a V100 or a P100; build against the one for "
-                            "CUDA 12.6 (cu126), or use --device cpu");
-      }
+  TorchTrainer(std::span<const TorchGpu> gpus, bool bf16) : target_{{}, bf16, omp_get_max_threads()} {
+    // A CPU gains nothing once the activations have left its cache. On a GPU, an activation and its share of a step's
+    // temporaries take about 8 bytes, and a stack is given half of the free memory.
+    constexpr double kCpuActivations = 4e6, kBytesForAnActivation = 16;
+    double most = gpus.empty() ? kCpuActivations : INFINITY;
+    for (const TorchGpu& gpu : gpus) {
+      target_.gpus.push_back(gpu.number);
+      most = std::min(most, static_cast<double>(gpu.free_bytes) / kBytesForAnActivation);
     }
-    queue_ = queue_for(target_);
+    queue_ = queue_for(target_, most);
   }
 
   [[nodiscard]] std::string name() const override {
-    const bool tf32 = target_.cuda && target_.precision == Precision::kAuto;
-    return std::string("libtorch ") + (target_.cuda ? "cuda" : "cpu") +
-           (target_.bf16() ? " bf16"
-            : tf32         ? " tf32"
-                           : " fp32");
+    return std::string("libtorch ") + (target_.gpus.empty() ? "cpu" : "cuda") + (target_.bf16 ? " bf16" : " fp32");
+  }
+
+  [[nodiscard]] int streams_at_once(int threads) const override {
+    constexpr int kStreamsForAGpu = 8;  // which fill its stacks
+    return threads + kStreamsForAGpu * static_cast<int>(target_.gpus.size());
   }
 
   [[nodiscard]] std::vector<Fit> train(const Task& task) const override { return queue_->train(task); }
@@ -101,7 +101,7 @@ class TorchTrainer final : public StackedTrainer {
       for (const Job& job : task.jobs) networks.push_back({&task, job});
     }
     return target_.run(
-        0, [&](at::Device device) { return train_stack(networks, device, target_.bf16(), tasks[0].progress); });
+        0, [&](at::Device device) { return train_stack(networks, device, target_.bf16, tasks[0].progress); });
   }
 
   [[nodiscard]] std::size_t operations(std::span<const Task> tasks) const override {
@@ -120,7 +120,7 @@ class TorchTrainer final : public StackedTrainer {
   [[nodiscard]] LossGradient gradient(const Weights& weights, const Samples& batch) const override {
     return target_.run(0, [&](at::Device device) {
       const std::int64_t count = std::ssize(batch.labels);
-      Ensemble network({weights}, device, target_.bf16());
+      Ensemble network({weights}, device, target_.bf16);
       const at::Tensor labels = to_device(batch.labels, device).to(at::kFloat).reshape({1, count, 1});
       const at::Tensor logits = network.logits(to_device(batch.values, device).reshape({1, count, -1}));
       network.backward((logits.sigmoid() - labels) / count);
@@ -133,13 +133,13 @@ class TorchTrainer final : public StackedTrainer {
   std::shared_ptr<StackQueue> queue_;
 };
 
-std::unique_ptr<StackedTrainer> new_trainer(bool cuda, Precision precision) {
-  return std::make_unique<TorchTrainer>(cuda, precision);
+std::unique_ptr<StackedTrainer> new_trainer(std::span<const TorchGpu> gpus, bool bf16) {
+  return std::make_unique<TorchTrainer>(gpus, bf16);
 }
 
 }  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is looked up by dlsym
-extern "C" [[gnu::visibility("default")]] const TorchModule tidalbench_torch_module{gpu_count, new_trainer};
+extern "C" [[gnu::visibility("default")]] const TorchModule tidalbench_torch_module{gpu_count, probe_gpu, new_trainer};
 
 }  // namespace tidalbench::cwola

@@ -139,7 +139,7 @@ void StackQueue::run(const std::vector<Entry>& stack, int device, std::unique_lo
     failure =
         !too_large
             ? std::current_exception()
-            : std::make_exception_ptr(TrainingError(
+            : std::make_exception_ptr(GpuError(
                   "the device is out of memory even for one network; lower training.batch, or use --backend cpu"));
   }
   lock.lock();

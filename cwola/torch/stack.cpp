@@ -1,114 +1,44 @@
 #include "cwola/torch/stack.hpp"
 
-#include <ATen/ops/arange.h>
 #include <ATen/ops/cat.h>
-#include <ATen/ops/embedding.h>
 
-#include <map>
+#include <numeric>
 
 #include "cwola/dropout.hpp"
-#include "cwola/schedule.hpp"
-#include "cwola/torch/ensemble.hpp"
+#include "cwola/torch/tables.hpp"
 
 namespace tidalbench::cwola {
 namespace {
 
-/// The samples of every task in one table, and each network's Encoding. A row has the features, the label, and a
-/// weight of 1. After each task's rows comes one for padding, with a weight of 0.
-class Tables {
- public:
-  Tables(std::span<const Network> networks, const std::vector<Schedule>& schedules, at::Device device)
-      : features_(static_cast<std::int64_t>(networks.front().task->samples.features)),
-        x_(static_cast<std::int64_t>(schedules.front().split.encoding.x)),
-        y_(static_cast<std::int64_t>(schedules.front().split.encoding.y)) {
-    std::vector<float> values;
-    std::map<const Task*, std::int32_t> firsts;
-    for (const Network& network : networks) {
-      const Samples& samples = network.task->samples;
-      const auto rows = static_cast<std::size_t>(std::ssize(values) / (features_ + 2));
-      const auto [first, is_new] = firsts.try_emplace(network.task, static_cast<std::int32_t>(rows));
-      if (is_new && rows + samples.size() >= INT32_MAX) throw std::bad_alloc();
-      for (std::size_t row = 0; is_new && row <= samples.size(); ++row) {
-        const std::size_t own = row % samples.size();
-        values.insert(values.end(), samples.row(own), samples.row(own) + features_);
-        values.insert(values.end(), {static_cast<float>(samples.labels[own]), own == row ? 1.0F : 0.0F});
-      }
-      spans_.emplace_back(first->second, first->second + static_cast<std::int32_t>(samples.size()));
-    }
-    values_ = to_device(values, device).reshape({-1, features_ + 2});
-    const auto stacked = [&](std::vector<float> Encoding::*part) {
-      std::vector<float> all;
-      for (const Schedule& schedule : schedules)
-        std::ranges::copy(schedule.split.encoding.*part, std::back_inserter(all));
-      return to_device(all, device).reshape({std::ssize(schedules), 1, std::ssize(all) / std::ssize(schedules)});
-    };
-    mean_ = stacked(&Encoding::mean);
-    factor_ = stacked(&Encoding::factor);
-    along_x_ = stacked(&Encoding::along_x);
-    along_y_ = stacked(&Encoding::along_y);
-    shift_ = stacked(&Encoding::shift);
-  }
-
-  /// Appends a network's rows as rows of the table, and padding up to `width`.
-  void append(std::vector<std::int32_t>& all, std::size_t network, std::span<const std::uint32_t> rows,
-              std::size_t width) const {
-    const auto [first, padding] = spans_[network];
-    for (const std::uint32_t row : rows) all.push_back(first + static_cast<std::int32_t>(row));
-    all.insert(all.end(), width - rows.size(), padding);
-  }
-
-  struct Batch {
-    at::Tensor inputs, labels, weights;
-  };
-  /// `rows` is [network, sample].
-  [[nodiscard]] Batch batch(const at::Tensor& rows) const {
-    const at::Tensor taken = at::embedding(values_, rows);
-    Batch batch{(taken.narrow(2, 0, features_) - mean_).mul_(factor_), taken.narrow(2, features_, 1),
-                taken.narrow(2, features_ + 1, 1)};
-    if (shift_.size(2) == 0) return batch;
-    const at::Tensor phase =
-        along_x_ * batch.inputs.narrow(2, x_, 1) + along_y_ * batch.inputs.narrow(2, y_, 1) + shift_;
-    batch.inputs = at::cat({batch.inputs, (phase - phase.round()).abs_().mul_(4).sub_(1)}, 2);
-    return batch;
-  }
-
- private:
-  std::int64_t features_, x_, y_;
-  /// For each network: its task's first row, and the row of padding.
-  std::vector<std::pair<std::int32_t, std::int32_t>> spans_;
-  at::Tensor values_, mean_, factor_, along_x_, along_y_, shift_;
-};
-
 /// Dropout. A device's own random numbers would depend on the stack, and hashing every unit takes ten passes over a
-/// layer. So each layer has a pool of masks, and a network's samples take them in turn from a random start.
+/// layer. So each layer has a pool of masks, and a step takes a run of them from a random start. All networks share the
+/// run, which stays in the device's cache; each has its own samples under it.
 class MaskPools {
  public:
-  static constexpr std::int32_t kMasks = 8192;
-
-  MaskPools(const Recipe& recipe, std::size_t width, at::Device device)
-      : turns_(at::arange(static_cast<std::int64_t>(width), at::TensorOptions(at::kInt).device(device))) {
+  MaskPools(const Recipe& recipe, std::size_t width, at::Device device, at::ScalarType type)
+      : width_(static_cast<std::int64_t>(width)), boost_(1 / (1 - recipe.dropout)) {
     const std::uint32_t threshold = dropout_threshold(static_cast<float>(recipe.dropout));
-    const auto kept = static_cast<float>(1 / (1 - recipe.dropout));
     for (std::size_t layer = 0; recipe.dropout > 0 && layer < recipe.hidden.size(); ++layer) {
-      std::vector<float> masks(static_cast<std::size_t>(kMasks) * recipe.hidden[layer]);
-      for (std::size_t i = 0; i < masks.size(); ++i)
-        masks[i] = draw(draw(kForDropout, layer), i) >> 32U < threshold ? 0 : kept;
-      pools_.push_back(to_device(masks, device).reshape({kMasks, -1}));
+      std::vector<float> ceilings((kStarts + width) * recipe.hidden[layer]);
+      for (std::size_t i = 0; i < ceilings.size(); ++i)
+        ceilings[i] = draw(draw(kForDropout, layer), i) >> 32U < threshold ? 0 : INFINITY;
+      pools_.push_back(to_device(ceilings, device).to(type).reshape({-1, recipe.hidden[layer]}));
     }
   }
 
-  [[nodiscard]] std::size_t layers() const { return pools_.size(); }
-  /// `starts` is [network, layer].
-  [[nodiscard]] std::vector<at::Tensor> masks(const at::Tensor& starts) const {
-    std::vector<at::Tensor> masks;
-    masks.reserve(pools_.size());
-    for (const at::Tensor& pool : pools_)
-      masks.push_back(at::embedding(pool, (starts.narrow(1, std::ssize(masks), 1) + turns_).bitwise_and_(kMasks - 1)));
-    return masks;
+  [[nodiscard]] Ensemble::Dropout masks(std::uint64_t key) const {
+    Ensemble::Dropout dropout{{}, boost_};
+    for (const at::Tensor& pool : pools_) {
+      const auto start = static_cast<std::int64_t>(draw(key, dropout.ceilings.size()) % kStarts);
+      dropout.ceilings.push_back(pool.narrow(0, start, width_));
+    }
+    return dropout;
   }
 
  private:
-  at::Tensor turns_;
+  static constexpr std::size_t kStarts = 8192;
+  std::int64_t width_;
+  double boost_;
   std::vector<at::Tensor> pools_;
 };
 
@@ -124,32 +54,40 @@ std::vector<Weights> weights_of(std::span<const Network> networks, std::size_t i
   return weights;
 }
 
+/// A device works through what it has been given while the host goes on. So the host shuffles and packs the next steps
+/// before it waits for a validation. A network that has ended its epoch waits for the others; one that has stopped
+/// leaves the stack.
 class Stack {
  public:
   Stack(std::span<const Network> networks, at::Device device, bool bf16)
       : device_(device),
-        count_(std::ssize(networks)),
+        stops_early_(networks.front().task->recipe.stops_early()),
         width_(batch_width(*networks.front().task)),
         schedules_(schedules_of(networks)),
         tables_(networks, schedules_, device),
-        pools_(networks.front().task->recipe, width_, device),
-        ensemble_(weights_of(networks, schedules_.front().split.encoding.inputs()), device, bf16) {}
+        ensemble_(weights_of(networks, schedules_.front().split.encoding.inputs()), device, bf16),
+        pools_(networks.front().task->recipe, width_, device, ensemble_.hidden_type()),
+        live_(all_numbers()),
+        validation_rows_(rows_of(&Split::validation)),
+        next_(plan()) {}
 
-  /// Some steps, or else a validation. A network that has ended its epoch, or its training, waits for the others.
-  /// Returns the share that is done.
+  /// Some steps, and a validation if they end an epoch. Returns the share that is done.
   double advance() {
-    if (std::ranges::any_of(schedules_, may_step)) {
-      take_steps();
-    } else {
-      validate();
-    }
-    return std::ranges::min_element(schedules_, {}, &Schedule::done)->done();
+    take_steps();
+    const at::Tensor losses = next_.ends_epoch ? validation_losses() : at::Tensor();
+    next_ = plan();
+    if (losses.defined()) validate(losses.cpu());
+    drop_finished();
+    double done = live_.empty() ? 1 : std::nextafter(1.0, 0);
+    for (const std::int64_t number : live_) done = std::min(done, schedules_[number].done());
+    return done;
   }
 
   std::vector<Fit> finish() {
-    if (validated_) ensemble_.restore();
+    ensemble_.restore();
+    tables_.select(to_device(all_numbers(), device_));
     std::vector<at::Tensor> parts;
-    for (const at::Tensor& rows : pieces_of(&Split::test))
+    for (const at::Tensor& rows : pieces_of(rows_of(&Split::test)))
       parts.push_back(ensemble_.logits(tables_.batch(rows).inputs));
     const at::Tensor scores = at::cat(parts, 1).sigmoid().cpu().contiguous();
     std::vector<Fit> fits;
@@ -162,71 +100,126 @@ class Stack {
   }
 
  private:
-  static bool may_step(const Schedule& schedule) { return !schedule.finished() && !schedule.awaits_validation(); }
+  /// Some steps of the live networks.
+  struct Plan {
+    /// [network, step, sample] and [network, step, 1].
+    at::Tensor rows, rates;
+    /// How many of them each network takes.
+    std::vector<long> steps;
+    /// Of the first step. It counts the epoch, and the steps within it, which are the same in any stack.
+    std::uint64_t dropout_key;
+    bool ends_epoch;
+  };
 
-  void take_steps() {
-    constexpr std::int64_t kMostSteps = 100;
-    constexpr std::size_t kMostRows = 1U << 24U;
-    std::vector<std::int32_t> rows, starts;
-    std::vector<float> rates;
-    std::int64_t steps = 0;
-    for (; steps < kMostSteps && rows.size() < kMostRows && std::ranges::any_of(schedules_, may_step); ++steps) {
-      for (std::size_t n = 0; n < schedules_.size(); ++n) {
-        const Schedule::Step step = may_step(schedules_[n]) ? schedules_[n].next() : Schedule::Step{};
-        tables_.append(rows, n, step.rows, width_);
-        rates.push_back(static_cast<float>(step.rate));
-        for (std::size_t layer = 0; layer < pools_.layers(); ++layer)
-          starts.push_back(static_cast<std::int32_t>(draw(step.dropout_key, layer) % MaskPools::kMasks));
+  [[nodiscard]] std::vector<std::int64_t> all_numbers() const {
+    std::vector<std::int64_t> numbers(schedules_.size());
+    std::iota(numbers.begin(), numbers.end(), 0);
+    return numbers;
+  }
+
+  Plan plan() {
+    constexpr long kMostSteps = 100, kMostRows = 1L << 24U;
+    const long count = std::ssize(live_), width = static_cast<long>(width_);
+    Plan plan{.dropout_key = dropout_key_};
+    for (const std::int64_t number : live_) plan.steps.push_back(schedules_[number].steps_until(epoch_));
+    const long left = std::ranges::max(plan.steps);
+    const long steps = std::min(left, std::clamp(kMostRows / (count * width), 1L, kMostSteps));
+    std::vector<std::int32_t> rows(count * steps * width);
+    std::vector<float> rates(count * steps);
+#pragma omp parallel for
+    for (long n = 0; n < count; ++n) {
+      for (long s = 0; s < steps; ++s) {
+        const Schedule::Step step = s < plan.steps[n] ? schedules_[live_[n]].next() : Schedule::Step{};
+        tables_.write(live_[n], step.rows, std::span(rows).subspan((n * steps + s) * width, width));
+        rates[n * steps + s] = static_cast<float>(step.rate);
       }
     }
-    const at::Tensor all_rows = to_device(rows, device_).reshape({steps, count_, -1});
-    const at::Tensor all_rates = to_device(rates, device_).reshape({steps, count_, 1});
-    const at::Tensor all_starts =
-        to_device(starts, device_).reshape({steps, count_, static_cast<std::int64_t>(pools_.layers())});
-    for (std::int64_t step = 0; step < steps; ++step) {
-      const auto [inputs, labels, weights] = tables_.batch(all_rows[step]);
-      const at::Tensor logits = ensemble_.logits(inputs, pools_.masks(all_starts[step]));
+    plan.rows = to_device(rows, at::kCPU).reshape({count, steps, width});
+    plan.rates = to_device(rates, at::kCPU).reshape({count, steps, 1});
+    plan.ends_epoch = stops_early_ && steps == left;
+    dropout_key_ = plan.ends_epoch ? draw(kForDropout, epoch_++) : dropout_key_ + steps;
+    return plan;
+  }
+
+  void take_steps() {
+    const at::Tensor rows = next_.rows.to(device_), rates = next_.rates.to(device_);
+    for (std::int64_t step = 0; step < rows.size(1); ++step) {
+      const auto [inputs, labels, weights] = tables_.batch(rows.select(1, step));
+      const at::Tensor logits = ensemble_.logits(inputs, pools_.masks(next_.dropout_key + step));
       ensemble_.backward(logits.sigmoid().sub_(labels).mul_(weights).div_(weights.sum(1, true).clamp_min_(1)));
-      ensemble_.update(all_rates[step]);
+      ensemble_.update(rates.select(1, step));
     }
   }
 
-  /// One part of each network's rows, as [network, sample], in pieces no larger than a step's.
-  [[nodiscard]] std::vector<at::Tensor> pieces_of(std::vector<std::uint32_t> Split::*part) const {
-    constexpr std::size_t kSmallestPiece = 2048;
+  /// One part of every network's rows, as [network, sample].
+  [[nodiscard]] at::Tensor rows_of(std::vector<std::uint32_t> Split::*part) const {
     std::size_t longest = 1;
     for (const Schedule& schedule : schedules_) longest = std::max(longest, (schedule.split.*part).size());
-    std::vector<std::int32_t> rows;
-    for (std::size_t n = 0; n < schedules_.size(); ++n) tables_.append(rows, n, schedules_[n].split.*part, longest);
-    return to_device(rows, device_)
-        .reshape({count_, -1})
-        .split(static_cast<std::int64_t>(std::max(width_, kSmallestPiece)), 1);
+    std::vector<std::int32_t> rows(schedules_.size() * longest);
+    for (std::size_t n = 0; n < schedules_.size(); ++n)
+      tables_.write(n, schedules_[n].split.*part, std::span(rows).subspan(n * longest, longest));
+    return to_device(rows, device_).reshape({std::ssize(schedules_), -1});
   }
 
-  void validate() {
+  /// No larger than a step's, unless that is small.
+  [[nodiscard]] std::vector<at::Tensor> pieces_of(const at::Tensor& rows) const {
+    constexpr std::size_t kSmallestPiece = 2048;
+    return rows.split(static_cast<std::int64_t>(std::max(width_, kSmallestPiece)), 1);
+  }
+
+  /// The sum for each network.
+  at::Tensor validation_losses() {
     std::vector<at::Tensor> sums;
-    for (const at::Tensor& rows : pieces_of(&Split::validation)) {
+    for (const at::Tensor& rows : pieces_of(validation_rows_)) {
       const auto [inputs, labels, weights] = tables_.batch(rows);
       sums.push_back((losses_of(ensemble_.logits(inputs), labels) * weights).sum(1));
     }
-    const at::Tensor losses = at::cat(sums, 1).sum(1).cpu();
-    std::vector<std::uint8_t> best;
-    for (Schedule& schedule : schedules_) {
-      const double loss = losses.data_ptr<float>()[best.size()] / static_cast<double>(schedule.split.validation.size());
-      best.push_back(schedule.awaits_validation() && schedule.validate(loss) ? 1 : 0);
+    return at::cat(sums, 1).sum(1);
+  }
+
+  void validate(const at::Tensor& losses) {
+    std::vector<std::int64_t> best;
+    for (std::int64_t n = 0; n < std::ssize(live_); ++n) {
+      Schedule& schedule = schedules_[live_[n]];
+      if (schedule.validate(losses.data_ptr<float>()[n] / static_cast<double>(schedule.split.validation.size())))
+        best.push_back(n);
     }
-    ensemble_.save(to_device(best, device_).to(at::kBool));
-    validated_ = true;
+    if (!best.empty()) ensemble_.save(to_device(best, device_));
+  }
+
+  /// A fixed budget counts as finished once its last step is planned, and that step is still to be taken.
+  void drop_finished() {
+    std::vector<std::int64_t> ended, kept, numbers;
+    for (std::int64_t n = 0; n < std::ssize(live_); ++n) {
+      const bool goes_on = stops_early_ ? !schedules_[live_[n]].finished() : next_.steps[n] > 0;
+      (goes_on ? kept : ended).push_back(n);
+      if (goes_on) numbers.push_back(live_[n]);
+    }
+    if (ended.empty()) return;
+    if (!stops_early_) ensemble_.save(to_device(ended, device_));
+    live_ = std::move(numbers);
+    if (live_.empty()) return;
+    const at::Tensor places = to_device(kept, device_);
+    ensemble_.keep(places);
+    tables_.select(to_device(live_, device_));
+    for (at::Tensor* part : {&validation_rows_, &next_.rows, &next_.rates})
+      *part = part->to(device_).index_select(0, places);
   }
 
   at::Device device_;
-  std::int64_t count_;
+  bool stops_early_;
   std::size_t width_;
+  /// The epoch that is being planned, counted from 1, and the key of the next step to be planned.
+  int epoch_ = 1;
+  std::uint64_t dropout_key_ = 0;
   std::vector<Schedule> schedules_;
   Tables tables_;
-  MaskPools pools_;
   Ensemble ensemble_;
-  bool validated_ = false;
+  MaskPools pools_;
+  /// The numbers of the networks that still train.
+  std::vector<std::int64_t> live_;
+  at::Tensor validation_rows_;
+  Plan next_;
 };
 
 }  // namespace

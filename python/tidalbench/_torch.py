@@ -17,7 +17,8 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent
 #: The library reads this.
 _VARIABLE = "TIDALBENCH_TORCH_MODULE"
-_SOURCES = ("torch/ensemble", "torch/module", "torch/stack", "torch/queue", "encoding", "network", "recipe", "trainer")
+_SOURCES = [f"torch/{name}" for name in ("ensemble", "module", "queue", "stack", "tables")]
+_SOURCES += ["encoding", "network", "trainer"]
 
 
 def _torch_folder() -> Path | None:
@@ -48,7 +49,7 @@ def _compile(torch: Path, module: Path) -> None:
         unit, built = Path(scratch, "trainer.cpp"), Path(scratch, "trainer.so")
         unit.write_text("".join(f'#include "cwola/{name}.cpp"\n' for name in _SOURCES))
         flags = ["-std=c++20", "-O2", "-DNDEBUG", "-fPIC", "-fopenmp", "-shared", "-fvisibility=hidden"]
-        flags += ["-ffunction-sections", "-Wl,--gc-sections,--no-undefined"]  # of trainer.cpp it needs only a part
+        flags += ["-Wl,--no-undefined"]
         # CUDA's library registers its kernels when it is loaded; no symbol of it is called by name.
         links = ["-Wl,--no-as-needed", *filter(Path.exists, libraries), "-Xlinker", f"-rpath={torch / 'lib'}"]
         arguments = [*compiler, *flags, "-I", _PACKAGE, "-isystem", torch / "include", unit, *links, "-o", built]
@@ -68,10 +69,11 @@ def _compile(torch: Path, module: Path) -> None:
 
 
 def use_torch() -> Path:
-    """Makes the libtorch trainer, and with it the GPU, available to this process and to later ones.
+    """Makes the libtorch trainer, and with it the GPU for wide networks, available to this process and to later ones.
 
     The first call for a release of torch compiles it, into `~/.cache/tidalbench`. A search or a study that asks for
-    the device "cuda" or the back end "torch" calls this itself. Returns the trainer's file.
+    the back end "torch", or for the device "cuda" with networks that need it, calls this itself. Returns the trainer's
+    file.
     """
     torch = _torch_folder()
     if torch is None:

@@ -19,6 +19,9 @@ std::string shell_word(std::string_view text) {
 /// The set-up lines are the user's own code. Everything else is quoted, or goes to sbatch as a flag.
 std::string job_script(const SlurmSettings& slurm, const std::vector<std::string>& arguments, std::string_view last) {
   std::string script = "#!/bin/bash\nset -e\n";
+  // After a pip install only Python sets it, and a job may start without the environment.
+  if (const char* module = std::getenv("TIDALBENCH_TORCH_MODULE"))  // NOLINT(concurrency-mt-unsafe)
+    script += "export TIDALBENCH_TORCH_MODULE=" + shell_word(module) + '\n';
   for (const std::string& line : slurm.setup) script += line + '\n';
   script += "exec " + shell_word(std::filesystem::read_symlink("/proc/self/exe").string());
   for (const std::string& argument : arguments) script += ' ' + shell_word(argument);
@@ -79,7 +82,8 @@ std::string ranges_text(const std::vector<std::size_t>& numbers) {
 }  // namespace
 
 std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& settings,
-                                          const std::vector<std::string>& arguments, const std::vector<bool>& pending) {
+                                          const std::vector<std::string>& arguments, const std::vector<bool>& pending,
+                                          bool may_use_gpu, const Notes& notes) {
   const SlurmSettings& slurm = settings.slurm;
   const std::size_t count = std::min({slurm.tasks, pending.size(), largest_array()});
   std::vector<std::size_t> shards;
@@ -109,7 +113,10 @@ std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& 
   std::vector<std::string> flags{
       "--output=slurm/task-%A-%a.log", fmt::format("--cpus-per-task={}", slurm.cpus),
       "--array=" + ranges_text(shards) + (slurm.at_once ? fmt::format("%{}", *slurm.at_once) : "")};
-  if (slurm.gpus > 0 || !slurm.gpu_type.empty())
+  const bool gpu_asked = slurm.gpus > 0 || !slurm.gpu_type.empty();
+  if (gpu_asked && !may_use_gpu)
+    notes("no GPU is booked, since none of these modes would train on one with these settings and this build");
+  if (gpu_asked && may_use_gpu)
     flags.push_back(
         fmt::format("--gres=gpu:{}{}{}", slurm.gpu_type, slurm.gpu_type.empty() ? "" : ":", std::max(slurm.gpus, 1)));
   const std::string shard = fmt::format(R"( --threads {} --shard "$SLURM_ARRAY_TASK_ID/{}")", slurm.cpus, count);

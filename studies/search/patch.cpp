@@ -171,7 +171,7 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
   if (!given && !stars.truth) throw InputError("a window from truth needs a member column, or a member list");
   const detector::Window window = given ? *given : members_window(stars.patch, *stars.truth, settings);
   if (!(window.sigma > 0)) throw InputError("the window has a sigma of {}; it must be positive", window.sigma);
-  const std::unique_ptr<cwola::Trainer> trainer = trainer_for(settings);
+  const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, listener.notes);
   ModeRunner::Run run = run_alone(settings.detect.mode, prepared, window, *trainer, settings, listener);
   run.detections.resize(1);
   const detector::Pass& pass = run.detections[0].pass;
@@ -196,7 +196,7 @@ SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, c
   const Mode mode = blind_mode_of(all);
   const Settings settings = for_users_stars(settings_under(mode, all));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
-  const auto trainer = trainer_for(trains(mode, settings) ? settings : Settings{});
+  const auto trainer = trainer_for({&mode, 1}, settings, listener.notes);
   const TileSearch search = [&](const detector::Prepared& tile, const Settings& own, const Listener& told) {
     return run_alone(mode, tile, {.axis = own.axis}, *trainer, own, told);
   };

@@ -264,7 +264,8 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
                                                    const Folder& folder, const Listener& listener, Shard shard) {
   const Settings settings = survey_settings(all, folder);
   // Refuses a device that is not there before any patch is read, and keeps its queue for them all.
-  const std::unique_ptr<cwola::Trainer> trainer = trainer_for(settings);
+  const Notes once = each_once(listener.notes);
+  const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, once);
   std::optional<catalog::StarFile> members;
   if (!sources.members.empty())
     members = catalog::read_stars(
@@ -279,14 +280,8 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
   for (std::size_t number = 0; number < patches.size(); ++number) {
     if (shard.has(number) && !is_done(folder, number, settings)) pending.push_back(number);
   }
-  std::mutex mutex;
-  std::set<std::string> said;
-  const Notes once = [&](const std::string& note) {
-    const std::scoped_lock lock(mutex);
-    if (said.insert(note).second) listener.notes(note);
-  };
   try {
-    run_tasks(folder, pending, streams_at_once(settings), listener.progress,
+    run_tasks(folder, pending, streams_at_once(*trainer, settings), listener.progress,
               [&](std::size_t number, const cwola::Progress& progress) {
                 if (is_done(folder, number, settings)) return;
                 const SurveyPatch& patch = patches[number];
@@ -311,7 +306,8 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
   return {patches.size(), missing};
 }
 
-std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all, const Folder& folder) {
+std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all, const Folder& folder,
+                                         const Notes& notes) {
   using std::filesystem::absolute;
   const Settings settings = survey_settings(all, folder);
   std::vector<bool> pending(open_survey(folder, sources, settings, {}, {}).patches.size());
@@ -333,7 +329,7 @@ std::optional<Submission> submit_patches(const SurveySources& sources, const Set
   for (const auto& [ours, theirs] : sources.members_columns)
     add("--members-column", fmt::format("{}={}", ours, theirs));
   add("--which-stream", sources.stream);
-  return submit_to_slurm(folder, settings, arguments, pending);
+  return submit_to_slurm(folder, settings, arguments, pending, may_use_gpu(settings.detect.mode, settings), notes);
 }
 
 }  // namespace tidalbench::studies

@@ -17,7 +17,7 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
                                                    Shard shard = {});
 /// Submits the shards that have patches left, if any has.
 [[nodiscard]] std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all,
-                                                       const Folder& folder);
+                                                       const Folder& folder, const Notes& notes = ignore_notes);
 /// From the patches that are done. Throws InputError if none is.
 [[nodiscard]] SurveyResult load_survey(const Folder& folder);
 

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <omp.h>
 
 #include "base/text.hpp"
+#include "cwola/gpu.hpp"
 #include "studies/settings/known.hpp"
 
 namespace tidalbench::studies {
@@ -42,6 +44,10 @@ void check_detector_name(const std::string& name, const std::string& place) {
                      excerpt(name), kLongest - 1);
   if (std::ranges::count(mode_names(), name) > 0)
     throw InputError("{}: there is a mode {} already; give the detector another name", place, name);
+}
+
+cwola::Recipe usual_recipe(const Settings& settings) {
+  return settings.detect.training.recipe_for(cwola::kUsualSamples);
 }
 
 const Json& table_of(Mode mode, const Settings& settings) {
@@ -126,17 +132,28 @@ bool trains(Mode mode, const Settings& settings) {
                              [](Mode part) { return needs_of(part).trainer; });
 }
 
-std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings) {
-  return cwola::make_trainer(settings.trainer, settings.detect.training.recipe_for(cwola::kUsualSamples));
+std::unique_ptr<cwola::Trainer> trainer_for(std::span<const Mode> modes, const Settings& settings, const Notes& notes) {
+  if (std::ranges::none_of(modes, [&](Mode mode) { return trains(mode, settings); }))
+    return cwola::make_trainer({.backend = cwola::Backend::kCpu});
+  return cwola::make_trainer(settings.trainer, usual_recipe(settings), notes);
 }
 
-int streams_at_once(const Settings& settings) {
-  return cwola::streams_at_once(settings.trainer, settings.detect.training.recipe_for(cwola::kUsualSamples));
+int streams_at_once(const cwola::Trainer& trainer, const Settings& settings) {
+  return settings.trainer.streams.value_or(trainer.streams_at_once(omp_get_max_threads()));
+}
+
+bool may_use_gpu(Mode mode, const Settings& settings) {
+  const Settings own = settings_under(mode, settings);
+  const auto users_own = [](Mode part) { return part == Mode::kExternal || listed(part).added; };
+  return std::ranges::any_of(with_parts(std::array{base_of(mode, own)}), users_own) ||
+         (trains(mode, own) && cwola::would_use_gpu(own.trainer, usual_recipe(own)));
 }
 
 bool asks_for_torch(const Settings& settings) {
   const auto asks = [](const Settings& own) {
-    return own.trainer.backend == cwola::Backend::kTorch || own.trainer.device == cwola::Device::kCuda;
+    return own.trainer.backend == cwola::Backend::kTorch ||
+           (own.trainer.device == cwola::Device::kCuda &&
+            (!cwola::has_kernel() || cwola::gpu_backend(own.trainer, usual_recipe(own)) == cwola::GpuBackend::kTorch));
   };
   for (const auto& [name, table] : settings.detectors.items()) {
     if (asks(settings_under(mode_of_detector(name), settings))) return true;

@@ -26,10 +26,13 @@ inline constexpr std::string_view kDetectorsPrefix = "detectors.";
 
 /// Whether the mode, or one that it builds on, trains a classifier.
 [[nodiscard]] bool trains(Mode mode, const Settings& settings);
-/// The trainer, and how many streams to work on at once, for the networks that the settings ask for.
-[[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(const Settings& settings);
-[[nodiscard]] int streams_at_once(const Settings& settings);
-/// Whether the settings name libtorch or CUDA, themselves or in a named detector.
+/// For the networks that the settings ask for. Where none of the modes trains, no GPU is opened.
+[[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(std::span<const Mode> modes, const Settings& settings,
+                                                          const Notes& notes);
+[[nodiscard]] int streams_at_once(const cwola::Trainer& trainer, const Settings& settings);
+/// Whether the mode would train on a GPU if it had one, or is a user's own, which might.
+[[nodiscard]] bool may_use_gpu(Mode mode, const Settings& settings);
+/// Whether the settings, themselves or in a named detector, name libtorch or a GPU that only libtorch can serve.
 [[nodiscard]] bool asks_for_torch(const Settings& settings);
 
 /// Throws InputError, with its name, for a detector whose keys do not agree with each other.

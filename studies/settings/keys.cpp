@@ -101,12 +101,12 @@ void add_training_keys(KeyTable& add, Settings& s) {
   add("training.seed", s.training_seed, OrAuto{Whole<std::uint64_t>{0, INT64_MAX}},
       "decides the training and a scan's halves; auto is study.seed");
   add("training.classifier", s.trainer.classifier, Choice<cwola::Classifier>{{"network", "trees"}}, "network or trees");
-  add("training.backend", s.trainer.backend, Choice<cwola::Backend>{{"auto", "cpu", "torch"}},
-      "cpu (fused) or torch; auto is torch on a GPU");
+  add("training.backend", s.trainer.backend, Choice<cwola::Backend>{{"auto", "cpu", "torch", "cuda"}},
+      "cpu or cuda (our fused trainers), or torch; auto follows the device and the networks");
   add("training.device", s.trainer.device, Choice<cwola::Device>{{"auto", "cpu", "cuda"}},
-      "cpu or cuda; auto is cuda where there is one and the networks are large");
+      "cpu or cuda; auto is cuda wherever a GPU works");
   add("training.precision", s.trainer.precision, Choice<cwola::Precision>{{"auto", "fp32", "bf16"}},
-      "fp32 or bf16; on a GPU auto is tf32");
+      "fp32 or bf16; auto is bf16 for wide layers, where that is faster");
   add("training.instructions", s.trainer.instructions,
       Choice<cwola::Instructions>{{"auto", "avx512", "avx2", "portable"}}, "avx512, avx2 or portable");
   add("training.effort", t.effort, Number{1e-3, 1000}, "multiplies the fast profile's steps and rounds");
@@ -145,7 +145,7 @@ void add_running_keys(KeyTable& add, Settings& s) {
   add("slurm.time", s.slurm.time, SlurmWord{}, "the limit of one task", kText);
   add("slurm.tasks", s.slurm.tasks, Count{1, 100'000}, "in the job array, at most");
   add("slurm.cpus", s.slurm.cpus, Integer{1, 4096}, "of one task");
-  add("slurm.gpus", s.slurm.gpus, Integer{0, 64}, "of one task");
+  add("slurm.gpus", s.slurm.gpus, Integer{0, 64}, "of one task, if a mode can use them");
   add("slurm.memory_gb", s.slurm.memory_gb, OrAuto{Integer{1, 100'000}}, "of one task; auto is the cluster's default");
   add("slurm.qos", s.slurm.qos, SlurmWord{}, "empty for the cluster's default", kText);
   add("slurm.constraint", s.slurm.constraint, Text{}, "the features that a node must have", kText);
@@ -167,7 +167,7 @@ std::vector<Key> plain_keys_of(Settings& settings) {
   add("study.give_up_after", settings.give_up_after, Count{0, 10'000'000},
       "it ends if a mode fails on all of its first so many streams; 0 for never");
   add("study.streams_at_once", settings.trainer.streams, OrAuto{Integer{1, 4096}},
-      "side by side, with libtorch in one stack; auto is the threads, and 8 more for each GPU in use");
+      "side by side; auto is the threads, and more where a GPU trains");
   add.affecting(kMock)("study.seed", settings.seed, Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock");
   add("study.mock_version", settings.mock_version, OrAuto{Integer{1, kMockVersion}},
       "of the way mocks are made; auto is the folder's, or else the newest");

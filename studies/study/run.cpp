@@ -86,6 +86,7 @@ class Workshop {
   /// Without `trainers` it only checks the rest.
   Workshop(const JobPlan& plan, const Folder& folder, const Notes& notes, bool trainers = true)
       : plan_(plan), folder_(folder) {
+    const Notes once = each_once(notes);
     for (const SweepPoint& point : plan.sweep.points) {
       const Settings& own = point.settings;
       const Json values = own.values();
@@ -103,8 +104,8 @@ class Workshop {
       }
       for (Rig& rig : tools.rigs) {
         if (!trainers) break;
-        rig.trainer = trainer_for(rig.settings);
-        at_once_ = std::max(at_once_, studies::streams_at_once(rig.settings));
+        rig.trainer = trainer_for(rig.modes, rig.settings, once);
+        at_once_ = std::max(at_once_, studies::streams_at_once(*rig.trainer, rig.settings));
       }
     }
   }
@@ -358,8 +359,11 @@ std::optional<Submission> submit_jobs(const Settings& settings, const Folder& fo
   std::vector<bool> pending;
   pending.reserve(plan.tasks.size());
   for (const JobPlan::Task& task : plan.tasks) pending.push_back(plan.pending(task));
+  const bool gpu = std::ranges::any_of(plan.sweep.points, [](const SweepPoint& point) {
+    return std::ranges::any_of(all_modes(point.settings), [&](Mode mode) { return may_use_gpu(mode, point.settings); });
+  });
   return submit_to_slurm(folder, settings, {"study", std::filesystem::absolute(folder.path() / "config.toml").string()},
-                         pending);
+                         pending, gpu, notes);
 }
 
 }  // namespace tidalbench::studies

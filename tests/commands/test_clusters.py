@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from program import PROGRAM, ROOT, TINY, command, refusal, run, run_json, table, wait_until
+from program import HAS_KERNEL, PROGRAM, ROOT, TINY, command, refusal, run, run_json, table, wait_until
 
 STUDY = ["study", "reference", "--streams", 8, "--modes", "guided", *TINY, "--quiet"]
 HOSTILE = '<b>"x"; $(y)'
@@ -92,7 +92,15 @@ def sbatch(monkeypatch):
 def test_a_queues_settings_are_flags_and_the_report_may_have_another(sbatch):
     options = ["--reservation=two words", "--mail-type=END,FAIL"]
     queue = {"partition": "gpu", "qos": "long", "constraint": "a&b", "gpu_type": "a100", "gpus": 2, "at_once": 3}
-    submitted = run_json(*STUDY, "-o", "a", *slurm(**queue, options=options, account="us", report_partition="cpu"))
+    submitted = run_json(
+        "study",
+        "demo",
+        "-o",
+        "a",
+        "--modes=wide",
+        "--device=cuda",
+        *slurm(**queue, options=options, account="us", report_partition="cpu"),
+    )
     assert submitted == {"array_job": "71", "report_job": "71", "tasks": [0, 1, 2, 3, 4]}
     tasks, report = sbatch()
     own = {"--partition=gpu", "--qos=long", "--constraint=a&b", "--gres=gpu:a100:2", "--array=0-4%3", *options}
@@ -102,10 +110,37 @@ def test_a_queues_settings_are_flags_and_the_report_may_have_another(sbatch):
 
 
 def test_the_array_is_named_though_the_report_job_is_refused(sbatch):
-    said = run(*STUDY, "-o", "a", *slurm(gpus=1)).stdout
+    said = run("study", "demo", "-o", "a", "--modes=wide", "--device=cuda", *slurm(gpus=1)).stdout
     assert "as job 71" in said
     assert "needs a GPU" in said
     assert len(sbatch()) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "booked"),
+    [
+        (["--modes=wide"], HAS_KERNEL),
+        (["--modes=guided,refined"], HAS_KERNEL),
+        (["--modes=guided", "--device=cuda"], False),
+        (["--modes=wide", "--device=cpu"], False),
+        (["--modes=wide", "--classifier=trees"], False),
+        (["--modes=wide", "--profile=paper"], False),  # this libtorch has no CUDA
+        (["--modes=wide", "--set=sweep.training.device=cpu,cuda"], True),
+        (["--modes=external", "--set=external.command=cat,"], True),
+    ],
+)
+def test_a_gpu_is_booked_only_where_it_may_be_used(sbatch, options, booked):
+    done = run("study", "demo", "-o", "a", *options, *slurm(gpus=1, partition="cpu"))
+    assert ("--gres=gpu:1" in sbatch()[0]) == booked
+    assert ("no GPU is booked" in done.stderr) != booked
+
+
+def test_a_job_finds_the_libtorch_module_without_the_environment(sbatch, monkeypatch):
+    monkeypatch.setenv("TIDALBENCH_TORCH_MODULE", "/a 'b'/$(c).so")
+    show = ["printenv TIDALBENCH_TORCH_MODULE", "exit"]
+    run("study", "demo", "-o", "a", "--modes=wide", "--profile=paper", *slurm(gpus=1, setup=show))
+    assert "--gres=gpu:1" in sbatch()[0]
+    assert subprocess.check_output(["bash", "a/slurm/tasks.sh"], env={}, text=True) == "/a 'b'/$(c).so\n"
 
 
 @pytest.mark.parametrize("option", ["--array=1", "--wrap=true", "-p", "--qos long", "job.sh"])

@@ -1,6 +1,7 @@
 #include <fstream>
 #include <numeric>
 
+#include "cwola/adam.hpp"
 #include "cwola/dropout.hpp"
 #include "cwola/fused/dispatch.hpp"
 #include "cwola/fused/model.hpp"
@@ -77,7 +78,7 @@ TEST(Kernels, EachTakesAdamsSteps) {
       const Weights gradient = model.gradient();
       ASSERT_LT(relative_difference(gradient, reference_gradient(weights, batch).gradient), tolerance_of(*kernel))
           << kernel->name;
-      model.update(recipe.adam_rate(step - 1));
+      model.update(adam_rate(recipe.learning_rate, step - 1, recipe.steps));
       for (std::size_t l = 0; l < weights.size(); ++l) {
         for (std::size_t i = 0; i < weights[l].values.size(); ++i) {
           auto& [m, v] = moments[&weights[l].values[i]];

@@ -9,23 +9,6 @@
 namespace tidalbench::cwola {
 namespace {
 
-/// A task with all that it refers to. Its jobs' keys count up from `first_key`.
-struct OwnTask {
-  OwnTask(std::size_t count, Recipe given, std::uint64_t first_key)
-      : samples(toy_samples(count)),
-        recipe(std::move(given)),
-        folds(stratified_folds(samples.labels, recipe.folds, first_key)) {
-    samples.fine = {1, 2};
-    for (int fold = 0; fold < recipe.folds; ++fold)
-      task.jobs.push_back({fold, recipe.stops_early() ? (fold + 1) % recipe.folds : -1, first_key + fold});
-  }
-
-  Samples samples;
-  Recipe recipe;
-  Folds folds;
-  Task task{samples, folds, recipe};
-};
-
 Recipe small_recipe(int steps, double rate = 1e-2, double dropout = 0) {
   return {.hidden = {16, 16},
           .dropout = dropout,
@@ -42,21 +25,21 @@ class EachDevice : public testing::TestWithParam<Device> {
  protected:
   void SetUp() override {
     try {
-      owner = make_torch_trainer(GetParam(), Precision::kFp32);
+      owner = make_trainer({.backend = Backend::kTorch, .device = GetParam(), .precision = Precision::kFp32});
     } catch (const TrainingError& error) {
       GTEST_SKIP() << error.what();
     }
   }
   [[nodiscard]] const StackedTrainer& stacked() const { return dynamic_cast<const StackedTrainer&>(*owner); }
 
-  std::unique_ptr<NetworkTrainer> owner;
+  std::unique_ptr<Trainer> owner;
 };
 INSTANTIATE_TEST_SUITE_P(Stack, EachDevice, testing::Values(Device::kCpu, Device::kCuda),
                          [](const auto& device) { return device.param == Device::kCpu ? "cpu" : "cuda"; });
 
 /// The tasks differ in rows, steps and rate, so their epochs and their training end at different steps.
 TEST_P(EachDevice, ANetworkLearnsInAStackWhatItDoesAloneAndWithoutDropoutWhatTheFusedTrainerDoes) {
-  const auto fused = make_fused_trainer(Instructions::kAuto, Precision::kFp32);
+  const std::unique_ptr<Trainer> fused = make_fused_trainer(Instructions::kAuto, Precision::kFp32);
   for (const auto& [steps, dropout] : {std::pair{20, 0.0}, {0, 0.0}, {20, 0.3}, {0, 0.3}}) {
     const OwnTask short_one(130, small_recipe(steps, 2e-2, dropout), 10);
     const OwnTask long_one(333, small_recipe(2 * steps, 5e-3, dropout), 20);

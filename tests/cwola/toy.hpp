@@ -17,6 +17,23 @@ inline Samples toy_samples(std::size_t count, std::size_t features = 5) {
   return samples;
 }
 
+/// A task with all that it refers to. Its jobs' keys count up from `first_key`.
+struct OwnTask {
+  OwnTask(std::size_t count, Recipe given, std::uint64_t first_key)
+      : samples(toy_samples(count)),
+        recipe(std::move(given)),
+        folds(stratified_folds(samples.labels, recipe.folds, first_key)) {
+    samples.fine = {1, 2};
+    for (int fold = 0; fold < recipe.folds; ++fold)
+      task.jobs.push_back({fold, recipe.stops_early() ? (fold + 1) % recipe.folds : -1, first_key + fold});
+  }
+
+  Samples samples;
+  Recipe recipe;
+  Folds folds;
+  Task task{samples, folds, recipe};
+};
+
 /// Weights whose biases are not zero, so that a lost bias shows.
 inline Weights toy_weights(std::size_t features, std::vector<int> hidden) {
   Weights weights = initial_weights(features, {.hidden = std::move(hidden)}, 3);

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "cwola/schedule.hpp"
 #include "tests/cwola/toy.hpp"
 
 namespace tidalbench::cwola {
@@ -28,8 +29,8 @@ const std::map<std::string, TrainerChoice> kChoices{
     {"fused_bf16", {.backend = Backend::kCpu, .precision = Precision::kBf16, .instructions = Instructions::kPortable}},
     {"torch", {.backend = Backend::kTorch, .device = Device::kCpu, .precision = Precision::kFp32}},
     {"torch_bf16", {.backend = Backend::kTorch, .device = Device::kCpu, .precision = Precision::kBf16}},
-    {"cuda", {.device = Device::kCuda, .precision = Precision::kFp32}},
-    {"cuda_bf16", {.device = Device::kCuda, .precision = Precision::kBf16}},
+    {"cuda", {.backend = Backend::kTorch, .device = Device::kCuda, .precision = Precision::kFp32}},
+    {"cuda_bf16", {.backend = Backend::kTorch, .device = Device::kCuda, .precision = Precision::kBf16}},
     {"trees", {.classifier = Classifier::kTrees}}};
 
 class EachTrainer : public testing::TestWithParam<std::string> {
@@ -191,23 +192,46 @@ TEST(Training, FoldsAreStratifiedAndScalingSeesTrainingRowsOnly) {
   EXPECT_EQ(split.encoding.factor[0], 0);
 }
 
-TEST(Training, AGpuIsForLargeNetworksAndThePapersCodeHasItsProfiles) {
-  for (const std::size_t samples : {1000, 10'000'000}) EXPECT_FALSE(suits_gpu(fast_recipe(samples)));
+TEST(Training, ThePapersCodeHasItsProfiles) {
   const Recipe mocks = RecipeChoice{Profile::kPaperMocks}.recipe_for(1000);
   const Recipe gd1 = RecipeChoice{Profile::kPaperGd1}.recipe_for(1000);
   EXPECT_EQ(std::tuple(mocks.hidden, mocks.patience, gd1.hidden, gd1.patience),
             std::tuple(std::vector(3, 200), 30, std::vector(3, 256), 20));
-  EXPECT_TRUE(suits_gpu({}) && suits_gpu(mocks));
-  EXPECT_TRUE(make_trainer({}, fast_recipe(1000))->name().starts_with("fused"));
+}
+
+TEST(Training, OnAGpuSmallNetworksTakeTheKernelAndLargeOnesLibtorch) {
+  for (const std::size_t samples : {1000, 10'000'000})
+    EXPECT_EQ(gpu_backend({}, fast_recipe(samples)), GpuBackend::kKernel);
+  for (const Profile profile : {Profile::kPaper, Profile::kPaperMocks})
+    EXPECT_EQ(gpu_backend({}, RecipeChoice{profile}.recipe_for(1000)), GpuBackend::kTorch);
+  const Recipe between = RecipeChoice{.hidden = {{48, 48}}}.recipe_for(kUsualSamples);
+  EXPECT_EQ(gpu_backend({}, between), GpuBackend::kNone);
+  EXPECT_EQ(gpu_backend({.device = Device::kCuda}, between), GpuBackend::kTorch);
+  for (const TrainerChoice& choice :
+       {TrainerChoice{Classifier::kTrees}, {.backend = Backend::kCpu}, {.device = Device::kCpu}})
+    EXPECT_FALSE(would_use_gpu(choice, fast_recipe(1000)));
 }
 
 TEST(Training, WhatCannotRunIsRefused) {
-  EXPECT_FAILS(TrainingError, make_trainer({.backend = Backend::kCpu, .device = Device::kCuda}),
-               "needs the backend torch");
+  EXPECT_FAILS(TrainingError, make_trainer({.backend = Backend::kCpu, .device = Device::kCuda}), "cuda or torch");
+  EXPECT_FAILS(TrainingError, make_trainer({.backend = Backend::kCuda, .device = Device::kCpu}), "the device cuda");
+  EXPECT_FAILS(TrainingError, make_trainer({.backend = Backend::kCuda}, Recipe{}), "3 layers of 32 units");
   EXPECT_FAILS(TrainingError, out_of_fold_scores(toy_samples(6), kBudgeted, *make_trainer(), 1), "too few");
-  if (cuda_available()) return;
-  EXPECT_FAILS(TrainingError, make_trainer({.device = Device::kCuda}), "--device cpu");
-  EXPECT_TRUE(make_trainer()->name().starts_with("fused"));
+}
+
+TEST(Training, AnOrderThatRunsAheadOfValidationCountsOnlyTheEpochsThatWereKept) {
+  const Samples samples = toy_samples(300);
+  const Folds folds = stratified_folds(samples.labels, 3, 1);
+  const Recipe recipe{.batch = 40, .folds = 3, .patience = 1};
+  Schedule schedule({samples, folds, recipe}, {0, 1});
+  for (int epoch = 1; epoch <= 3; ++epoch) {
+    EXPECT_EQ(schedule.steps_until(epoch), 3);
+    while (schedule.steps_until(epoch) > 0) schedule.next();
+  }
+  EXPECT_TRUE(schedule.validate(0.5));
+  EXPECT_FALSE(schedule.validate(0.6));
+  EXPECT_TRUE(schedule.finished());
+  EXPECT_EQ(schedule.fit.samples_seen, 200);
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ MAY_INCLUDE = {
 
 
 def sources(folder):
-    kinds = (".cpp", ".hpp", ".inc", ".py", ".pyi", ".toml", ".txt")
+    kinds = (".cpp", ".hpp", ".cu", ".inc", ".py", ".pyi", ".toml", ".txt")
     return [path.relative_to(ROOT) for path in (ROOT / folder).rglob("*") if path.suffix in kinds]
 
 
