@@ -33,7 +33,7 @@ if(TIDALBENCH_ARROW)
 endif()
 include(cmake/targets.cmake)
 
-foreach(folder base catalog galaxy mock cwola detector validate studies report cli compat)
+foreach(folder base catalog galaxy mock cwola detector validate studies report cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -1,13 +1,14 @@
 #include "base/input.hpp"
 
+#include <iconv.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include <cerrno>
 #include <system_error>
+#include <utility>
 
 #include "base/error.hpp"
-#include "base/text.hpp"
 
 namespace tidalbench {
 namespace {
@@ -59,39 +60,31 @@ Unzipped::Unzipped(const std::filesystem::path& zipped) : Unzipped() {  // so th
   if (std::fflush(file.get()) != 0) fail();
 }
 
-LineReader::LineReader(const std::filesystem::path& path) : bytes_(path) {
-  std::string raw;
-  bytes_.append_to(raw, kChunkBytes);
-  const bool wide = raw.size() >= 4;
-  if (raw.starts_with("\xFF\xFE") || (wide && raw[0] != 0 && raw[1] == 0 && raw[3] == 0)) {
-    encoding_ = Encoding::kUtf16Little;
-  } else if (raw.starts_with("\xFE\xFF") || (wide && raw[0] == 0 && raw[2] == 0)) {
-    encoding_ = Encoding::kUtf16Big;
-  }
-  decode(raw, buffer_);
+LineReader::LineReader(const std::filesystem::path& path) : bytes_(path), from_utf16_(nullptr, iconv_close) {
+  bytes_.append_to(buffer_, kChunkBytes);
+  if (buffer_.starts_with("\xFF\xFE") || buffer_.starts_with("\xFE\xFF"))
+    from_utf16_.reset(iconv_open("UTF-8", "UTF-16"));
+  decode(buffer_, 0);
   if (buffer_.find('\0') != std::string::npos) {
-    throw InputError("{}: is neither UTF-8 or UTF-16 text nor a binary format that tidalbench reads", name());
+    throw InputError(
+        "{}: is neither UTF-8, nor UTF-16 with a byte-order mark, nor a binary format that tidalbench reads", name());
   }
   while (buffer_.compare(start_, 3, "\xEF\xBB\xBF") == 0) start_ += 3;
 }
 
-void LineReader::decode(std::string& raw, std::string& text) {
-  if (encoding_ != Encoding::kUtf8) {
-    std::string narrow;
-    const std::size_t high = encoding_ == Encoding::kUtf16Big ? 0 : 1;
-    for (std::size_t i = 0; i + 1 < raw.size(); i += 2) {
-      const char32_t unit =
-          static_cast<unsigned char>(raw[i + high]) * 256U + static_cast<unsigned char>(raw[i + 1 - high]);
-      if (unit >= 0xD800 && unit < 0xDC00) {
-        high_surrogate_ = unit - 0xD800;
-      } else {
-        append_utf8(narrow,
-                    unit >= 0xDC00 && unit < 0xE000 ? 0x10000 + (high_surrogate_ << 10U) + unit - 0xDC00 : unit);
-      }
-    }
-    raw = std::move(narrow);
+void LineReader::decode(std::string& text, std::size_t from) {
+  if (from_utf16_) {
+    undecoded_.append(text, from);
+    std::size_t left = undecoded_.size(), room = 2 * left;
+    text.resize(from + room);
+    char *in = undecoded_.data(), *out = text.data() + from;
+    if (iconv(from_utf16_.get(), &in, &left, &out, &room) == SIZE_MAX && errno == EILSEQ)
+      throw InputError("{}: starts as UTF-16, and is damaged after line {}", name(), line_);
+    text.resize(text.size() - room);
+    undecoded_.erase(0, undecoded_.size() - left);
   }
-  for (const char c : raw) {
+  if (!after_return_ && text.find('\r', from) == std::string::npos) return;
+  for (const char c : std::exchange(text, text.substr(0, from)).substr(from)) {
     if (c != '\n' || !after_return_) text += c == '\r' ? '\n' : c;
     after_return_ = c == '\r';
   }
@@ -100,10 +93,7 @@ void LineReader::decode(std::string& raw, std::string& text) {
 bool LineReader::read_into(std::string& text) {
   const std::size_t before = text.size();
   if (bytes_.append_to(text, kChunkBytes) == 0) return false;
-  if (encoding_ == Encoding::kUtf8 && !after_return_ && text.find('\r', before) == std::string::npos) return true;
-  std::string raw = text.substr(before);
-  text.resize(before);
-  decode(raw, text);
+  decode(text, before);
   return true;
 }
 

@@ -50,11 +50,13 @@ class Unzipped {
   std::string name_;
 };
 
-/// The lines of a text file as UTF-8, whatever its byte-order mark and line ends. UTF-16 is decoded.
+/// The lines of a text file as UTF-8, whatever its line ends. UTF-16 is known by its byte-order mark.
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path);
 
+  /// Before any line is read: the start of the text, which need not end with a line.
+  [[nodiscard]] std::string_view head() const { return std::string_view(buffer_).substr(start_); }
   /// The next line without its end; valid until the next call.
   [[nodiscard]] std::optional<std::string_view> next();
   /// The whole lines that come next, with their ends: about `bytes` of them, or none if the first is longer. Valid
@@ -73,21 +75,21 @@ class LineReader {
   [[nodiscard]] const std::string& name() const { return bytes_.name(); }
 
  private:
-  enum class Encoding { kUtf8, kUtf16Little, kUtf16Big };
-
   bool refill();
   bool read_into(std::string& text);
-  void decode(std::string& raw, std::string& text);
+  /// Turns the bytes from this place on into UTF-8 with plain line ends.
+  void decode(std::string& text, std::size_t from);
 
   ByteReader bytes_;
-  Encoding encoding_ = Encoding::kUtf8;
+  /// Null for UTF-8. A character that a chunk cuts in two waits in `undecoded_`.
+  std::unique_ptr<void, int (*)(void*)> from_utf16_;
+  std::string undecoded_;
   std::string buffer_;
   std::size_t start_ = 0;
   /// What `read_beyond` has read: the text from this place of `buffer_` on.
   std::string spare_;
   std::optional<std::size_t> spare_from_;
   std::size_t line_ = 0;
-  char32_t high_surrogate_ = 0;
   bool after_return_ = false;
 };
 

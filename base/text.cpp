@@ -3,7 +3,7 @@
 #include <fast_float/fast_float.h>
 
 #include <algorithm>
-#include <bit>
+#include <boost/locale/encoding_utf.hpp>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -39,33 +39,14 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const unsigned tail = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  text += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
-  for (unsigned i = tail; i-- > 0;) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
+std::string utf8_of(char32_t code) { return boost::locale::conv::utf_to_utf<char>(&code, &code + 1); }
+
+std::u32string code_points(std::string_view text) {
+  return boost::locale::conv::utf_to_utf<char32_t>(text.begin(), text.end());
 }
 
-std::string as_utf8(std::string_view text) {
-  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return std::string(text);
-  std::string valid;
-  while (!text.empty()) {
-    const auto first = static_cast<unsigned char>(text[0]);
-    const auto length = static_cast<std::size_t>(std::countl_one(first));
-    char32_t code = first & (0x7FU >> length);
-    for (std::size_t i = 1; i < std::min(length, text.size()); ++i)
-      code = code << 6U | (static_cast<unsigned char>(text[i]) & 0x3FU);
-    // It is valid if writing its code gives the same bytes.
-    std::string again;
-    if (length > 1 && code <= 0x10FFFF && (code < 0xD800 || code >= 0xE000)) append_utf8(again, code);
-    const bool whole = again.size() > 1 && text.starts_with(again);
-    append_utf8(valid, whole ? code : first);
-    text.remove_prefix(whole ? again.size() : 1);
-  }
-  return valid;
+bool is_utf8(std::string_view text) {
+  return boost::locale::conv::utf_to_utf<char>(text.begin(), text.end()).size() == text.size();
 }
 
 bool looks_like_formula(std::string_view text) {
@@ -140,7 +121,7 @@ std::vector<std::string> pickled_names(std::string_view pickle) {
         std::from_chars(line.data() + i + 2, line.data() + i + 6, code, 16);
         i += 5;
       }
-      append_utf8(name, code);
+      name += utf8_of(code);
     }
   }
   return names;

@@ -11,9 +11,10 @@ namespace tidalbench {
 
 /// Without blanks (no-break spaces too) at either end.
 [[nodiscard]] std::string_view trim(std::string_view text);
-void append_utf8(std::string& text, char32_t code);
-/// A byte that is no part of a UTF-8 character is taken for Latin-1.
-[[nodiscard]] std::string as_utf8(std::string_view text);
+[[nodiscard]] std::string utf8_of(char32_t code);
+/// Bytes that are not UTF-8 are left out.
+[[nodiscard]] std::u32string code_points(std::string_view text);
+[[nodiscard]] bool is_utf8(std::string_view text);
 /// Whether a spreadsheet would take it for a formula, but for any leading '. One more ' keeps it text.
 [[nodiscard]] bool looks_like_formula(std::string_view text);
 [[nodiscard]] std::string lowercase(std::string_view text);

@@ -3,7 +3,7 @@ list(FILTER sources EXCLUDE REGEX "/io/arrow/module.cpp$")
 tidalbench_library(catalog ${sources})
 target_link_libraries(tidalbench_catalog
   PUBLIC tidalbench_base Eigen3::Eigen
-  PRIVATE HDF5::HDF5 external::cfitsio external::expat external::fast_float external::nanoflann
+  PRIVATE Boost::headers HDF5::HDF5 external::cfitsio external::expat external::fast_float external::nanoflann
           external::healpix external::yaml ${CMAKE_DL_LIBS})
 target_compile_definitions(tidalbench_catalog PRIVATE
   TIDALBENCH_WITH_ARROW=$<IF:$<TARGET_EXISTS:external::arrow>,true,false>)

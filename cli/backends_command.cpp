@@ -5,7 +5,7 @@
 namespace tidalbench::cli {
 namespace {
 
-using cwola::Checkup;
+using cwola::BackendCheck;
 
 /// A choice in the words of the settings.
 struct ChoiceWords {
@@ -22,7 +22,7 @@ struct ChoiceWords {
 
 constexpr std::array<const char*, cwola::kTimedProfiles.size()> kProfileNames{"fast", "paper"};
 
-void add_checkup(const Checkup& check, Output& output) {
+void add_check(const BackendCheck& check, Output& output) {
   const ChoiceWords words(check.choice);
   Json& json = output.json["backends"].emplace_back(words.json);
   json["sound"] = check.sound();
@@ -44,9 +44,9 @@ void add_checkup(const Checkup& check, Output& output) {
         fmt::format("  {:.3g} million samples a second in the profile {}\n", check.speeds[i] / 1e6, kProfileNames[i]);
   }
   if (const auto& counts = check.operations) {
-    json["operations_in_a_step"] = {{"1", (*counts)[0]}, {std::to_string(Checkup::kCountedStreams), (*counts)[1]}};
+    json["operations_in_a_step"] = {{"1", (*counts)[0]}, {std::to_string(BackendCheck::kCountedStreams), (*counts)[1]}};
     output.text += fmt::format("  operations in a step: {} for 1 stream, {} for {}\n", (*counts)[0], (*counts)[1],
-                               Checkup::kCountedStreams);
+                               BackendCheck::kCountedStreams);
   }
 }
 
@@ -54,12 +54,13 @@ Output run_backends(const Arguments& arguments) {
   const double seconds = arguments.has("--seconds") ? arguments.numbers("--seconds", 1, 600)[0] : 2;
   if (seconds <= 0) throw InputError("--seconds must be above 0");
   ProgressBar bar("back ends", arguments.quiet());
-  const std::vector<Checkup> checks = cwola::check_backends(seconds, bar.listener(arguments.notes()).progress);
+  const std::vector<BackendCheck> checks = cwola::check_backends(seconds, bar.listener(arguments.notes()).progress);
   Output output{Json::object(), ""};
-  for (const Checkup& check : checks) add_checkup(check, output);
+  for (const BackendCheck& check : checks) add_check(check, output);
   output.text += '\n';
   for (std::size_t i = 0; i < kProfileNames.size(); ++i) {
-    const Checkup& best = *std::ranges::max_element(checks, {}, [&](const Checkup& check) { return check.speeds[i]; });
+    const BackendCheck& best =
+        *std::ranges::max_element(checks, {}, [&](const BackendCheck& check) { return check.speeds[i]; });
     if (!best.sound()) continue;
     const ChoiceWords words(best.choice);
     output.json["use"][kProfileNames[i]] = words.json;

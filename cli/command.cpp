@@ -88,9 +88,9 @@ Settings Arguments::settings() const {
 }
 
 catalog::ReadOptions Arguments::read_options(const Settings& settings) const {
-  catalog::ReadOptions options{.table = text("--table"), .center = settings.mock.patch.center, .notes = notes()};
+  catalog::ReadOptions options{.table = text("--table"), .center = settings.patch.center, .notes = notes()};
   for (const auto& [ours, theirs] : pairs("--column")) options.columns[ours] = theirs;
-  if (has("--radius")) options.radius_deg = settings.mock.patch.radius_deg;
+  if (has("--radius")) options.radius_deg = settings.patch.radius_deg;
   if (!has("--members")) options.stream = text("--which-stream");
   return reading(settings, options);
 }

@@ -2,6 +2,7 @@
 #include "cli/command.hpp"
 #include "studies/inputs.hpp"
 #include "studies/search/reading.hpp"
+#include "studies/search/shape.hpp"
 #include "studies/search/survey.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
@@ -11,11 +12,11 @@ namespace {
 
 catalog::StarFile read_search_input(const Arguments& arguments, const Settings& settings) {
   catalog::ReadOptions options = arguments.read_options(settings);
-  if (options.center) options.radius_deg = settings.mock.patch.radius_deg;
+  if (options.center) options.radius_deg = settings.patch.radius_deg;
   const catalog::ReadOptions for_list = arguments.list_options();
   std::optional<catalog::StarFile> list;
   if (arguments.has("--members")) list = catalog::read_stars(arguments.text("--members"), for_list);
-  catalog::StarFile stars = read_patch(arguments.paths("FILE"), options, settings.mock.patch.max_parallax_mas);
+  catalog::StarFile stars = read_patch(arguments.paths("FILE"), options, settings.patch.max_parallax_mas);
   if (list) label_members(stars, *list, arguments.text("--members"), options.notes);
   return stars;
 }

@@ -1,21 +1,11 @@
 // tidalbench mock, sky, leakage, convert, query and orbit
-#include "base/text.hpp"
-#include "catalog/io/plain_table.hpp"
 #include "cli/command.hpp"
-#include "mock/extinction.hpp"
-#include "mock/inputs.hpp"
-#include "mock/observation/scanning.hpp"
-#include "studies/settings/detectors.hpp"
+#include "studies/search/reading.hpp"
+#include "studies/study/leakage.hpp"
 #include "studies/study/study.hpp"
-#include "validate/leakage.hpp"
 
 namespace tidalbench::cli {
 namespace {
-
-Backgrounds backgrounds_of(const Settings& settings, const Arguments& arguments) {
-  check_mock(settings, !settings.background.empty(), arguments.notes());
-  return {settings, arguments.notes()};
-}
 
 Output run_mock(const Arguments& arguments) {
   Settings settings = arguments.settings();
@@ -24,8 +14,9 @@ Output run_mock(const Arguments& arguments) {
 
   const catalog::Seed seed{settings.seed, arguments.whole_number("--stream").value_or(0)};
   const bool empty = arguments.has("--empty");
+  check_mock(settings, !settings.background.empty(), arguments.notes());
   mock::Mock mock =
-      mock_for(seed.stream, empty, settings, backgrounds_of(settings, arguments).stars_for(seed.stream).get());
+      mock_for(seed.stream, empty, settings, Backgrounds(settings, arguments.notes()).stars_for(seed.stream).get());
 
   Json json{{"output", path},
             {"seed", seed.value},
@@ -58,83 +49,18 @@ Output run_mock(const Arguments& arguments) {
 }
 
 Output run_sky(const Arguments& arguments) {
-  mock::MockSettings settings = arguments.settings().mock;
-  if (!settings.sky.dusty()) settings.sky.dust = "model";
-  mock::check_inputs(settings, arguments.notes());
-  const mock::Extinction dust(settings, {arguments.settings().seed, arguments.whole_number("--stream").value_or(0)},
-                              {});
-  const mock::ScanningLaw law(settings.gaia.release);
-  const auto map = mock::transit_map(settings);
-  catalog::StarFile stars{
-      catalog::read_plain_tables(arguments.text("FILE"), arguments.text("--table"), arguments.notes())[0].rows};
-  if (stars.patch.ra.size() < stars.patch.size() || stars.patch.dec.size() < stars.patch.size())
-    throw InputError("{}: has no ra and dec", arguments.text("FILE"));
-  catalog::Column reddening(stars.patch.size(), NAN), transits = reddening;
-  for (const catalog::Row row : catalog::placed_rows(stars.patch)) {
-    const Eigen::Vector3d direction = catalog::unit_vector({stars.patch.ra[row], stars.patch.dec[row]});
-    reddening[row] = dust.reddening(direction);
-    transits[row] = map ? map->at(direction) : law.at(direction).transits;
-  }
-  stars.extra = {{"ebv", reddening}, {"transits", transits}};
+  const catalog::StarFile places = sky_at(arguments.text("FILE"), arguments.text("--table"), arguments.settings(),
+                                          arguments.whole_number("--stream").value_or(0), arguments.notes());
   const std::string path = arguments.text("--output");
-  catalog::write_stars(path, stars);
-  return {{{"output", path}, {"stars", stars.patch.size()}}, fmt::format("{}: {} places\n", path, stars.patch.size())};
+  catalog::write_stars(path, places);
+  return {{{"output", path}, {"stars", places.patch.size()}},
+          fmt::format("{}: {} places\n", path, places.patch.size())};
 }
 
-Output leakage_in(const catalog::Patch* background, const Settings& settings, const cwola::Trainer& trainer,
-                  const cwola::Progress& progress) {
-  constexpr std::size_t kFieldStars = 60000;
-  constexpr std::size_t kProbes = 10000;
-  mock::MockSettings sky = mock_settings(settings);
-  // The field's density has no bearing on a leak, and a small field gives the impostors a larger share.
-  sky.field.stars = kFieldStars;
-  const std::size_t count = std::min(kFieldStars / 3, background != nullptr ? background->size() / 10 : kFieldStars);
-  const catalog::Seed seed{settings.seed};
-  const mock::Mock mock = mock::make_impostor_mock(sky, seed, count, background);
-  const validate::Leakage found =
-      validate::check_leakage(mock.patch, mock.truth, {trainer, settings.training_key(), progress});
-  Output output{
-      {{"auc", found.auc.value}, {"auc_interval", {found.auc.low, found.auc.high}}, {"impostors", mock.truth.count()}},
-      fmt::format("AUC {:.3f} (99.9%: {:.3f}-{:.3f}) for {} injected field stars among {}", found.auc.value,
-                  found.auc.low, found.auc.high, mock.truth.count(), mock.patch.size())};
-  bool leaks = found.leaks();
-  if (background != nullptr) {
-    const mock::Mock probed = mock::make_probe_mock(sky, seed, kProbes, *background);
-    const validate::Void empty = validate::largest_void(probed.patch, probed.truth);
-    output.json["beyond_cuts"] = empty.share;
-    output.text += fmt::format("; {:.1f}% of injected model stars lie where the file has none", 100 * empty.share);
-    if (empty.marks())
-      output.text += fmt::format(", around {} = {:.3g} and {} = {:.3g}, so members escape a cut", empty.columns[0],
-                                 empty.middle[0], empty.columns[1], empty.middle[1]);
-    leaks = leaks || empty.marks();
-  }
-  output.json["leaks"] = leaks;
-  output.text += leaks ? ": the injection LEAKS\n" : ": no leak found\n";
-  output.status = leaks ? 1 : 0;
-  return output;
-}
-
-/// Of a folder, the figures are those of the first file that leaks, or else of the first of all.
 Output run_leakage(const Arguments& arguments) {
-  const Settings settings = arguments.settings();
-  const Backgrounds backgrounds = backgrounds_of(settings, arguments);
-  const std::size_t files = backgrounds.files().size();
   ProgressBar bar("training", arguments.quiet());
-  const cwola::Progress progress = bar.listener(ignore_notes).progress;
-  const auto trainer = trainer_for(std::array{Mode::kOnePass}, settings, arguments.notes());
-  if (files <= 1) return leakage_in(backgrounds.stars_for(0).get(), settings, *trainer, progress);
-  Output all{Json::object()};
-  Json each;
-  for (std::size_t i = 0; i < files; ++i) {
-    const Output one = leakage_in(backgrounds.stars_for(i).get(), settings, *trainer, [&](double done) {
-      progress((static_cast<double>(i) + done) / static_cast<double>(files));
-    });
-    if (i == 0 || one.status > all.status) std::tie(all.json, all.status) = std::tie(one.json, one.status);
-    all.text += fmt::format("{}: {}", backgrounds.name_for(i), one.text);
-    each[backgrounds.name_for(i)] = one.json;
-  }
-  all.json["files"] = each;
-  return all;
+  const LeakageResult found = check_leakage(arguments.settings(), bar.listener(arguments.notes()));
+  return {found.summary, found.text, found.leaks ? 1 : 0};
 }
 
 Output run_convert(const Arguments& arguments) {
@@ -147,22 +73,8 @@ Output run_convert(const Arguments& arguments) {
 }
 
 Output run_query(const Arguments& arguments) {
-  const mock::PatchSettings patch = arguments.settings().mock.patch;
-  if (!patch.center) throw InputError("--center must be RA,DEC");
-  const std::string release = arguments.has("--release") ? arguments.text("--release") : "dr3";
-  if (release != "dr2" && release != "edr3" && release != "dr3")
-    throw InputError("--release is '{}'; it must be dr2, edr3 or dr3", excerpt(release));
-  const std::string query = fmt::format(R"(SELECT source_id, ra, dec, pmra, pmdec, parallax, phot_g_mean_mag, bp_rp,
-  parallax_error, pmra_error, pmdec_error, pmra_pmdec_corr,
-  phot_g_mean_flux_over_error, phot_bp_mean_flux_over_error, phot_rp_mean_flux_over_error
-FROM gaia{}.gaia_source
-WHERE 1 = CONTAINS(POINT('ICRS', ra, dec), CIRCLE('ICRS', {}, {}, {}))
-  AND parallax < {}
-)",
-                                        release, patch.center->ra + (patch.center->ra < 0 ? 360 : 0), patch.center->dec,
-                                        patch.radius_deg, patch.max_parallax_mas);
-  arguments.notes()(
-      "run it as an asynchronous job; the archive cuts other jobs at 2,000 rows, and anonymous ones at 3,000,000");
+  const std::string query = adql_query(
+      arguments.settings().patch, arguments.has("--release") ? arguments.text("--release") : "dr3", arguments.notes());
   return {{{"query", query}}, query};
 }
 
@@ -191,7 +103,7 @@ std::vector<Command> sky_commands() {
                         {"--empty", "", "That study's empty patch N in place of its stream", "", kSwitch},
                         {"--stream-stars", "N|auto", "Observed members (1161)", "stream.members"},
                         {"--field-stars", "N|auto", "Field stars (885516); auto is the natural count", "field.stars"},
-                        {"--errors", "dr2|dr3|dr4|dr5|none", "Gaia's data release (dr2)", "errors.release"}},
+                        {"--errors", mock::release_names("|"), "Gaia's data release (dr2)", "errors.release"}},
                        "--seed --center --radius --background --where --config --set"),
            run_mock},
           {"sky",
@@ -200,7 +112,7 @@ std::vector<Command> sky_commands() {
            with_shared({{"FILE", "FILE", "A table with ra and dec", "", kRequired},
                         {"--output", "FILE", "A table: .h5, .csv, .ecsv, .fits or .parquet", "", kRequired},
                         {"--stream", "N", "Which stream of the study with this seed; each has its own clouds (0)"},
-                        {"--errors", "dr2|dr3|dr4|dr5", "Gaia's data release (dr2)", "errors.release"}},
+                        {"--errors", mock::release_names("|"), "Gaia's data release (dr2)", "errors.release"}},
                        "--table --seed --config --set"),
            run_sky},
           {"leakage",
@@ -218,9 +130,10 @@ std::vector<Command> sky_commands() {
            run_convert},
           {"query", "Print the ADQL query for a patch, to paste into the Gaia archive",
            "tidalbench query --center 148.6,24.2 --release dr2",
-           with_shared({{"--center", "RA,DEC", kCenterHelp, "patch.center", kRequired},
-                        {"--release", "dr2|edr3|dr3", "Gaia's data release (dr3)"}},
-                       "--radius --set"),
+           with_shared(
+               {{"--center", "RA,DEC", kCenterHelp, "patch.center", kRequired},
+                {"--release", mock::release_names("|", &mock::GaiaRelease::in_archive), "Gaia's data release (dr3)"}},
+               "--radius --set"),
            run_query},
           {"orbit", "Integrate one orbit, on right-handed Galactocentric axes with the Sun at negative x",
            "tidalbench orbit --potential mw2014 --position -8,0,0 --velocity 0,220,0 --time-myr 223.4",

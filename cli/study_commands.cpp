@@ -7,7 +7,7 @@
 namespace tidalbench::cli {
 namespace {
 
-Output study_output(const StudyResult& study, const Folder& folder, const report::PageChoice& choice = {}) {
+Output study_output(const StudyResult& study, const Folder& folder, const PageChoice& choice = {}) {
   return {report::write_study(study, folder, choice),
           fmt::format("{} (seed {}{}{})\n\n{}\n{}\n{}", study.settings.name, study.settings.seed,
                       study.provenance.trainers.empty() ? "" : ", ", fmt::join(study.provenance.trainers, ","),
@@ -20,7 +20,7 @@ Output run_study(const Arguments& arguments) {
   const Folder folder(arguments.text("--output"));
   const Shard shard = arguments.shard();
   if (arguments.has("--dry-run")) {
-    const Rehearsal plan = rehearse_jobs(settings, folder, shard, arguments.notes());
+    const CostEstimate plan = estimate_cost(settings, folder, shard, arguments.notes());
     return {
         json_of(plan),
         fmt::format("Streams: {}. Points of the sweep: {}. Jobs: {}, with {} still to run.\nThat takes about {} on {} "

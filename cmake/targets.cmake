@@ -15,7 +15,7 @@ function(tidalbench_library name)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   endif()
   add_library(tidalbench_${name} STATIC ${sources})
-  if(NOT name STREQUAL studies)  # compat/ gives that name to more
+  if(NOT name STREQUAL studies)  # see report/CMakeLists.txt
     add_library(tidalbench::${name} ALIAS tidalbench_${name})
   endif()
   target_include_directories(tidalbench_${name} PUBLIC

@@ -23,13 +23,13 @@ Samples random_samples(std::size_t count) {
 }
 
 /// Enough to fill a batch of any profile.
-constexpr std::size_t kExerciseSamples = 12'500;
+constexpr std::size_t kTimedSamples = 12'500;
 
 /// The networks of a profile, for so many steps.
-struct Exercise {
-  Exercise(Profile profile, int steps)
+struct Workload {
+  Workload(Profile profile, int steps)
       : recipe(RecipeChoice{.profile = profile, .steps = steps}.recipe_for(kUsualSamples)),
-        samples(random_samples(kExerciseSamples)),
+        samples(random_samples(kTimedSamples)),
         folds(stratified_folds(samples.labels, recipe.folds, 1)) {}
 
   /// One for each stream, with a network for each fold.
@@ -47,8 +47,8 @@ struct Exercise {
 double speed_of(const Trainer& trainer, Profile profile, std::size_t streams, double seconds) {
   constexpr double kMostGrowth = 8, kAim = 1.3;
   for (int steps = 1;;) {
-    const Exercise exercise(profile, steps);
-    const std::vector<Task> tasks = exercise.tasks(streams);
+    const Workload workload(profile, steps);
+    const std::vector<Task> tasks = workload.tasks(streams);
     std::exception_ptr failure;
     const auto start = std::chrono::steady_clock::now();
 #pragma omp parallel for num_threads(streams)
@@ -63,18 +63,18 @@ double speed_of(const Trainer& trainer, Profile profile, std::size_t streams, do
     if (failure) std::rethrow_exception(failure);
     const double took = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     if (took >= seconds)
-      return static_cast<double>(streams * tasks[0].jobs.size()) * steps * exercise.recipe.batch / took;
+      return static_cast<double>(streams * tasks[0].jobs.size()) * steps * workload.recipe.batch / took;
     steps = static_cast<int>(std::ceil(steps * std::min(kMostGrowth, kAim * seconds / took)));
   }
 }
 
 std::size_t operations_in_a_step(const StackedTrainer& trainer, std::size_t streams) {
-  const auto in = [&](int steps) { return trainer.operations(Exercise(Profile::kFast, steps).tasks(streams)); };
+  const auto in = [&](int steps) { return trainer.operations(Workload(Profile::kFast, steps).tasks(streams)); };
   return in(3) - in(2);
 }
 
 /// Its trainer is null where `result` gains a refusal.
-GpuTrainer trainer_to_check(Checkup& result) {
+GpuTrainer trainer_to_check(BackendCheck& result) {
   const TrainerChoice& choice = result.choice;
   GpuTrainer found;
   if (choice.device == Device::kCuda) {
@@ -89,7 +89,7 @@ GpuTrainer trainer_to_check(Checkup& result) {
   return found;
 }
 
-void check_one(Checkup& result, double seconds) {
+void check_one(BackendCheck& result, double seconds) {
   const bool kernel = result.choice.backend == Backend::kCuda;
   const GpuTrainer found = trainer_to_check(result);
   if (!found.trainer) return;
@@ -108,7 +108,8 @@ void check_one(Checkup& result, double seconds) {
       result.speeds[i] = speed_of(trainer, kTimedProfiles[i], streams, seconds);
   }
   if (const auto* stacked = dynamic_cast<const StackedTrainer*>(&trainer))
-    result.operations = {operations_in_a_step(*stacked, 1), operations_in_a_step(*stacked, Checkup::kCountedStreams)};
+    result.operations = {operations_in_a_step(*stacked, 1),
+                         operations_in_a_step(*stacked, BackendCheck::kCountedStreams)};
 }
 
 }  // namespace
@@ -120,16 +121,16 @@ GradientTrial::GradientTrial(std::vector<int> hidden)
   }
 }
 
-std::vector<Checkup> check_backends(double seconds, const Progress& progress) {
+std::vector<BackendCheck> check_backends(double seconds, const Progress& progress) {
   using enum Precision;
   constexpr Classifier kNetwork = Classifier::kNetwork;
   const std::vector<TrainerChoice> choices{
       {kNetwork, Backend::kCpu, Device::kCpu, kFp32},    {kNetwork, Backend::kCpu, Device::kCpu, kBf16},
       {kNetwork, Backend::kTorch, Device::kCpu, kFp32},  {kNetwork, Backend::kCuda, Device::kCuda, kFp32},
       {kNetwork, Backend::kTorch, Device::kCuda, kFp32}, {kNetwork, Backend::kTorch, Device::kCuda, kBf16}};
-  std::vector<Checkup> results;
+  std::vector<BackendCheck> results;
   for (const TrainerChoice& choice : choices) {
-    Checkup& result = results.emplace_back(Checkup{choice});
+    BackendCheck& result = results.emplace_back(BackendCheck{choice});
     result.tolerance = choice.precision == kFp32 ? GradientTrial::kFp32Tolerance : GradientTrial::kBf16Tolerance;
     try {
       check_one(result, seconds);

@@ -20,7 +20,7 @@ struct GradientTrial {
   static constexpr double kFp32Tolerance = 1e-4, kBf16Tolerance = 0.06;
 };
 
-struct Checkup {
+struct BackendCheck {
   TrainerChoice choice;
   /// Its name where it runs, and otherwise why it does not.
   std::string name, refusal;
@@ -39,7 +39,7 @@ struct Checkup {
 };
 
 /// Each timing takes at least `seconds`.
-[[nodiscard]] std::vector<Checkup> check_backends(double seconds, const Progress& progress);
+[[nodiscard]] std::vector<BackendCheck> check_backends(double seconds, const Progress& progress);
 
 /// The largest, over the layers, of |a − b| / |b|.
 [[nodiscard]] double relative_difference(const Weights& a, const Weights& b);

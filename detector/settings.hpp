@@ -8,14 +8,13 @@
 
 namespace tidalbench::detector {
 
-/// A mode, as its place in the list of modes. A new one needs no name here: `studies::mode_named` gives any.
-enum class Mode { kOnePass, kTwoPass, kGuided, kNarrow, kWide, kTwoPassOracle, kSupervised, kBlind, kExternal };
 enum class Rank { kAll, kSignalRegion };
 /// kFiducial: G < 20.2, either proper motion beyond ±2 mas/yr, and 0.5 ≤ BP−RP ≤ 1.
 enum class Cuts { kNone, kFiducial };
 
 struct DetectSettings {
-  Mode mode = Mode::kGuided;
+  /// One of the list in studies/modes.cpp, or a named detector.
+  std::string mode = "guided";
   /// One pass uses `wide`.
   Widths narrow{0.25, 0.5};
   Widths wide{1, 3};

@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "catalog/io/plain_table.hpp"
+#include "catalog/io/remembered.hpp"
 #include "catalog/units.hpp"
 
 namespace tidalbench::galaxy {
@@ -120,6 +121,15 @@ const KnownObject& object_named(std::string_view name, std::span<const KnownObje
     }
   }
   throw InputError("no known object is named '{}'; did you mean {}?", excerpt(name), nearest_word(name, names));
+}
+
+std::shared_ptr<const std::vector<KnownObject>> objects_at(const std::string& path, const Notes& notes) {
+  return catalog::remembered("sky.objects", path, "", notes, [&](const Notes& own) {
+    std::vector<KnownObject> all;
+    for (const std::string& file : catalog::tables_at(path))
+      std::ranges::move(read_objects(file, own), std::back_inserter(all));
+    return all;
+  });
 }
 
 }  // namespace tidalbench::galaxy

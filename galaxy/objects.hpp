@@ -37,4 +37,7 @@ struct KnownObject {
 /// "Pal 5", "pal_5" and "Palomar 5" are one name. Throws InputError, with the nearest, if none has it.
 [[nodiscard]] const KnownObject& object_named(std::string_view name, std::span<const KnownObject> objects);
 
+/// Those of a file, or of a folder's files. They are kept for the next call, for as long as the files are unchanged.
+[[nodiscard]] std::shared_ptr<const std::vector<KnownObject>> objects_at(const std::string& path, const Notes& notes);
+
 }  // namespace tidalbench::galaxy

@@ -35,10 +35,9 @@ std::shared_ptr<const catalog::SkyMap> dust_map(const SkySettings& sky, const No
 
 std::shared_ptr<const catalog::SkyMap> transit_map(const MockSettings& settings, const Notes& notes) {
   constexpr double kLargestMedian = 2000;
-  constexpr std::array kNames{"dr3", "dr2", "dr3", "dr4", "dr5"};
   const SkySettings& sky = settings.sky;
   if (!sky.scanned() || sky.scanning == "model") return nullptr;
-  const std::string release = kNames[static_cast<std::size_t>(settings.gaia.release)];
+  const std::string release(settings.gaia.release.has_errors() ? settings.gaia.release.name : "dr3");
   return remembered("sky.scanning", sky.scanning, release + std::to_string(static_cast<int>(sky.scanning_frame)), notes,
                     [&](const Notes& own) {
                       const ScanningLaw law(settings.gaia.release);
@@ -58,12 +57,7 @@ std::shared_ptr<const std::vector<KnownObject>> sky_objects(const SkySettings& s
     static const auto kKnown = std::make_shared<const std::vector<KnownObject>>(builtin_objects());
     return kKnown;
   }
-  return remembered("sky.objects", sky.objects, "", notes, [&](const Notes& own) {
-    std::vector<KnownObject> all;
-    for (const std::string& file : catalog::tables_at(sky.objects))
-      std::ranges::move(read_objects(file, own), std::back_inserter(all));
-    return all;
-  });
+  return objects_at(sky.objects, notes);
 }
 
 std::string object_name(std::size_t label, const SkySettings& sky) {
@@ -97,6 +91,7 @@ std::shared_ptr<const std::vector<FileStream>> file_streams(const MockSettings& 
 
 void check_inputs(const MockSettings& settings, const Notes& notes) {
   const PerturbSettings& p = settings.perturb;
+  static_cast<void>(choose_isochrone(settings.stream.isochrone));
   static_cast<void>(dust_map(settings.sky, notes));
   static_cast<void>(transit_map(settings, notes));
   static_cast<void>(sky_objects(settings.sky, notes));

@@ -115,7 +115,7 @@ struct FieldSettings {
   /// With a background, members pass these cuts, such as "bp_rp < 1", and those that its stars show.
   std::vector<std::string> cuts;
   bool find_cuts = true;
-  /// Without it the field is drawn star by star, which gives other stars of the same distribution, and is slower.
+  /// False draws the field star by star: the plain, slow sampler that the tests hold the fast one against.
   bool in_blocks = true;
 };
 

@@ -10,12 +10,16 @@
 #include "report/outputs.hpp"
 #include "report/report.hpp"
 #include "studies/inputs.hpp"
+#include "studies/results/columns.hpp"
 #include "studies/search/reading.hpp"
+#include "studies/search/shape.hpp"
 #include "studies/search/survey.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
 #include "studies/settings/sweep.hpp"
+#include "studies/study/leakage.hpp"
 #include "studies/study/study.hpp"
+#include "studies/survey/survey.hpp"
 
 namespace tidalbench::python {
 namespace {
@@ -114,7 +118,7 @@ Stars make_patch(const Settings& settings, std::uint64_t stream, bool empty, con
                  const std::optional<std::vector<std::array<double, 5>>>& particles, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
     studies::check_mock(settings, background || !settings.background.empty(), listener.notes);
-    const mock::MockSettings sky = studies::mock_settings(settings);
+    const mock::MockSettings sky = settings.mock;
     const std::shared_ptr<const catalog::Patch> field =
         background
             ? std::make_shared<catalog::Patch>(
@@ -151,7 +155,7 @@ std::tuple<Stars, std::string, std::string> search(const Stars& table, const std
                                                    const Settings& settings, bool blind, const Pair& window,
                                                    const ReportPlace& place, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
-    StarFile stars = studies::as_patch(*table, "the table", settings.mock.patch.max_parallax_mas, listener.notes);
+    StarFile stars = studies::as_patch(*table, "the table", settings.patch.max_parallax_mas, listener.notes);
     if (members) studies::label_members(stars, **members, "the member list", listener.notes);
     std::optional<detector::Window> given;
     if (window) given = {window->first, window->second, settings_under(settings.detect.mode, settings).axis};
@@ -211,8 +215,26 @@ std::string folder_content(const path& folder, std::optional<std::size_t> point)
 
 std::string study(const Settings& settings, const path& folder, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
-    const studies::Folder own(folder);
-    return studies::json_text(report::finish_study(studies::run_jobs(settings, own, listener), own));
+    return studies::json_text(studies::run_study(settings, folder, listener));
+  });
+}
+
+void write_report(const path& folder, std::optional<std::size_t> point) {
+  interruptibly(0, [=](const Listener& /*listener*/) {
+    return studies::Folder(folder).is_survey() ? studies::report_survey(folder)
+                                               : studies::report_study(folder, {point});
+  });
+}
+
+Stars sky(const path& places, const Settings& settings, std::size_t stream) {
+  return interruptibly(0, [=](const Listener& listener) {
+    return std::make_shared<StarFile>(studies::sky_at(places, "", settings, stream, listener.notes));
+  });
+}
+
+std::string leakage(const Settings& settings) {
+  return interruptibly(0, [=](const Listener& listener) {
+    return studies::json_text(studies::check_leakage(settings, listener).summary);
   });
 }
 
@@ -225,8 +247,7 @@ std::string survey(const studies::SurveySources& sources, const Settings& settin
       if (std::filesystem::exists(input) && own.writes(input))
         throw InputError("{}: is an input too, and this run would replace it; choose another folder", input.string());
     }
-    studies::search_patches(sources, settings, own, listener);
-    return studies::json_text(report::write_survey(studies::load_survey(own), own));
+    return studies::json_text(studies::run_survey(sources, settings, folder, listener));
   });
 }
 
@@ -267,7 +288,8 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Settings>(module, "Settings")
       .def(py::init(&make_settings))
       .def("values", [](const Settings& settings) { return studies::json_text(settings.values()); })
-      .def("toml", [](const Settings& settings) { return settings.to_toml(); })
+      .def("query", [](const Settings& settings,
+                       const std::string& release) { return studies::adql_query(settings.patch, release, log_note); })
       .def("asks_for_torch", needs_torch);
   py::class_<catalog::ReadOptions>(module, "ReadOptions")
       .def(py::init(&make_options))
@@ -290,12 +312,21 @@ PYBIND11_MODULE(_core, module) {
   module.def("knows_unit", catalog::is_known_unit);
   module.def("search_modes", studies::search_modes);
   module.def("published_names", [](std::size_t width) { return catalog::published_names(width, "the array"); });
+  module.def("result_columns", [] {
+    py::list all;
+    for (const studies::ResultColumn& column : studies::result_columns())
+      all.append(py::make_tuple(column.name, column.unit, column.meaning, column.digits == 0));
+    return all;
+  });
   module.def("read", read_files)
       .def("mock", make_patch)
       .def("search", search)
       .def("morphology", morphology)
       .def("orbit", orbit)
       .def("folder_content", folder_content)
+      .def("report", write_report)
+      .def("sky", sky)
+      .def("leakage", leakage)
       .def("study", study)
       .def("survey", survey)
       .def("compare", compare);

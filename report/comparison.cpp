@@ -7,7 +7,7 @@ namespace {
 std::string verdict_sentence(const Comparison& comparison) {
   const double tolerance = comparison.tolerance;
   if (comparison.verdict == validate::Verdict::kRegression) {
-    if (std::ranges::any_of(comparison.contests, &Contest::new_failures))
+    if (std::ranges::any_of(comparison.modes, &ModeComparison::new_failures))
       return "REGRESSION: the candidate fails where the baseline does not.";
     return fmt::format("REGRESSION: a figure is worse by more than its tolerance ({:g}), and not by chance.",
                        tolerance);
@@ -21,32 +21,33 @@ std::string verdict_sentence(const Comparison& comparison) {
           : fmt::format("Not even {} would settle it, so change --tolerance.", validate::kMostPairs));
 }
 
-std::string figure_text(const Contest& contest, const std::string& figure) {
-  if (figure == "time") return fmt::format("its ratio is {}", estimate_text(contest.time_ratio));
-  if (figure == "failures" && contest.new_failures == 0) return "none is new";
-  if (figure == "failures") return fmt::format("{} are new; the first: {}", contest.new_failures, contest.first_error);
+std::string figure_text(const ModeComparison& compared, const std::string& figure) {
+  if (figure == "time") return fmt::format("its ratio is {}", estimate_text(compared.time_ratio));
+  if (figure == "failures" && compared.new_failures == 0) return "none is new";
+  if (figure == "failures")
+    return fmt::format("{} are new; the first: {}", compared.new_failures, compared.first_error);
   if (figure == "false_alarms") {
-    if (!contest.false_alarms) return "no empty patch has been searched by both; see study.empty_patches";
+    if (!compared.false_alarms) return "no empty patch has been searched by both; see study.empty_patches";
     return fmt::format("their rate in {} empty patches, {:.2f}, changes by {}, with p = {:.2g} for a rise",
-                       contest.empty_patches, contest.false_alarms->baseline,
-                       estimate_text(contest.false_alarms->change), contest.false_alarms_p);
+                       compared.empty_patches, compared.false_alarms->baseline,
+                       estimate_text(compared.false_alarms->change), compared.false_alarms_p);
   }
   const auto& [baseline, change] =
-      figure == "purity" ? contest.purity : (figure == "completeness" ? contest.completeness : contest.purity_at_n);
+      figure == "purity" ? compared.purity : (figure == "completeness" ? compared.completeness : compared.purity_at_n);
   return fmt::format("its mean, {:.3f}, changes by {}", baseline, estimate_text(change, 3));
 }
 
 }  // namespace
 
-std::string contest_name(const Contest& contest) {
-  std::string name = contest.mode;
-  if (contest.candidate_mode != name) name += " → " + contest.candidate_mode;
-  return contest.settings.empty() ? name : fmt::format("{} at {}", name, values_text(contest.settings));
+std::string comparison_name(const ModeComparison& compared) {
+  std::string name = compared.mode;
+  if (compared.candidate_mode != name) name += " → " + compared.candidate_mode;
+  return compared.settings.empty() ? name : fmt::format("{} at {}", name, values_text(compared.settings));
 }
 
-std::string check_text(const Contest& contest, const Contest::Check& check) {
+std::string check_text(const ModeComparison& compared, const ModeComparison::Check& check) {
   const std::optional<std::size_t> needed = check.judgement.pairs_needed;
-  return figure_text(contest, check.figure) +
+  return figure_text(compared, check.figure) +
          (needed ? fmt::format("; about {} {} would settle it", *needed,
                                check.figure == "false_alarms" ? "empty patches" : "streams")
                  : "");
@@ -58,31 +59,32 @@ Table comparison_table(const Comparison& comparison) {
       {},
       {},
       2};
-  for (const Contest& contest : comparison.contests) {
-    const auto& [baseline, change] = contest.purity;
-    table.rows.push_back({contest_name(contest), name_of(contest.verdict), std::to_string(contest.streams.size()),
-                          fmt::format("{} → {}", contest.recovered[0], contest.recovered[1]),
+  for (const ModeComparison& compared : comparison.modes) {
+    const auto& [baseline, change] = compared.purity;
+    table.rows.push_back({comparison_name(compared), name_of(compared.verdict), std::to_string(compared.streams.size()),
+                          fmt::format("{} → {}", compared.recovered[0], compared.recovered[1]),
                           fmt::format("{:.3f} → {:.3f}", baseline, baseline + change.value), estimate_text(change, 3),
-                          estimate_text(contest.completeness.change, 3), estimate_text(contest.time_ratio)});
-    for (const Contest::Check& check : contest.checks) {
+                          estimate_text(compared.completeness.change, 3), estimate_text(compared.time_ratio)});
+    for (const ModeComparison::Check& check : compared.checks) {
       if (check.judgement.verdict != validate::Verdict::kHolds || check.figure == "false_alarms")
-        table.remarks.push_back(fmt::format("{}, {} ({}): {}.", contest_name(contest), check.figure,
-                                            name_of(check.judgement.verdict), check_text(contest, check)));
+        table.remarks.push_back(fmt::format("{}, {} ({}): {}.", comparison_name(compared), check.figure,
+                                            name_of(check.judgement.verdict), check_text(compared, check)));
     }
-    if (contest.old_failures > 0)
+    if (compared.old_failures > 0)
       table.remarks.push_back(fmt::format("{}: the baseline failed on {} patches, which are left out.",
-                                          contest_name(contest), contest.old_failures));
-    if (contest.mode == contest.candidate_mode && contest.versions[0] != contest.versions[1])
-      table.remarks.push_back(fmt::format("{}: its version was '{}', and is '{}'.", contest_name(contest),
-                                          contest.versions[0], contest.versions[1]));
+                                          comparison_name(compared), compared.old_failures));
+    if (compared.mode == compared.candidate_mode && compared.versions[0] != compared.versions[1])
+      table.remarks.push_back(fmt::format("{}: its version was '{}', and is '{}'.", comparison_name(compared),
+                                          compared.versions[0], compared.versions[1]));
     std::vector<std::string> worst;
-    for (const Contest::Purities& stream : contest.worse) {
+    for (const ModeComparison::Purities& stream : compared.worse) {
       if (worst.size() < 6)
         worst.push_back(fmt::format("{} ({:.2f} → {:.2f})", stream.stream, stream.baseline, stream.candidate));
     }
     if (worst.empty()) continue;
-    table.remarks.push_back(fmt::format("{}: {} streams got worse: {}{}", contest_name(contest), contest.worse.size(),
-                                        fmt::join(worst, ", "), worst.size() < contest.worse.size() ? ", …" : "."));
+    table.remarks.push_back(fmt::format("{}: {} streams got worse: {}{}", comparison_name(compared),
+                                        compared.worse.size(), fmt::join(worst, ", "),
+                                        worst.size() < compared.worse.size() ? ", …" : "."));
   }
   if (!comparison.changed.empty())
     table.remarks.push_back(fmt::format("Unlike the candidate, the baseline has {}.", comparison.changed));
@@ -102,18 +104,18 @@ Page comparison_page(const Comparison& comparison) {
   Table table = comparison_table(comparison);
   table.remarks.pop_back();
   page.named_table("comparison", table);
-  for (std::size_t number = 0; const Contest& contest : comparison.contests) {
+  for (std::size_t number = 0; const ModeComparison& compared : comparison.modes) {
     if (++number > kMostFigures) break;
-    page.heading(contest_name(contest));
+    page.heading(comparison_name(compared));
     Series streams{"a stream", Series::Style::kDots};
-    for (const Contest::Purities& pair : contest.streams) streams.add(pair.baseline, pair.candidate);
+    for (const ModeComparison::Purities& pair : compared.streams) streams.add(pair.baseline, pair.candidate);
     page.figure({fmt::format("comparison-{}", number),
                  "Streams below the line got worse.",
                  {{fraction_axis("purity in the baseline"),
                    fraction_axis("purity in the candidate"),
                    {streams, {"no change", Series::Style::kLine, {0, 1}, {0, 1}}}}}});
     Table worse{{"stream that got worse", "failure", "baseline", "candidate"}, {}, {}, 2};
-    for (const Contest::Purities& stream : contest.worse)
+    for (const ModeComparison::Purities& stream : compared.worse)
       worse.rows.push_back({std::to_string(stream.stream), stream.error, fmt::format("{:.2f}", stream.baseline),
                             fmt::format("{:.2f}", stream.candidate)});
     if (!worse.rows.empty()) page.table(worse);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -21,9 +20,7 @@ std::string svg_text(const Mark& mark) {
     if (std::exchange(low, letter.subscript) != letter.subscript)
       svg += fmt::format(R"(</tspan><tspan dy="{:g}" font-size="{:g}">)", (low ? 1 : -1) * kSubscriptDrop * mark.size,
                          (low ? kSubscriptSize : 1) * mark.size);
-    std::string bytes;
-    append_utf8(bytes, letter.code);
-    svg += escaped(bytes);
+    svg += escaped(utf8_of(letter.code));
   }
   return svg + "</tspan></text>";
 }
@@ -48,14 +45,8 @@ std::string svg_of(const Mark& mark) {
 }  // namespace
 
 std::vector<Letter> letters_of(std::string_view text) {
-  std::u32string codes;
-  for (const unsigned char byte : as_utf8(text)) {
-    if ((byte & 0xC0U) == 0x80U) {
-      codes.back() = codes.back() << 6U | (byte & 0x3FU);
-    } else {
-      codes += byte < ' ' ? U' ' : byte & (0x7FU >> std::countl_one(byte));
-    }
-  }
+  std::u32string codes = code_points(text);
+  for (char32_t& code : codes) code = std::max(code, U' ');
   std::vector<Letter> letters;
   for (std::size_t i = 0; i < codes.size(); ++i) {
     const std::u32string_view before(codes.data(), i);

@@ -28,7 +28,11 @@ class TestSuite {
 
  private:
   /// XML has no control characters, and no bytes that are not UTF-8.
-  static std::string attribute(const std::string& text) { return escaped(as_utf8(excerpt(text, 2000))); }
+  static std::string attribute(const std::string& text) {
+    std::string valid;
+    for (const char32_t code : code_points(excerpt(text, 2000))) valid += utf8_of(code);
+    return escaped(valid);
+  }
 
   std::map<std::string, std::size_t> counts_;
   std::string cases_;
@@ -40,10 +44,10 @@ std::string junit_xml(const Comparison& comparison, bool strict) {
   const std::string unsure = strict ? "failure" : "skipped";
   const std::array<std::string, 3> outcomes{"", unsure, "failure"};
   TestSuite suite;
-  for (const Contest& contest : comparison.contests) {
-    for (const Contest::Check& check : contest.checks) {
-      suite.add(contest_name(contest), check.figure, outcomes[static_cast<std::size_t>(check.judgement.verdict)],
-                fmt::format("{}: {}", name_of(check.judgement.verdict), check_text(contest, check)));
+  for (const ModeComparison& compared : comparison.modes) {
+    for (const ModeComparison::Check& check : compared.checks) {
+      suite.add(comparison_name(compared), check.figure, outcomes[static_cast<std::size_t>(check.judgement.verdict)],
+                fmt::format("{}: {}", name_of(check.judgement.verdict), check_text(compared, check)));
     }
   }
   suite.add("studies", "complete", comparison.missing > 0 ? unsure : "",

@@ -73,11 +73,4 @@ class Page {
   std::vector<std::pair<std::string, Table>> tables_;
 };
 
-/// A study's page shows one point of a sweep stream by stream, and draws only so many stars that it opens quickly.
-struct PageChoice {
-  /// Without one: the point with the highest median purity in the first mode.
-  std::optional<std::size_t> point;
-  std::size_t first_stream = 0;
-};
-
 }  // namespace tidalbench::report

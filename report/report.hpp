@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include "report/page.hpp"
+#include "studies/injection/study.hpp"
 #include "studies/results/json.hpp"
 
 namespace tidalbench::report {
@@ -45,13 +46,9 @@ void add_record(Page& page, const Provenance& provenance, const Settings& settin
 /// Writes results.csv, curves.csv, summary.json, report.html and figures/, and returns the summary.
 Json write_study(const StudyResult& study, const Folder& folder, const PageChoice& choice = {});
 
-/// For a caller that has just run it: as `write_study`, but then throws InputError if a mode has failed on every
-/// stream. Of a shard that ended before the others it writes nothing.
-Json finish_study(const StudyResult& study, const Folder& folder);
-
-[[nodiscard]] std::string contest_name(const Contest& contest);
+[[nodiscard]] std::string comparison_name(const ModeComparison& compared);
 /// What the check found, as the rest of a sentence that starts with its figure.
-[[nodiscard]] std::string check_text(const Contest& contest, const Contest::Check& check);
+[[nodiscard]] std::string check_text(const ModeComparison& compared, const ModeComparison::Check& check);
 /// A test for each check. One that is undecided fails if `strict`, and is skipped otherwise.
 [[nodiscard]] std::string junit_xml(const Comparison& comparison, bool strict);
 [[nodiscard]] std::string junit_xml_of_refusal(const std::string& cause);

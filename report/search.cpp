@@ -122,7 +122,7 @@ Table settings_table(const SearchResult& search, const Backdrop& backdrop, const
               {{"stars", fmt::format("{}, from {}", summary.stars, source)},
                {"patch", fmt::format("{:.1f}° around RA {:.3f}°, Dec {:.3f}°", backdrop.radius_deg, backdrop.center.ra,
                                      backdrop.center.dec)},
-               {"mode", summary.window ? summary.mode : name_of(blind_mode_of(settings))},
+               {"mode", summary.window ? summary.mode : blind_mode_of(settings)},
                {"seed", std::to_string(settings.seed)},
                {"tidalbench", TIDALBENCH_VERSION}},
               {},

@@ -43,8 +43,8 @@ class GridFigures {
     for (const auto& point : grid.cells) {
       if (!point) continue;
       settings_ = &study.sweep.points[*point].settings;
-      for (const Mode mode : settings_->modes) {
-        if (std::ranges::count(modes_, name_of(mode)) == 0) modes_.push_back(name_of(mode));
+      for (const std::string& mode : settings_->modes) {
+        if (std::ranges::count(modes_, mode) == 0) modes_.push_back(mode);
       }
     }
   }

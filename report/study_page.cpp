@@ -172,9 +172,9 @@ void add_failures(Page& page, const StudyResult& study) {
   for (const PointResult& point : study.points) {
     for (const std::vector<JobResult>* jobs : {&point.streams, &point.empties}) {
       for (const JobResult& job : *jobs) {
-        for (const Mode mode : wanted_modes(job.empty, study.sweep.points[job.point].settings)) {
-          if (const std::string& error = job.modes.at(name_of(mode)).error; !error.empty())
-            table.rows.push_back({job.name(), name_of(mode), error});
+        for (const std::string& mode : wanted_modes(job.empty, study.sweep.points[job.point].settings)) {
+          if (const std::string& error = job.modes.at(mode).error; !error.empty())
+            table.rows.push_back({job.name(), mode, error});
         }
       }
     }
@@ -272,7 +272,7 @@ Page study_page(const StudyResult& study, const Folder& folder, const PageChoice
 
   const std::vector<JobResult>& streams = study.points[point].streams;
   Modes modes;
-  for (const Mode mode : study.sweep.points[point].settings.modes) modes.push_back(name_of(mode));
+  modes = study.sweep.points[point].settings.modes;
   page.heading("Purity");
   page.named_table("paper", paper_table(study));
   page.figure(purity_histogram(streams, modes));

@@ -1,61 +1,52 @@
 // A study's tables: for the terminal, and as CSV.
 #include "report/report.hpp"
+#include "studies/results/columns.hpp"
 
 namespace tidalbench::report {
 namespace {
 
+/// Each swept key, after a comma.
 std::string point_header(const StudyResult& study) {
-  std::string text = ",point";
+  std::string text;
   for (const auto& [key, value] : study.sweep.points[0].values.items()) text += ',' + key;
   return text;
 }
 
 std::string point_cells(const StudyResult& study, std::size_t point) {
-  std::string text = fmt::format(",{}", point);
+  std::string text;
   for (const Json& value : study.sweep.points[point].values)
     text += ',' + (value.is_number() ? value_text(value) : csv_text(value_text(value)));
   return text;
 }
 
+std::string cell_of(const ResultColumn& column, const ResultRow& row) {
+  const Json value = column.value(row);
+  if (value.is_string()) return column.name == "mode" ? value.get<std::string>() : csv_text(value);
+  if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), column.digits);
+  return value.is_null() ? "" : std::to_string(value.get<std::int64_t>());
+}
+
 /// A row for each point, stream and mode.
 std::string results_csv(const StudyResult& study) {
-  // A stream that failed early has fewer properties than the others.
-  Json fullest = Json::object();
+  std::vector<ResultRow> rows;
   for (const PointResult& point : study.points) {
     for (const JobResult& job : point.streams) {
-      if (Json own = json_of(job.properties); own.size() > fullest.size()) fullest = std::move(own);
+      for (const ModeSummary& mode : point.modes) rows.push_back({study, job, mode, job.modes.at(mode.mode)});
     }
   }
-  fullest.erase("width_deg");  // the columns before it have their places in released files
-  std::string text =
-      "stream,mode,purity,completeness,selected,found,members,chance_purity,chance_nonzero" + point_header(study);
-  for (const auto& [name, value] : fullest.items()) text += ',' + name;
-  text +=
-      ",p_value,error,study,format_version,purity_at_n,recovered,version,background,stream_name,object,width_deg,"
-      "latitude_deg\n";
-  for (std::size_t point = 0; point < study.points.size(); ++point) {
-    const std::string place = point_cells(study, point);
-    for (const JobResult& job : study.points[point].streams) {
-      const Json own = json_of(job.properties);
-      std::string properties;
-      for (const auto& [name, value] : fullest.items())
-        properties += own.contains(name) ? fmt::format(",{:.9g}", own[name].get<double>()) : ",";
-      const std::string last =
-          fmt::format("{},{}", own.contains("width_deg") ? fmt::format("{:.4g}", own["width_deg"].get<double>()) : "",
-                      job.properties ? fmt::format("{:.6g}", job.properties->latitude_deg()) : "");
-      for (const ModeSummary& mode : study.points[point].modes) {
-        const ModeResult& outcome = job.modes.at(mode.mode);
-        const validate::Recovery& r = outcome.recovery;
-        text += fmt::format("{},{},{:.6g},{:.6g},{},{},{},{:.6g},{:.6g}{}{},{},{},{},{},{:.6g},{:d},{},{},{},{},{}\n",
-                            job.stream, mode.mode, r.found_of_selected(), r.found_of_members(), r.selected, r.found,
-                            r.members, r.chance_purity, r.chance_nonzero, place, properties,
-                            mode.blind || mode.claims ? fmt::format("{:.4g}", outcome.p_value) : "",
-                            csv_text(outcome.error), csv_text(study.settings.name), kStudyFormatVersion,
-                            r.at_n(mode.top).found_of_selected(), r.at_n(mode.top).pure(),
-                            csv_text(outcome.version.value_or("")), csv_text(job.background.value_or("")),
-                            csv_text(job.stream_name.value_or("")), csv_text(outcome.object.value_or("")), last);
-      }
-    }
+  std::vector<ResultColumn> columns = result_columns();
+  std::erase_if(columns, [&](const ResultColumn& column) {
+    return column.optional &&
+           std::ranges::all_of(rows, [&](const ResultRow& row) { return column.value(row).is_null(); });
+  });
+  std::string text;
+  for (const ResultColumn& column : columns)
+    text += column.name + (column.name == "point" ? point_header(study) : "") + ',';
+  text.back() = '\n';
+  for (const ResultRow& row : rows) {
+    for (const ResultColumn& column : columns)
+      text.append(cell_of(column, row)).append(column.name == "point" ? point_cells(study, row.job.point) : "") += ',';
+    text.back() = '\n';
   }
   return text;
 }
@@ -64,7 +55,7 @@ std::string results_csv(const StudyResult& study) {
 std::string curves_csv(const StudyResult& study) {
   std::string text =
       "mode,top,streams,high_purity,median_purity,purity_low,purity_high,median_completeness,completeness_low,"
-      "completeness_high" +
+      "completeness_high,point" +
       point_header(study) + ",format_version\n";
   const auto cells = [](const validate::Estimate& e) {
     return fmt::format("{:.6g},{:.6g},{:.6g}", e.value, e.low, e.high);
@@ -72,9 +63,9 @@ std::string curves_csv(const StudyResult& study) {
   for (std::size_t point = 0; point < study.points.size(); ++point) {
     for (const ModeSummary& mode : study.points[point].modes) {
       for (const auto& [top, rates] : mode.curve) {
-        text += fmt::format("{},{},{},{},{},{}{},{}\n", mode.mode, top, rates.streams, rates.high_purity,
-                            cells(rates.median_purity), cells(rates.median_completeness), point_cells(study, point),
-                            kStudyFormatVersion);
+        text += fmt::format("{},{},{},{},{},{},{}{},{}\n", mode.mode, top, rates.streams, rates.high_purity,
+                            cells(rates.median_purity), cells(rates.median_completeness), point,
+                            point_cells(study, point), kStudyFormatVersion);
       }
     }
   }
@@ -201,7 +192,7 @@ Table recovery_table(const StudyResult& study) {
   const auto in_real_stars = [](const SweepPoint& point) { return !point.settings.background.empty(); };
   if (study.settings.mock_version == 1 && std::ranges::any_of(study.sweep.points, in_real_stars))
     table.remarks.emplace_back(
-        "At study.mock_version = 1, members ignore the background's cuts, and all its empty "
+        "At study.mock_version = 1, members ignored the background's cuts, and all its empty "
         "patches are the same sky. A new folder mends both.");
   std::ranges::copy(study.sweep.remarks(), std::back_inserter(table.remarks));
   std::ranges::copy(study_warnings(study), std::back_inserter(table.remarks));
@@ -220,13 +211,6 @@ Json write_study(const StudyResult& study, const Folder& folder, const PageChoic
   }
   folder.tidy();
   return summary;
-}
-
-Json finish_study(const StudyResult& study, const Folder& folder) {
-  if (study.failure.empty())
-    return study.missing > 0 ? unfinished_json(study.jobs, study.missing) : write_study(study, folder);
-  write_study(study, folder);
-  throw InputError("{}: {}", folder.path().string(), study.failure);
 }
 
 }  // namespace tidalbench::report

@@ -101,7 +101,7 @@ Figure survey_map(const SurveyResult& survey) {
   Series searched{.name = "patch searched", .style = Series::Style::kLine, .color = 0xa8cde8};
   Series failed{.name = "patch that failed", .style = Series::Style::kLine, .color = 0xe69f00};
   for (const PatchResult& patch : survey.patches)
-    add_circle(patch.error ? failed : searched, patch.center, survey.settings.mock.patch.radius_deg, 36);
+    add_circle(patch.error ? failed : searched, patch.center, survey.settings.patch.radius_deg, 36);
   Series stars{.name = "selected", .style = Series::Style::kDots, .color = 0xd55e00};
   const catalog::Patch& all = survey.candidates.patch;
   for (std::size_t i = 0; i < all.size(); i += 1 + all.size() / kMostStars)
@@ -123,7 +123,7 @@ Figure survey_map(const SurveyResult& survey) {
 }
 
 std::string survey_verdict(const SurveyResult& survey) {
-  const auto fresh = std::ranges::count_if(survey.streams, [](const auto& stream) { return stream.known.empty(); });
+  const auto fresh = std::ranges::count_if(survey.streams, &SurveyResult::Stream::is_new);
   return fmt::format("Patches searched by {}: {}. Stars listed: {}. Streams and clumps: {}, with {} in no list.{}{}",
                      survey.mode, survey.patches.size(), survey.counts.selected, survey.streams.size(), fresh,
                      survey.windows_from_truth ? " The windows are centred from truth." : "",
@@ -210,12 +210,12 @@ Table streams_table(std::span<const SurveyResult::Stream> streams) {
               4};
   for (const SurveyResult::Stream& stream : streams) {
     std::vector<std::string> row{std::to_string(table.rows.size()),
-                                 stream.known.empty() ? "new" : fmt::format("{}", fmt::join(stream.known, ", "))};
+                                 stream.is_new() ? "new" : fmt::format("{}", fmt::join(stream.known, ", "))};
     if (stream.track) {
       const catalog::SkyPosition middle = frame_of(*stream.track).origin();
       row.insert(row.end(),
                  {stream.track->compact() ? "clump" : "line", fmt::format("{:.1f}, {:.1f}", middle.ra, middle.dec),
-                  fmt::format("{:.1f}", stream.log10_p)});
+                  std::isnan(stream.log10_p) ? "" : fmt::format("{:.1f}", stream.log10_p)});
     }
     row.resize(5);
     row.push_back(ranges_text(stream.patches));

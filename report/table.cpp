@@ -99,8 +99,7 @@ std::string latex_text(const std::string& text) {
   const std::vector<Letter> letters = letters_of(text);
   for (std::size_t i = 0; i < letters.size(); ++i) {
     const auto [code, subscript] = letters[i];
-    std::string own;
-    append_utf8(own, code);
+    std::string own = utf8_of(code);
     const bool minus = code == '-' && (i == 0 || letters[i - 1].code == ' ' || letters[i - 1].code == '(');
     if (const auto found = kInMath.find(minus ? U'−' : code); found != kInMath.end()) {
       own = fmt::format("${}$", found->second);

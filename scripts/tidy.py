@@ -19,11 +19,11 @@ ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy-14"
 #: The targets of each shared unit, the slowest first.
 SHARED = {
-    "upper": r"tidalbench_(studies|report|cli|compat|bench)|_core",
+    "upper": r"tidalbench_(studies|report|cli|bench)|_core",
     "tests": r"\w+_tests|tidalbench_probe|fuzz_readers",
     "lower": r"tidalbench_(base|catalog|galaxy|mock|cwola|detector|validate)",
 }
-EXAMPLE_FLAGS = ["-std=c++20", f"-I{ROOT}", f"-I{ROOT}/compat"]
+EXAMPLE_FLAGS = ["-std=c++20", f"-I{ROOT}"]
 
 
 @dataclass

@@ -162,10 +162,6 @@ catalog::Column score_of_each(const ScoreTable& table, std::size_t stars) {
   return scores_in(table, catalog::all_rows(table.at("score").size()), stars);
 }
 
-UserSearch as_search(UserDetector detector) {
-  return [score = std::move(detector)](const auto&... arguments) { return ScoreTable{{"score", score(arguments...)}}; };
-}
-
 std::vector<std::string> code_files(const std::vector<std::string>& command) {
   constexpr std::array<std::string_view, 5> kScripts{".py", ".sh", ".r", ".jl", ".pl"};
   std::vector<std::string> files;

@@ -9,16 +9,12 @@
 
 namespace tidalbench::studies {
 
-/// Gets a patch without truth, whose ids are 1, 2, …, and its window: `axis`, `center`, `sigma`, `sr`, `sb` and `seed`.
-/// Returns a score for each row, higher for a likelier member, and NaN for a star that it does not rank. An InputError
-/// is recorded against the stream. It may be called on several threads at once.
-using UserDetector =
-    std::function<catalog::Column(const catalog::Patch& patch, const Json& window, const cwola::Progress& progress)>;
-
 /// The column `score`, for the stars in `source_id` or else for each row. A blind search may add `detection`, to tell
 /// several streams apart, and `p_value`. A detection without a p-value is claimed.
 using ScoreTable = std::map<std::string, catalog::Column>;
-/// As UserDetector. A blind one is told only `seed` and `max_p`.
+/// Gets a patch without truth, whose ids are 1, 2, …. It is told its window (`axis`, `center`, `sigma`, `sr`, `sb`) and
+/// a `seed`, or if it is blind `seed` and `max_p`. Scores are higher for a likelier member, and NaN for a star that is
+/// not ranked. An InputError is recorded against the stream. It may be called on several threads at once.
 using UserSearch =
     std::function<ScoreTable(const catalog::Patch& patch, const Json& told, const cwola::Progress& progress)>;
 
@@ -38,7 +34,6 @@ struct ExternalSettings {
 
 /// Runs `settings.command`, with its files in a temporary folder inside `scratch`, or else the system's.
 [[nodiscard]] UserSearch command_search(const ExternalSettings& settings, const std::filesystem::path& scratch);
-[[nodiscard]] UserSearch as_search(UserDetector detector);
 /// A score for each of the stars with the ids 1 … `stars`, from all rows of the table.
 [[nodiscard]] catalog::Column score_of_each(const ScoreTable& table, std::size_t stars);
 

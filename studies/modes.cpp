@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <deque>
-#include <mutex>
 
 #include "base/listed.hpp"
 #include "base/text.hpp"
@@ -14,10 +13,12 @@
 
 namespace tidalbench::detector {
 
-/// The list, in the namespace where the files of the modes define their functions. It starts in the order of Mode.
+/// The list, in the namespace where the files of the modes define their functions.
 std::deque<studies::ListedMode>& mode_list() {
   constexpr bool kStudyOnly = true;
-  const auto plain = [](MakeDetector* make) { return [make](const studies::Supplies& /*unused*/) { return make(); }; };
+  const auto plain = [](MakeDetector* make) {
+    return [make](const studies::ModeInputs& /*unused*/) { return make(); };
+  };
   static std::deque<studies::ListedMode> list{
       {"one-pass", plain(TIDALBENCH_LISTED(MakeDetector, wide_pass))},
       {"two-pass", plain(TIDALBENCH_LISTED(MakeDetector, two_passes))},
@@ -37,33 +38,19 @@ std::deque<studies::ListedMode>& mode_list() {
 }  // namespace tidalbench::detector
 
 namespace tidalbench::studies {
-namespace {
-
-/// The names of detectors, in the order in which any thread first asked for them. Their Modes count down from −1.
-struct DetectorNames {
-  std::mutex mutex;
-  std::vector<std::string> all;
-};
-
-DetectorNames& detector_names() {
-  static DetectorNames names;
-  return names;
-}
-
-}  // namespace
 
 void add_mode(const std::string& name, std::shared_ptr<const detector::Detector> detector) {
   if (name.empty() || name[0] == '-' ||
       name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") != std::string::npos)
     throw InputError("the mode '{}': a name must be of small letters, digits and hyphens", excerpt(name));
-  if (std::ranges::count(mode_names(), name) > 0) throw InputError("there is a mode {} already", name);
+  if (is_listed(name)) throw InputError("there is a mode {} already", name);
   if (!detector) throw InputError("the mode {} has no detector", name);
   for (const std::string& part : detector->needs().modes) {
-    if (needs_of(mode_named(part)).window && !detector->needs().window)
+    if (needs_of(part).window && !detector->needs().window)
       throw InputError("the mode {} is blind, and cannot build on {}, which needs a window", name, part);
   }
   ListedMode& added = detector::mode_list().emplace_back(ListedMode{.name = name, .added = true});
-  added.make = [held = std::move(detector)](const Supplies& /*unused*/) { return held; };
+  added.make = [held = std::move(detector)](const ModeInputs& /*unused*/) { return held; };
 }
 
 std::vector<std::string> mode_names() {
@@ -72,39 +59,22 @@ std::vector<std::string> mode_names() {
   return names;
 }
 
-Mode mode_named(const std::string& name) {
-  const std::vector<std::string> names = mode_names();
-  const auto found = std::ranges::find(names, name);
-  if (found == names.end()) throw InputError("it must be one of {}", fmt::join(names, ", "));
-  return static_cast<Mode>(found - names.begin());
+bool is_listed(const std::string& mode) {
+  return std::ranges::count(detector::mode_list(), mode, &ListedMode::name) > 0;
 }
 
-Mode mode_of_detector(const std::string& name) {
-  auto& [mutex, all] = detector_names();
-  const std::scoped_lock lock(mutex);
-  if (std::ranges::count(all, name) == 0) all.push_back(name);
-  return static_cast<Mode>(-1 - (std::ranges::find(all, name) - all.begin()));
+const ListedMode& listed(const std::string& mode) {
+  const auto found = std::ranges::find(detector::mode_list(), mode, &ListedMode::name);
+  if (found == detector::mode_list().end()) throw InputError("it must be one of {}", fmt::join(mode_names(), ", "));
+  return *found;
 }
 
-bool is_listed(Mode mode) { return static_cast<int>(mode) >= 0; }
+detector::Detector::Needs needs_of(const std::string& mode) { return listed(mode).make({})->needs(); }
 
-const ListedMode& listed(Mode mode) {
-  if (!is_listed(mode)) throw InputError("{} is a named detector, and not in the list of modes", name_of(mode));
-  return detector::mode_list().at(static_cast<std::size_t>(mode));
-}
-
-std::string name_of(Mode mode) {
-  if (is_listed(mode)) return listed(mode).name;
-  const std::scoped_lock lock(detector_names().mutex);
-  return detector_names().all.at(-1 - static_cast<int>(mode));
-}
-
-detector::Detector::Needs needs_of(Mode mode) { return listed(mode).make({})->needs(); }
-
-std::set<Mode> with_parts(std::span<const Mode> modes) {
-  std::set<Mode> all(modes.begin(), modes.end());
-  for (const Mode mode : modes) {
-    for (const std::string& part : needs_of(mode).modes) all.merge(with_parts(std::array{mode_named(part)}));
+std::set<std::string> with_parts(std::span<const std::string> modes) {
+  std::set<std::string> all(modes.begin(), modes.end());
+  for (const std::string& mode : modes) {
+    for (const std::string& part : needs_of(mode).modes) all.merge(with_parts(std::array{part}));
   }
   return all;
 }
@@ -116,32 +86,33 @@ void check_widths(const detector::DetectSettings& settings) {
   }
 }
 
-void check_features(std::span<const Mode> modes, const detector::DetectSettings& settings) {
-  for (const Mode mode : with_parts(modes)) {
+void check_features(std::span<const std::string> modes, const detector::DetectSettings& settings) {
+  for (const std::string& mode : with_parts(modes)) {
     const std::vector<std::string> usable = needs_of(mode).features;
     for (const std::string& feature : settings.features) {
       if (!usable.empty() && std::ranges::count(usable, feature) == 0)
-        throw InputError("the mode {} cannot use the feature '{}'; it takes only {}", name_of(mode), excerpt(feature),
+        throw InputError("the mode {} cannot use the feature '{}'; it takes only {}", mode, excerpt(feature),
                          fmt::join(usable, ", "));
     }
   }
 }
 
-ModeRunner::ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const Mode> modes, Supplies supplies)
-    : search_(std::move(search)), blind_key_(blind_key), supplies_(std::move(supplies)) {
+ModeRunner::ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const std::string> modes,
+                       ModeInputs inputs)
+    : search_(std::move(search)), blind_key_(blind_key), inputs_(std::move(inputs)) {
   check_features(modes, search_.settings);
-  for (const Mode mode : with_parts(modes)) guessed_ += guess(mode);
+  for (const std::string& mode : with_parts(modes)) guessed_ += guess(mode);
 }
 
-double ModeRunner::guess(Mode mode) const {
+double ModeRunner::guess(const std::string& mode) const {
   return listed(mode).make({})->seconds(
       {search_.settings, static_cast<double>(search_.stars.patch.size()), search_.window.sigma});
 }
 
-const ModeRunner::Run& ModeRunner::run(Mode mode) {
+const ModeRunner::Run& ModeRunner::run(const std::string& mode) {
   if (const auto done = runs_.find(mode); done != runs_.end()) return done->second;
   Run result;
-  const std::shared_ptr<const detector::Detector> method = listed(mode).make(supplies_);
+  const std::shared_ptr<const detector::Detector> method = listed(mode).make(inputs_);
   const bool blind = !method->needs().window;
   const double share = guess(mode);
   detector::Search search = search_;
@@ -150,8 +121,7 @@ const ModeRunner::Run& ModeRunner::run(Mode mode) {
     search.window = {0, INFINITY, search.window.axis};
   }
   search.training.progress = [&](double done) { search_.training.progress((done_ + share * done) / guessed_); };
-  const auto part_run = [&](const std::string& name) -> const Run& {
-    const Mode part = mode_named(name);
+  const auto part_run = [&](const std::string& part) -> const Run& {
     if (runs_.contains(part)) result.seconds += run(part).seconds;
     if (run(part).failure) std::rethrow_exception(run(part).failure);
     return run(part);

@@ -5,17 +5,12 @@
 
 namespace tidalbench::studies {
 
-using detector::Mode;
-
 /// Adds a detector of the program's own, before any settings are read. Throws InputError if the name is taken, or has
 /// more than small letters, digits and hyphens.
 void add_mode(const std::string& name, std::shared_ptr<const detector::Detector> detector);
 
 [[nodiscard]] std::vector<std::string> mode_names();
 /// Throws InputError for a name that is not in the list.
-[[nodiscard]] Mode mode_named(const std::string& name);
-/// Also of a named detector of some settings.
-[[nodiscard]] std::string name_of(Mode mode);
-[[nodiscard]] detector::Detector::Needs needs_of(Mode mode);
+[[nodiscard]] detector::Detector::Needs needs_of(const std::string& mode);
 
 }  // namespace tidalbench::studies

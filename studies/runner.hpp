@@ -11,7 +11,7 @@
 namespace tidalbench::studies {
 
 /// What some modes are made from: a study's truth, or the user's detector.
-struct Supplies {
+struct ModeInputs {
   const catalog::Truth* truth = nullptr;
   UserSearch external;
   bool blind = false;
@@ -19,31 +19,30 @@ struct Supplies {
 
 struct ListedMode {
   std::string name;
-  std::function<std::shared_ptr<const detector::Detector>(const Supplies&)> make;
+  std::function<std::shared_ptr<const detector::Detector>(const ModeInputs&)> make;
   /// Whether it takes the truth.
   bool study_only = false;
   /// Whether `add_mode` has listed it.
   bool added = false;
 };
 
-/// Stands for the name of a detector, which means whatever the settings at hand define under it.
-[[nodiscard]] Mode mode_of_detector(const std::string& name);
-/// False for those.
-[[nodiscard]] bool is_listed(Mode mode);
-[[nodiscard]] const ListedMode& listed(Mode mode);
+/// False for a named detector, which only the settings define.
+[[nodiscard]] bool is_listed(const std::string& mode);
+[[nodiscard]] const ListedMode& listed(const std::string& mode);
 /// The modes, and those that they build on.
-[[nodiscard]] std::set<Mode> with_parts(std::span<const Mode> modes);
+[[nodiscard]] std::set<std::string> with_parts(std::span<const std::string> modes);
 /// Throws InputError unless the sidebands reach beyond their signal regions.
 void check_widths(const detector::DetectSettings& settings);
 /// Throws InputError for a feature that one of them cannot use.
-void check_features(std::span<const Mode> modes, const detector::DetectSettings& settings);
+void check_features(std::span<const std::string> modes, const detector::DetectSettings& settings);
 
 /// Runs each mode once, when it is first asked for.
 class ModeRunner {
  public:
   /// The `modes` share the progress. A blind one takes `blind_key` in place of the training's key, and is not told
   /// the window.
-  ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const Mode> modes, Supplies supplies = {});
+  ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const std::string> modes,
+             ModeInputs inputs = {});
 
   struct Run {
     /// Of a blind mode only those below `max_p`; and the p-value of the best candidate.
@@ -58,15 +57,15 @@ class ModeRunner {
     /// Of the best detection; with none, nothing is selected. Throws what the mode threw.
     [[nodiscard]] detector::Pass best() const;
   };
-  const Run& run(Mode mode);
+  const Run& run(const std::string& mode);
 
  private:
-  [[nodiscard]] double guess(Mode mode) const;
+  [[nodiscard]] double guess(const std::string& mode) const;
 
   detector::Search search_;
   std::uint64_t blind_key_;
-  Supplies supplies_;
-  std::map<Mode, Run> runs_;
+  ModeInputs inputs_;
+  std::map<std::string, Run> runs_;
   double guessed_ = 1e-9, done_ = 0;
 };
 

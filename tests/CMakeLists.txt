@@ -1,7 +1,7 @@
 include(GoogleTest)
 
 # The tests of a folder link that folder alone, which also holds the rule of who may use whom.
-foreach(folder catalog galaxy mock cwola detector validate studies report cli compat)
+foreach(folder catalog galaxy mock cwola detector validate studies report cli)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE tidalbench_${folder} GTest::gtest_main)

@@ -182,14 +182,14 @@ NamedColumn ColumnBuilder::finish(const FileColumn& declared, bool decimal_comma
     if (declared.text || !read_as_numbers(decimal_comma)) {
       column_ = {};
       reserve_large(column_.text, rows_);
-      for (std::size_t row = 0; row < rows_; ++row) column_.text.push_back(as_utf8(word(row)));
+      for (std::size_t row = 0; row < rows_; ++row) column_.text.emplace_back(word(row));
     }
   }
   if (column_.text.empty()) column_.values.resize(rows_, NAN);
   const bool any_whole = std::ranges::any_of(column_.integers, [](std::int64_t i) { return i != kMissingInteger; });
   column_.integers.resize(any_whole ? rows_ : 0, kMissingInteger);
-  column_.name = as_utf8(declared.name);
-  column_.unit = declared.unit == "---" ? "" : as_utf8(declared.unit);
+  column_.name = declared.name;
+  column_.unit = declared.unit == "---" ? "" : declared.unit;
   return std::move(column_);
 }
 

@@ -76,9 +76,7 @@ const Format& format_to_read(const std::filesystem::path& path) {
   for (const auto& [start, what] : kOthers) {
     if (head.starts_with(start)) throw InputError("{}: is {}", path.string(), what);
   }
-  // Without zeros and byte-order marks, the start of any text reads as ASCII.
-  std::erase(head, '\0');
-  head.erase(0, head.find_first_not_of("\xEF\xBB\xBF\xFF\xFE \t\r\n"));
+  head = trim(LineReader(path).head().substr(0, head.size()));
   const std::size_t second = head.find_first_not_of(" \t\r\n", 1);
   if (head.starts_with('{') ||
       (head.starts_with('[') && second != std::string::npos && (head[second] == '{' || head[second] == '[')))

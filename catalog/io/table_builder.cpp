@@ -256,8 +256,7 @@ void TableBuilder::add_row(std::span<const Cell> cells, std::string_view kind, s
     ++spoilt_ids_;
   }
   if (!add(record, kind, number)) return;
-  if (record.named)
-    names_[stars_.patch.size() - 1] = as_utf8(trim(std::get<std::string_view>(cells[bindings_.back().column])));
+  if (record.named) names_[stars_.patch.size() - 1] = trim(std::get<std::string_view>(cells[bindings_.back().column]));
   for (std::size_t i = 0; i < carried_.size(); ++i) carry(i, unmasked(carried_[i]));
 }
 
@@ -453,6 +452,11 @@ void TableBuilder::finish_carried() {
       if (column.text.empty() && std::ranges::all_of(column.values, [](double v) { return std::isnan(v); })) continue;
       column.name = fmt::format("column_{}", carried_[i] + 1);
     }
+    const auto garbled = std::ranges::find_if_not(column.text, is_utf8);
+    if (const bool header = !is_utf8(column.name + column.unit); header || garbled != column.text.end())
+      throw InputError("{}, {}, column '{}': the text is not UTF-8; save the file so (in Excel, as CSV UTF-8)", file_,
+                       header ? "its header" : fmt::format("row {}", garbled - column.text.begin() + 1),
+                       excerpt(column.name));
     if (taken.contains(canonical_name(column.name))) column.name.insert(0, "input_");
     const std::string stem = column.name;
     for (int copy = 2; !taken.insert(canonical_name(column.name)).second; ++copy)

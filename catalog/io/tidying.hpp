@@ -5,6 +5,10 @@
 
 namespace tidalbench::catalog {
 
+/// Among the columns that a Patch has no member for; null if it is not there.
+[[nodiscard]] NamedColumn* other_named(Patch& stars, std::string_view name);
+/// The file's name for the column that labels streams.
+[[nodiscard]] std::string stream_column(const ReadOptions& options);
 /// The canonical names of the other columns that these options need or keep.
 [[nodiscard]] std::vector<std::string> columns_asked_for(const ReadOptions& options);
 

@@ -222,7 +222,7 @@ class Block {
     const Real g_error = photometric * interpolate(tables_.g_errors, get(kG));
     const Real color_error = photometric * hn::Sqrt(interpolate(tables_.bp_variances, get(kBp)) +
                                                     interpolate(tables_.rp_variances, get(kRp)));
-    const double most = gaia_.release == DataRelease::kNone ? 0 : Gaia::kMostCorrelation;
+    const double most = !gaia_.release.has_errors() ? 0 : Gaia::kMostCorrelation;
     const Real rho = clamp(get(kCorrelation) + gaia_.correlation * scatter[3], -most, most);
     const std::array<Real, kObservedColumns - 2> columns{
         dot(motion, east) + get(kPmraBias) + pmra_error * noise[0],

@@ -26,7 +26,7 @@ Magnitudes magnitudes_of(const catalog::Patch& stars, std::size_t row) {
   return magnitudes_of(value_or(stars.phot_g_mean_mag, row, 19), value_or(stars.bp_rp, row, 1));
 }
 
-Background::Background(const catalog::Patch& stars, DataRelease release, std::span<const std::string> cuts,
+Background::Background(const catalog::Patch& stars, const GaiaRelease& release, std::span<const std::string> cuts,
                        bool find_cuts)
     : stars_(stars), release_(release), neighbors_(stars.ra, stars.dec), selection_(stars, cuts, find_cuts) {
   if (stars.size() < kLocalSample)
@@ -87,9 +87,9 @@ Errors Background::errors_at(const TrueStar& star) const {
                             })->row;
   Errors errors = typical_errors(release_, star.apparent);
   // Every release has the same run of errors with magnitude.
-  const Errors ours = typical_errors(DataRelease::kDr3, star.apparent);
+  const Errors ours = typical_errors(gaia_release("dr3"), star.apparent);
   const Errors theirs =
-      stars_.phot_g_mean_mag.empty() ? ours : typical_errors(DataRelease::kDr3, magnitudes_of(stars_, donor));
+      stars_.phot_g_mean_mag.empty() ? ours : typical_errors(gaia_release("dr3"), magnitudes_of(stars_, donor));
   const auto adopt = [&](double Errors::*error, const catalog::Column& column) {
     if (const double real = value_or(column, donor, -1); real >= 0)
       errors.*error = real * (ours.*error / theirs.*error);

@@ -10,7 +10,7 @@ class Background final : public Telescope {
  public:
   /// `stars` must outlive this. `release` supplies the errors that they have no column for. The
   /// cuts are those of Selection.
-  Background(const catalog::Patch& stars, DataRelease release, std::span<const std::string> cuts = {},
+  Background(const catalog::Patch& stars, const GaiaRelease& release, std::span<const std::string> cuts = {},
              bool find_cuts = true);
 
   [[nodiscard]] double faintest_g() const override { return faintest_g_; }
@@ -29,7 +29,7 @@ class Background final : public Telescope {
   [[nodiscard]] double completeness(const TrueStar& star) const;
 
   const catalog::Patch& stars_;
-  DataRelease release_;
+  GaiaRelease release_;
   catalog::SkyNeighbors neighbors_;
   Selection selection_;
   double brightest_g_ = -INFINITY;

@@ -8,22 +8,6 @@
 namespace tidalbench::mock {
 namespace {
 
-struct ReleaseScale {
-  double parallax, pmra, pmdec;
-  /// √(N₀ / N), for N observations where the table below has N₀ = 200 in G and 20 in BP and RP.
-  double g, bp_rp;
-};
-
-// PyGaia has no DR2 today: its astrometry is from PyGaia's history, and its photometry is the table at N₀, which is
-// what real DR2 stars show.
-constexpr std::array<ReleaseScale, 5> kReleases{{
-    {0, 0, 0, 0, 0},
-    {1.24, 1.58, 1.37, 1, 1},
-    {1, 1.03, 0.89, 0.755, 0.707},
-    {0.749, 0.58, 0.50, 0.568, 0.535},
-    {0.527, 0.29, 0.25, 0.402, 0.378},
-}};
-
 using ErrorCurve = std::array<double, 9>;
 
 /// From errors in mmag at magnitudes 13, 14, … 21.
@@ -53,17 +37,16 @@ const ErrorCurve kAlongScan = logarithms({39, 58, 85, 131, 219, 390, 745, 1600, 
 
 }  // namespace
 
-Errors typical_errors(DataRelease release, const Magnitudes& apparent) {
-  const ReleaseScale& scale = kReleases[static_cast<std::size_t>(release)];
+Errors typical_errors(const GaiaRelease& release, const Magnitudes& apparent) {
   const double z = std::exp(0.4 * std::numbers::ln10 * (std::max(apparent.g, 13.0) - 15));
-  const double parallax = 1e-3 * scale.parallax * std::sqrt(40 + 800 * z + 30 * z * z);
+  const double parallax = 1e-3 * release.parallax * std::sqrt(40 + 800 * z + 30 * z * z);
   const double bp = error_at(kBpCurve, apparent.bp);
   const double rp = error_at(kRpCurve, apparent.rp);
   return {.parallax = parallax,
-          .pmra = scale.pmra * parallax,
-          .pmdec = scale.pmdec * parallax,
-          .g = scale.g * error_at(kGCurve, apparent.g),
-          .color = scale.bp_rp * std::sqrt(bp * bp + rp * rp)};
+          .pmra = release.pmra * parallax,
+          .pmdec = release.pmdec * parallax,
+          .g = release.g * error_at(kGCurve, apparent.g),
+          .color = release.bp_rp * std::sqrt(bp * bp + rp * rp)};
 }
 
 Errors errors_of_one_transit(const Magnitudes& apparent) {

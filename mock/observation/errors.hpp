@@ -2,12 +2,11 @@
 #pragma once
 
 #include "galaxy/isochrone.hpp"
+#include "mock/observation/releases.hpp"
 
 namespace tidalbench::mock {
 
 using namespace galaxy;
-
-enum class DataRelease { kNone, kDr2, kDr3, kDr4, kDr5 };
 
 /// One standard deviation, in mas, mas/yr and mag.
 struct Errors {
@@ -22,7 +21,7 @@ struct Errors {
 /// Averaged over the sky, as in PyGaia and ESA's science-performance pages:
 /// σ_ϖ = T √(40 + 800 z + 30 z²) µas with z = 10^(0.4 (max(G, 13) − 15)); proper motions in proportion.
 /// Photometric errors follow Riello et al. (2021), each band at its own magnitude.
-[[nodiscard]] Errors typical_errors(DataRelease release, const Magnitudes& apparent);
+[[nodiscard]] Errors typical_errors(const GaiaRelease& release, const Magnitudes& apparent);
 
 /// As real stars have them. The astrometric ones are those along the scan, in mas, which a `Coverage` turns into the
 /// errors of a solution; the photometric ones fall as the root of the number of transits.

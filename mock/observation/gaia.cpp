@@ -58,7 +58,7 @@ bool Gaia::sees(double g, double visits, catalog::Random& random) const {
 }
 
 Errors Gaia::scattered(Errors errors, double visits, catalog::Random& random) const {
-  if (settings_.release == DataRelease::kNone) return {};
+  if (!settings_.release.has_errors()) return {};
   const double shared = kSharedScatter * settings_.scatter * random.normal() - visits / 2;
   for (double* error : {&errors.parallax, &errors.pmra, &errors.pmdec}) {
     *error *= std::exp(shared + kOwnScatter * settings_.scatter * random.normal());

@@ -6,7 +6,7 @@
 namespace tidalbench::mock {
 
 struct GaiaSettings {
-  DataRelease release = DataRelease::kDr2;
+  GaiaRelease release = gaia_release("dr2");
   /// The σ of a star's ln(error) about the typical one, and the σ of the correlation of its proper motions.
   double scatter = 0.18;
   double correlation = 0.25;

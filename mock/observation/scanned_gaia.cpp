@@ -20,7 +20,7 @@ PatchGrid<6>::Values node_of(const Coverage& c) {
   return values;
 }
 
-PatchGrid<6> coverage_grid(DataRelease release, const catalog::SkyMap* map, catalog::SkyPosition center,
+PatchGrid<6> coverage_grid(const GaiaRelease& release, const catalog::SkyMap* map, catalog::SkyPosition center,
                            double radius_deg) {
   const ScanningLaw law(release);
   if (map == nullptr) {
@@ -37,26 +37,15 @@ PatchGrid<6> coverage_grid(DataRelease release, const catalog::SkyMap* map, cata
           })};
 }
 
-/// Of faint stars, in µas and µas/yr. The covariance of two at an angle θ is large² exp(−θ / scale), and rises to
-/// total² within half a degree.
-struct Systematic {
-  double mean, large, scale_deg, total;
-};
-
-/// Parallax, and each proper motion: Lindegren et al. (2018, Table 4) for DR2, and Lindegren et al. (2021) for DR3.
-constexpr std::array<Systematic, 2> kDr2Systematics{{{-29, 17, 14, 43}, {0, 28, 20, 66}}};
-constexpr std::array<Systematic, 2> kDr3Systematics{{{-17, 11.9, 16, 26.5}, {0, 17.1, 12, 23.5}}};
-
-PatchGrid<3> bias_grid(DataRelease release, catalog::SkyPosition center, double radius_deg, catalog::Seed seed) {
+PatchGrid<3> bias_grid(const GaiaRelease& release, catalog::SkyPosition center, double radius_deg, catalog::Seed seed) {
   constexpr double kSmallCellDeg = 0.4;
-  // Later releases are taken to gain on DR3 as their random errors do.
-  const Errors own = typical_errors(release, {}), dr3 = typical_errors(DataRelease::kDr3, {});
-  const bool dr2 = release == DataRelease::kDr2;
+  const Systematics& measured = *release.systematics;
+  const Errors own = typical_errors(release, {}), theirs = typical_errors(gaia_release(measured.release), {});
   std::vector<catalog::SkyNoise> fields;
   std::array<double, 3> means{};
   for (std::size_t k = 0; k < 3; ++k) {
-    const Systematic& s = (dr2 ? kDr2Systematics : kDr3Systematics)[k == 0 ? 0 : 1];
-    const double mas = 1e-3 * (dr2 ? 1 : (k == 0 ? own.parallax / dr3.parallax : own.pmra / dr3.pmra));
+    const Systematics::Part& s = k == 0 ? measured.parallax : measured.proper_motion;
+    const double mas = 1e-3 * (k == 0 ? own.parallax / theirs.parallax : own.pmra / theirs.pmra);
     // Three octaves stand for the exponential.
     const double each = mas * s.large / std::numbers::sqrt3;
     const std::array<catalog::SkyNoise::Octave, 4> octaves{
@@ -105,9 +94,8 @@ ScannedGaia::Conditions ScannedGaia::conditions_at(const Eigen::Vector3d& direct
 }
 
 Errors ScannedGaia::usual_errors(const Magnitudes& apparent) const {
-  const DataRelease release = settings().release;
-  return coverage_ && release != DataRelease::kNone ? errors_of_one_transit(apparent)
-                                                    : typical_errors(release, apparent);
+  const GaiaRelease& release = settings().release;
+  return coverage_ && release.has_errors() ? errors_of_one_transit(apparent) : typical_errors(release, apparent);
 }
 
 std::optional<Errors> ScannedGaia::detect(const TrueStar& star, catalog::Random& random) const {

@@ -24,8 +24,6 @@ constexpr std::array<ScanningRun, 4> kRuns{
     {{5346.5, 5379.5, 173.6, 1}, {5381.5, 7135.5, 132.8, 1}, {7135.5, 7514.5, 242.6, -1}, {7514.5, 9145.5, 0, 1}}};
 /// The three long ones, in which the optics were heated to free them of ice.
 constexpr std::array<std::pair<double, double>, 3> kGaps{{{5381.5, 5397.5}, {5631.5, 5651.5}, {6077.5, 6092.5}}};
-/// By DataRelease.
-constexpr std::array kEndDays{6356.5, 5986.5, 6356.5, 7323.5, 9145.5};
 
 /// Half of the width of a field of view; and two of them in each spin of six hours, less the short gaps.
 constexpr double kHalfWidthRad = 0.345 * kRadPerDeg;
@@ -58,9 +56,9 @@ Eigen::Vector3d spin_axis(double longitude, double phase) {
 
 }  // namespace
 
-ScanningLaw::ScanningLaw(DataRelease release) {
+ScanningLaw::ScanningLaw(const GaiaRelease& release) {
   const Eigen::Matrix3d to_icrs = catalog::SkyFrame::ecliptic().rotation().transpose();
-  const double end = kEndDays[static_cast<std::size_t>(release)];
+  const double end = release.last_day;
   const double epoch = (kRuns[0].first_day + end) / 2;
   for (const ScanningRun& run : kRuns) {
     double phase = run.phase_deg * kRadPerDeg;

@@ -17,8 +17,8 @@ struct Coverage {
 
 class ScanningLaw {
  public:
-  /// The days of that release; for kNone, of DR3.
-  explicit ScanningLaw(DataRelease release);
+  /// Over the days of that release.
+  explicit ScanningLaw(const GaiaRelease& release);
 
   [[nodiscard]] Coverage at(const Eigen::Vector3d& direction) const;
   /// Only the days that matter within a circle, which is quicker to ask.

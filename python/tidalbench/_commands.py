@@ -1,14 +1,11 @@
 """The program itself, and those of its commands that only check or print."""
 
-import contextlib
-import csv
 import json
 import logging
 import os
 import pathlib
 import subprocess
 import tempfile
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +14,7 @@ from . import _core
 from ._meanings import STARS, units_of
 from ._stars import StarsLike, files_of, write_plain
 from ._studies import Study, load
-from ._table import Table
+from ._table import Table, table_of
 from ._values import Path, Settings, existing, for_training, in_unit, make_settings, place_of
 
 PROGRAM = pathlib.Path(__file__).with_name("tidalbench")
@@ -42,15 +39,6 @@ def command(*arguments: object) -> dict[str, Any]:
     return printed
 
 
-@contextlib.contextmanager
-def _settings_file(settings: _core.Settings) -> Iterator[pathlib.Path]:
-    """In a folder of its own, for other files too."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = pathlib.Path(folder, "settings.toml")
-        file.write_text(settings.toml(), encoding="utf-8")
-        yield file
-
-
 def settings(config: Path | None = None, settings: Settings | None = None) -> dict[str, Any]:
     """Every key with its value: the defaults, then those of a preset or a file, then `settings`."""
     values: dict[str, Any] = json.loads(make_settings(config, {}, settings).values())
@@ -59,50 +47,36 @@ def settings(config: Path | None = None, settings: Settings | None = None) -> di
 
 def report(folder: Path, *, point: int | None = None) -> Study:
     """Writes the tables and the page of a study or a survey again, from the jobs that are done."""
-    command("report", os.path.abspath(existing(folder)), *([] if point is None else [f"--point={point}"]))
+    _core.report(existing(folder), point)
     return load(folder, point=point)
 
 
 def query(center: Any, *, radius: Any = 15, release: str = "dr3") -> str:
     """The ADQL query for a patch, for the Gaia archive or for astroquery."""
-    place = place_of(center)
-    text = place if isinstance(place, str) else ",".join(map(str, place))
-    return str(
-        command("query", f"--center={text}", f"--radius={in_unit(radius, 'deg')}", f"--release={release}")["query"]
-    )
+    patch = {"patch.center": place_of(center), "patch.radius_deg": in_unit(radius, "deg")}
+    return make_settings(None, patch, None).query(release)
 
 
 def sky(places: StarsLike, *, stream: int = 0, config: Path | None = None, settings: Settings | None = None) -> Table:
     """The `ebv` and the `transits` that a mock has at the `ra` and `dec` of a table or a file, or at a coordinate."""
-    with _settings_file(make_settings(config, {}, settings)) as file:
-        if hasattr(places, "icrs"):
-            places = {"ra": np.ravel(places.icrs.ra.deg), "dec": np.ravel(places.icrs.dec.deg)}
-        given: list[Path] = [os.path.abspath(name) for name in files_of(places)]
-        if not given:
-            write_plain(places, file.with_name("places.csv"))
-        command(
-            "sky",
-            *(given or [file.with_name("places.csv")]),
-            "-o",
-            file.with_name("sky.csv"),
-            "--config",
-            file,
-            f"--stream={stream}",
-        )
-        with open(file.with_name("sky.csv"), newline="", encoding="utf-8") as written:
-            rows = list(csv.DictReader(written))
+    if hasattr(places, "icrs"):
+        places = {"ra": np.ravel(places.icrs.ra.deg), "dec": np.ravel(places.icrs.dec.deg)}
+    with tempfile.TemporaryDirectory() as folder:
+        (file,) = files_of(places) or [pathlib.Path(folder, "places.csv")]
+        if not os.path.exists(file):
+            write_plain(places, file)
+        found = table_of(_core.sky(file, make_settings(config, {}, settings), stream).arrays())
     names = ["ra", "dec", "ebv", "transits"]
-    return Table(
-        {name: np.array([row[name] or "nan" for row in rows], dtype=float) for name in names}, units_of(names, STARS)
-    )
+    return Table({name: found[name] for name in names}, units_of(names, STARS))
 
 
 def leakage(
     config: Path | None = None, *, background: Path | None = None, settings: Settings | None = None
 ) -> dict[str, Any]:
     """Checks that injection does not mark the members. The result's "leaks" is True if it does."""
-    with _settings_file(for_training(make_settings(config, {"field.background": background}, settings))) as file:
-        return command("leakage", file)
+    chosen = for_training(make_settings(config, {"field.background": background}, settings))
+    found: dict[str, Any] = json.loads(_core.leakage(chosen))
+    return found
 
 
 def backends() -> dict[str, Any]:

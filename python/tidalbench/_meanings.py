@@ -2,16 +2,11 @@
 
 from typing import TypeAlias
 
+from . import _core
+
 Meanings: TypeAlias = dict[str, tuple[str, str]]
 
-_FORMAT = {"format_version": ("", "The version of the file's format")}
-_POINT = {"point": ("", "The point of the sweep, from 0. A column for each swept key follows it.")}
-_COUNTS = {
-    "selected": ("", "Stars that the mode selected"),
-    "found": ("", "Members among them"),
-    "purity": ("", "`found` over `selected`"),
-    "completeness": ("", "`found` over the members that pass the cuts"),
-}
+RESULTS: Meanings = {name: (unit, meaning) for name, unit, meaning, _ in _core.result_columns()}
 
 STARS: Meanings = {
     "source_id": ("", "A 64-bit integer. Where a file has none, rows are numbered from 1, or in a survey hashed."),
@@ -53,51 +48,6 @@ CANDIDATES: Meanings = {
     "joined": ("", "Of `survey`: its place in the summary's `streams`"),
 }
 
-RESULTS: Meanings = {
-    "stream": ("", "The number of the stream, from 0"),
-    "mode": ("", "The mode, or the named detector"),
-    **_COUNTS,
-    "members": ("", "Members in the patch that pass the cuts"),
-    "chance_purity": ("", "The purity of stars that are drawn at random from those ranked"),
-    "chance_nonzero": ("", "The chance that such a draw holds a member"),
-    **_POINT,
-    "center_ra": ("deg", "The centre of the patch"),
-    "center_dec": ("deg", "Its declination"),
-    "ra": ("deg", "The progenitor's place today"),
-    "dec": ("deg", "Its declination"),
-    "distance_kpc": ("kpc", "Its distance"),
-    "pmra": ("mas/yr", "Its proper motion in right ascension, times cos δ"),
-    "pmdec": ("mas/yr", "Its proper motion in declination"),
-    "radial_velocity_kms": ("km/s", "Its radial velocity"),
-    "mass_msun": ("solMass", "Its initial mass"),
-    "heating_deg": ("deg", "The width that heating was sized to add"),
-    "stream_stars": ("", "Members in the patch, before the cuts"),
-    "field_stars": ("", "All other stars in the patch"),
-    "mean_g_mag": ("mag", "The mean G of all stars, by which `compare` knows a mock"),
-    "mean_pmra": ("mas/yr", "Their mean `pmra`, likewise"),
-    "truth_window_center": ("mas/yr", "The members' median motion on the window's axis"),
-    "truth_window_sigma": ("mas/yr", "Their standard deviation on it"),
-    "feh": ("", "The stream's [Fe/H]. It and the next six are there only if the settings vary them."),
-    "age_gyr": ("Gyr", "The age of its stars"),
-    "length_deg": ("deg", "The length of it that has stars"),
-    "halo_mass": ("", "The factor on the mass of the Galaxy's halo"),
-    "halo_flattening": ("", "The flattening of the halo's potential"),
-    "perturbed": ("", "1 if the stream felt the perturbations"),
-    "object_stars": ("", "Field stars that belong to known objects"),
-    "p_value": ("", "Of a mode that tests what it finds"),
-    "error": ("", "Why the mode could not run"),
-    "study": ("", "The study's name"),
-    **_FORMAT,
-    "purity_at_n": ("", "The purity of the best N stars, where N is the smaller of `top` and `members`"),
-    "recovered": ("", "1 if `purity_at_n` is above 0.5"),
-    "version": ("", "The version of the method"),
-    "background": ("", "The file that the stream was injected into"),
-    "stream_name": ("", "The name of its cluster, or its name in a file of streams"),
-    "object": ("", "The known object that the mode found in the stream's place"),
-    "width_deg": ("deg", "The σ of the members across their track. Empty in a job of release 0.1.0."),
-    "latitude_deg": ("deg", "The progenitor's Galactic latitude"),
-}
-
 CURVES: Meanings = {
     "mode": RESULTS["mode"],
     "top": ("", "How many stars are selected from each stored ranking"),
@@ -109,8 +59,8 @@ CURVES: Meanings = {
     "median_completeness": ("", "The median over the streams"),
     "completeness_low": ("", "The lower end of its 95% interval"),
     "completeness_high": ("", "The upper end"),
-    **_POINT,
-    **_FORMAT,
+    "point": RESULTS["point"],
+    "format_version": RESULTS["format_version"],
 }
 
 PATCHES: Meanings = {
@@ -125,10 +75,11 @@ PATCHES: Meanings = {
     "members_in_sr": ("", "Labelled stars in the signal region"),
     "members_in_sb": ("", "Those in the sidebands"),
     "members_after_cuts": ("", "Those that pass the cuts"),
-    **_COUNTS,
+    **{name: RESULTS[name] for name in ("selected", "found", "purity")},
+    "completeness": ("", "`found` over `members_after_cuts`"),
     "p_value": RESULTS["p_value"],
     "error": ("", "Why the patch could not be searched"),
-    **_FORMAT,
+    "format_version": RESULTS["format_version"],
 }
 
 DETECTIONS: Meanings = {

@@ -21,7 +21,7 @@ from ._stars import StarsLike
 from ._table import Table
 from ._values import Path, Settings, existing, flattened, for_training, in_unit, make_settings, pair_in
 
-_TEXT_COLUMNS = ("error", "study", "version", "background")
+_TEXT_COLUMNS = {name for name, _, _, is_text in _core.result_columns() if is_text}
 
 
 def _typed(cells: list[str]) -> NDArray[Any]:

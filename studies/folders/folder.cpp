@@ -87,7 +87,8 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   if (is_survey() != inputs.contains("kind"))
     throw InputError("{}: holds a {}; choose another folder", path_.string(), is_survey() ? "survey" : "study");
   const Settings stored = this->settings();
-  std::vector<Affects> fixed{Affects::kMock, Affects::kEmptyMock, Affects::kModes};
+  std::vector<Affects> fixed{Affects::kStars, Affects::kModes};
+  if (!is_survey()) fixed.insert(fixed.end(), {Affects::kMock, Affects::kEmptyMock});
   Json before = this->inputs();
   const bool users = !stored.external.command.empty() || !stored.external.function.empty();
   if (is_survey() || (users && has_result_of("external"))) {

@@ -16,17 +16,19 @@ std::string version_of_users(const ExternalSettings& external) {
 
 }  // namespace
 
-std::string version_of(Mode mode, const Settings& settings) {
-  const Mode base = base_of(mode, settings);
+std::string version_of(const std::string& mode, const Settings& settings) {
+  const std::string base = base_of(mode, settings);
   std::string version;
-  for (const Mode part : with_parts(std::array{base})) {
-    const std::string own = part == Mode::kExternal ? version_of_users(settings_under(mode, settings).external)
-                                                    : listed(part).make({})->version();
+  const std::set<std::string> parts = with_parts(std::array{base});
+  for (const std::string& part : mode_names()) {
+    if (!parts.contains(part)) continue;
+    const std::string own = part == "external" ? version_of_users(settings_under(mode, settings).external)
+                                               : listed(part).make({})->version();
     if (part == base) version.insert(0, own);
-    if (part != base && own != kFirstVersion) version += fmt::format(" with {} {}", name_of(part), own);
+    if (part != base && own != kFirstVersion) version += fmt::format(" with {} {}", part, own);
   }
   if (is_listed(mode)) return version;
-  std::map<std::string, Json> table = settings.detectors.at(name_of(mode));  // in one order
+  std::map<std::string, Json> table = settings.detectors.at(mode);  // in one order
   table.erase("timeout_s");
   table.erase("version");
   return fmt::format("{}, table {}", version, checksum(json_text(table, -1)));

@@ -14,7 +14,7 @@ inline constexpr std::string_view kVersionKey = "the version of ";
 
 /// Of a listed mode, what it and its parts declare, such as "2" or "1 with wide 2". A named detector adds a checksum
 /// of its table, and the user's detector its stated version or a checksum of its code.
-[[nodiscard]] std::string version_of(Mode mode, const Settings& settings);
+[[nodiscard]] std::string version_of(const std::string& mode, const Settings& settings);
 
 /// A checksum of the source of the built-in modes, as this program was built.
 [[nodiscard]] const char* source_checksum();

@@ -1,7 +1,8 @@
 #include "studies/results/json.hpp"
 
 #include <fmt/ranges.h>
-#include "studies/results/archive.hpp"
+
+#include "studies/results/columns.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -70,37 +71,37 @@ Json json_of(const FalseAlarms& empty) {
   return json;
 }
 
-Json json_of(const Contest::Change& figure) {
+Json json_of(const ModeComparison::Change& figure) {
   Json json{{"baseline", figure.baseline}, {"candidate", figure.baseline + figure.change.value}};
   put_estimate(json, "change", figure.change);
   return json;
 }
 
-Json json_of(const Contest& contest) {
+Json json_of(const ModeComparison& compared) {
   Json json{
-      {"settings", contest.settings},
-      {"mode", contest.mode},
-      {"candidate_mode", contest.candidate_mode},
-      {"streams", contest.streams.size()},
-      {"purity", json_of(contest.purity)},
-      {"completeness", json_of(contest.completeness)},
-      {"purity_at_n", json_of(contest.purity_at_n)},
-      {"recovered", {{"baseline", contest.recovered[0]}, {"candidate", contest.recovered[1]}}},
-      {"versions", {{"baseline", contest.versions[0]}, {"candidate", contest.versions[1]}}},
+      {"settings", compared.settings},
+      {"mode", compared.mode},
+      {"candidate_mode", compared.candidate_mode},
+      {"streams", compared.streams.size()},
+      {"purity", json_of(compared.purity)},
+      {"completeness", json_of(compared.completeness)},
+      {"purity_at_n", json_of(compared.purity_at_n)},
+      {"recovered", {{"baseline", compared.recovered[0]}, {"candidate", compared.recovered[1]}}},
+      {"versions", {{"baseline", compared.versions[0]}, {"candidate", compared.versions[1]}}},
       {"failures",
-       {{"baseline", contest.old_failures}, {"new", contest.new_failures}, {"first_error", contest.first_error}}}};
-  put_estimate(json["time"], "ratio", contest.time_ratio);
-  if (contest.false_alarms) {
-    json["false_alarms"] = json_of(*contest.false_alarms);
-    json["false_alarms"].update({{"patches", contest.empty_patches}, {"p_value", contest.false_alarms_p}});
+       {{"baseline", compared.old_failures}, {"new", compared.new_failures}, {"first_error", compared.first_error}}}};
+  put_estimate(json["time"], "ratio", compared.time_ratio);
+  if (compared.false_alarms) {
+    json["false_alarms"] = json_of(*compared.false_alarms);
+    json["false_alarms"].update({{"patches", compared.empty_patches}, {"p_value", compared.false_alarms_p}});
   }
-  for (const auto& [figure, judgement] : contest.checks) {
+  for (const auto& [figure, judgement] : compared.checks) {
     json["checks"][figure]["verdict"] = name_of(judgement.verdict);
     if (judgement.pairs_needed) json["checks"][figure]["needed"] = *judgement.pairs_needed;
   }
   json.update(
-      {{"verdict", name_of(contest.verdict)}, {"worse", Archive::write(contest.worse)}, {"purities", Json::array()}});
-  for (const Contest::Purities& stream : contest.streams)
+      {{"verdict", name_of(compared.verdict)}, {"worse", Archive::write(compared.worse)}, {"purities", Json::array()}});
+  for (const ModeComparison::Purities& stream : compared.streams)
     json["purities"].push_back({stream.baseline, stream.candidate});
   return json;
 }
@@ -194,6 +195,8 @@ void fields(Archive& a, SearchSummary& s) {
   if (a.reading() ? a.json().contains("max_p") : s.max_p > 0) {
     a("p_value", s.p_value, "log10_p", s.selections[0].log10_p, "max_p", s.max_p);
     a.show("found_stream", s.p_value < s.max_p);
+  } else if (a.reading()) {
+    s.selections[0].log10_p = NAN;
   }
   selection_fields(a, s.selections[0]);
 }
@@ -259,35 +262,18 @@ void fields(Archive& a, PatchResult& patch) {
 void fields(Archive& a, std::optional<MockProperties>& properties) {
   if (!a.reading()) a.json() = Json::object();
   if (!a.has("center_ra", properties)) return;
-  MockProperties& p = *properties;
-  a("center_ra", p.center.ra, "center_dec", p.center.dec, "ra", p.progenitor.sky.ra, "dec", p.progenitor.sky.dec,
-    "distance_kpc", p.progenitor.distance_kpc, "pmra", p.progenitor.sky.pmra, "pmdec", p.progenitor.sky.pmdec,
-    "radial_velocity_kms", p.progenitor.radial_velocity_kms, "mass_msun", p.mass_msun, "heating_deg", p.heating_deg,
-    "stream_stars", p.stream_stars, "field_stars", p.field_stars, "mean_g_mag", p.mean_g_mag, "mean_pmra", p.mean_pmra);
-  a.maybe("streaks", p.streaks);
-  a.maybe("truth_window_center", p.truth_window_center);
-  a.maybe("truth_window_sigma", p.truth_window_sigma);
-  a.maybe("feh", p.feh);
-  a.maybe("age_gyr", p.age_gyr);
-  a.maybe("length_deg", p.length_deg);
-  a.maybe("halo_mass", p.halo_mass);
-  a.maybe("halo_flattening", p.halo_flattening);
-  a.maybe("perturbed", p.perturbed);
-  a.maybe("object_stars", p.object_stars);
-  a.maybe("width_deg", p.width_deg);
+  column_fields(a, *properties);
+  a.maybe("streaks", properties->streaks);
 }
 
 void fields(Archive& a, validate::ScoreBin& bin) { a(0, bin.stars, 1, bin.members, 2, bin.summed_scores); }
 
 void fields(Archive& a, ModeResult& mode) {
-  a("selected", mode.recovery.selected, "found", mode.recovery.found, "members", mode.recovery.members, "chance_purity",
-    mode.recovery.chance_purity, "chance_nonzero", mode.recovery.chance_nonzero, "calibration",
-    mode.recovery.calibration, "ranked", mode.recovery.ranked, "member_ranks", mode.recovery.member_ranks, "seconds",
-    mode.seconds, "error", mode.error, "p_value", mode.p_value, "picture", mode.picture);
+  column_fields(a, mode);
+  a("calibration", mode.recovery.calibration, "ranked", mode.recovery.ranked, "member_ranks",
+    mode.recovery.member_ranks, "seconds", mode.seconds, "p_value", mode.p_value, "picture", mode.picture);
   a.maybe("best_score", mode.best_score);
-  a.maybe("version", mode.version);
   a.maybe("source", mode.source);
-  a.maybe("object", mode.object);
   a.maybe("named", mode.named);
   a.maybe("line_p_value", mode.line_p_value);
 }
@@ -296,11 +282,14 @@ void fields(Archive& a, JobResult& job) {
   a.show("stream", job.stream);
   a.show("point", job.point);
   a("trainer", job.trainer, "properties", job.properties, "modes", job.modes);
-  a.maybe("background", job.background);
-  a.maybe("stream_name", job.stream_name);
+  column_fields(a, job);
+  // Release 0.1.0, which stored no version, wrote a p-value of 1 for each mode that had none: all but blind.
+  for (auto& [name, mode] : job.modes) {
+    if (a.reading() && !mode.version && name != "blind") mode.p_value = NAN;
+  }
 }
 
-void fields(Archive& a, Contest::Purities& p) {
+void fields(Archive& a, ModeComparison::Purities& p) {
   a.json() = {{"stream", p.stream}, {"baseline", p.baseline}, {"candidate", p.candidate}, {"error", p.error}};
 }
 
@@ -338,7 +327,7 @@ Json json_of(const Submission& s) {
 }
 Json unfinished_json(std::size_t jobs, std::size_t missing) { return {{"jobs", jobs}, {"missing", missing}}; }
 
-Json json_of(const Rehearsal& r) {
+Json json_of(const CostEstimate& r) {
   return {{"streams", r.streams},
           {"points", r.points},
           {"jobs", r.jobs},
@@ -412,7 +401,7 @@ Json json_of(const Comparison& c) {
             {"missing", c.missing},
             {"changed", c.changed}};
   if (c.verdict == validate::Verdict::kUndecided) json["streams_needed"] = Archive::write(c.streams_needed);
-  for (const Contest& contest : c.contests) json["comparisons"].push_back(json_of(contest));
+  for (const ModeComparison& compared : c.modes) json["comparisons"].push_back(json_of(compared));
   return json;
 }
 

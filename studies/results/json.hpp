@@ -12,7 +12,7 @@ namespace tidalbench::studies {
 [[nodiscard]] Json json_of(const std::optional<MockProperties>& properties);
 [[nodiscard]] Json json_of(const JobResult& job);
 [[nodiscard]] Json json_of(const StudyResult& study);
-[[nodiscard]] Json json_of(const Rehearsal& rehearsal);
+[[nodiscard]] Json json_of(const CostEstimate& estimate);
 [[nodiscard]] Json json_of(const Submission& submission);
 [[nodiscard]] Json json_of(const Comparison& comparison);
 [[nodiscard]] Json json_of(const SurveyResult& survey);

@@ -237,14 +237,14 @@ struct StudyResult {
   std::string failure;
 };
 
-struct Rehearsal {
+struct CostEstimate {
   std::size_t streams = 0, points = 0, jobs = 0, missing = 0;
   double core_seconds = 0;
   int threads = 1;
 };
 
 /// One mode of one point, in two studies.
-struct Contest {
+struct ModeComparison {
   struct Change {
     double baseline = 0;
     Estimate change;
@@ -290,7 +290,7 @@ struct Comparison {
   /// Jobs that have not run, and the settings that differ.
   std::size_t missing = 0;
   std::string changed;
-  std::vector<Contest> contests;
+  std::vector<ModeComparison> modes;
   validate::Verdict verdict = validate::Verdict::kHolds;
   /// Where it is undecided: how many streams, with as many empty patches, would settle every check.
   std::optional<std::size_t> streams_needed;
@@ -342,7 +342,13 @@ struct SurveyResult {
     std::optional<StreamShape> shape;
     /// What its selections match.
     std::set<std::string> known;
-    /// Where its selections have tracks: the one with the least p-value, and that times the number of patches.
+    /// False if all are of release 0.1.0, which named nothing.
+    bool looked_up = false;
+
+    [[nodiscard]] bool is_new() const { return looked_up && known.empty(); }
+
+    /// Where its selections have tracks: the one with the least p-value, and that times the number of patches, or
+    /// NaN if its search gave none.
     std::optional<detector::Track> track;
     double log10_p = 0;
   };

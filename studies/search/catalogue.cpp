@@ -59,8 +59,8 @@ Catalogue::Catalogue(const SurveySources& sources, std::span<const SurveyPatch> 
                                   .columns = sources.columns,
                                   .notes = [this](const std::string& note) { note_once(note); },
                                   .stream = sources.members.empty() ? sources.stream : ""})),
-      sorting_{order_for(settings.mock.patch.radius_deg), sources.min_latitude_deg},
-      radius_deg_(settings.mock.patch.radius_deg),
+      sorting_{order_for(settings.patch.radius_deg), sources.min_latitude_deg},
+      radius_deg_(settings.patch.radius_deg),
       sorts_(sources.tiles_the_sky() || sources.min_latitude_deg > 0),
       copies_(survey.path() / "sorted-stars"),
       notes_(std::move(notes)) {

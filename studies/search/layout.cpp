@@ -95,7 +95,7 @@ std::vector<SurveyPatch> with_files_and_windows(std::vector<SurveyPatch> patches
     for (SurveyPatch& patch : patches) {
       for (std::size_t i = 0; i < sources.files.size(); ++i) {
         if (footprints.empty() || catalog::separation_deg(patch.center, footprints[i].center) <=
-                                      footprints[i].radius_deg + settings.mock.patch.radius_deg)
+                                      footprints[i].radius_deg + settings.patch.radius_deg)
           patch.files.push_back(sources.files[i]);
       }
     }

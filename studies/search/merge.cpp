@@ -5,6 +5,7 @@
 #include "catalog/statistics.hpp"
 #include "detector/segments.hpp"
 #include "studies/results/json.hpp"
+#include "studies/search/shape.hpp"
 #include "studies/search/survey.hpp"
 #include "validate/new_members.hpp"
 
@@ -160,7 +161,9 @@ void join_patches(SurveyResult& survey, const Identities* members) {
       stream.patches.insert(segments.patch[segment]);
       const Selection& own = segments.selections[segment];
       if (own.known) stream.known.insert(*own.known);
-      const double log10_p = std::min(0.0, own.log10_p + std::log10(survey.patches.size() + survey.missing));
+      stream.looked_up |=
+          std::ranges::find(survey.patches, segments.patch[segment], &PatchResult::number)->mode_version.has_value();
+      const double log10_p = std::min(own.log10_p + std::log10(survey.patches.size() + survey.missing), 0.0);
       if (own.track && (!stream.track || log10_p < stream.log10_p))
         std::tie(stream.track, stream.log10_p) = std::tie(own.track, log10_p);
     }
@@ -196,7 +199,7 @@ SurveyResult load_survey(const Folder& folder) {
     spans.push_back(2 * patch.window->widths.sr * patch.window->window.sigma);
     survey.windows_from_truth = survey.windows_from_truth || patch.window->from_truth;
   }
-  survey.mode = name_of(spans.empty() ? blind_mode_of(survey.settings) : survey.settings.detect.mode);
+  survey.mode = spans.empty() ? blind_mode_of(survey.settings) : survey.settings.detect.mode;
   if (!spans.empty()) survey.span = {catalog::mean(spans), spans.size() > 1 ? catalog::standard_deviation(spans) : 0};
   if (std::ranges::all_of(survey.patches, [](const PatchResult& patch) { return patch.member_list.has_value(); })) {
     validate::ListMatches& all = survey.member_list.emplace();

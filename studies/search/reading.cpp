@@ -1,5 +1,6 @@
 #include "studies/search/reading.hpp"
 
+#include "base/text.hpp"
 #include "validate/matching.hpp"
 
 namespace tidalbench::studies {
@@ -24,6 +25,23 @@ catalog::ReadOptions list_reading(std::string table, std::map<std::string, std::
           .others = std::vector<std::string>{},
           .stream = std::move(stream),
           .option_prefix = "--members-"};
+}
+
+std::string adql_query(const PatchSettings& patch, const std::string& release, const Notes& notes) {
+  if (!patch.center) throw InputError("--center must be RA,DEC");
+  const std::string known = mock::release_names(", ", &mock::GaiaRelease::in_archive);
+  if (std::ranges::count(split_words(known, ", "), release) == 0)
+    throw InputError("the release is '{}'; the archive has {}", excerpt(release), known);
+  notes("run it as an asynchronous job; the archive cuts other jobs at 2,000 rows, and anonymous ones at 3,000,000");
+  return fmt::format(R"(SELECT source_id, ra, dec, pmra, pmdec, parallax, phot_g_mean_mag, bp_rp,
+  parallax_error, pmra_error, pmdec_error, pmra_pmdec_corr,
+  phot_g_mean_flux_over_error, phot_bp_mean_flux_over_error, phot_rp_mean_flux_over_error
+FROM gaia{}.gaia_source
+WHERE 1 = CONTAINS(POINT('ICRS', ra, dec), CIRCLE('ICRS', {}, {}, {}))
+  AND parallax < {}
+)",
+                     release, patch.center->ra + (patch.center->ra < 0 ? 360 : 0), patch.center->dec, patch.radius_deg,
+                     patch.max_parallax_mas);
 }
 
 void label_members(catalog::StarFile& stars, const catalog::StarFile& list, const std::string& name,

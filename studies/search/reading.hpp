@@ -13,6 +13,9 @@ namespace tidalbench::studies {
 [[nodiscard]] catalog::ReadOptions list_reading(std::string table, std::map<std::string, std::string> columns,
                                                 std::string stream, Notes notes);
 
+/// Asks the Gaia archive for the patch, with the columns that a search can use.
+[[nodiscard]] std::string adql_query(const PatchSettings& patch, const std::string& release, const Notes& notes);
+
 /// Gives the stars of a patch their truth. A note, which starts with `name`, accounts for every listed star.
 void label_members(catalog::StarFile& stars, const catalog::StarFile& list, const std::string& name,
                    const Notes& notes);

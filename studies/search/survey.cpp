@@ -28,7 +28,7 @@ detector::Window survey_window(const catalog::StarFile& stars, const catalog::St
   catalog::set_center(listed, patch.center);
   catalog::Truth inside = list->truth.value_or(catalog::Truth{std::vector<std::uint8_t>(listed.size(), 1)});
   for (std::size_t i = 0; i < listed.size(); ++i) {
-    if (!(catalog::separation_deg(patch.center, {listed.ra[i], listed.dec[i]}) <= settings.mock.patch.radius_deg))
+    if (!(catalog::separation_deg(patch.center, {listed.ra[i], listed.dec[i]}) <= settings.patch.radius_deg))
       inside.member[i] = 0;
   }
   return members_window(listed, inside, settings);
@@ -70,7 +70,7 @@ void keep_search(PatchResult& job, const catalog::StarFile& stars, const SearchR
 
 /// A named detector, or the user's. The blind scan never stands in for it, and a patch that it failed on is tried
 /// again.
-bool is_users(Mode mode) { return !is_listed(mode) || mode == Mode::kExternal; }
+bool is_users(const std::string& mode) { return !is_listed(mode) || mode == "external"; }
 
 bool is_done(const Folder& folder, std::size_t number, const Settings& settings) {
   if (!is_users(settings.detect.mode)) return folder.has(PatchResult::name(number));
@@ -94,7 +94,7 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
   try {
     stars = stars.patch.size() == 0
                 ? catalog::StarFile{}
-                : as_patch(std::move(stars), "the patch", settings.mock.patch.max_parallax_mas, ignore_notes);
+                : as_patch(std::move(stars), "the patch", settings.patch.max_parallax_mas, ignore_notes);
     if (members != nullptr) std::tie(stars.truth, job.member_list) = validate::match_list(stars, *members);
     job.stars = stars.patch.size();
     if (stars.truth) job.labelled = stars.truth->count();
@@ -111,7 +111,7 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
       job.members = identities(stars, rows);
     }
     const bool own_mode = window || !needs_of(settings.detect.mode, settings).window;
-    job.mode_version = version_of(own_mode ? settings.detect.mode : Mode::kBlind, settings);
+    job.mode_version = version_of(own_mode ? settings.detect.mode : "blind", settings);
     keep_search(job, stars,
                 window ? search_window(stars, window, settings, {listener.progress})
                        : search_blind(stars, settings, {listener.progress}));
@@ -205,9 +205,9 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const S
     throw InputError("{}: holds a survey without {}; choose another folder", folder.path().string(), kLatitudeKey);
   Json inputs{{"kind", "survey"}};
   inputs.update(survey.catalogue->record(stored));
-  const Mode mode = settings.detect.mode;
-  for (const Mode used : {mode, is_users(mode) ? mode : Mode::kBlind})
-    inputs[fmt::format("{}{}", kVersionKey, name_of(used))] = version_of(used, settings);
+  const std::string mode = settings.detect.mode;
+  for (const std::string& used : {mode, is_users(mode) ? mode : "blind"})
+    inputs[fmt::format("{}{}", kVersionKey, used)] = version_of(used, settings);
   folder.check(settings, inputs);  // before any file is sorted into it
   if (sky) {
     const bool fresh = !std::filesystem::exists(folder.path());
@@ -240,12 +240,12 @@ void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches
     matches.merge(*own);
     centers.push_back(patch.center);
   }
-  notes(account_for(list, matches, centers, settings.mock.patch.radius_deg));
+  notes(account_for(list, matches, centers, settings.patch.radius_deg));
 }
 
 /// Settings with which no patch can be searched are bad input, unless a built-in mode leaves the members' windows
 /// as a result.
-void refuse_fruitless_survey(const OpenSurvey& survey, const Folder& folder, Mode mode) {
+void refuse_fruitless_survey(const OpenSurvey& survey, const Folder& folder, const std::string& mode) {
   std::vector<std::string> names;
   std::optional<std::string> cause;
   for (std::size_t number = 0; number < survey.patches.size(); ++number) {

@@ -119,7 +119,7 @@ std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eig
 
 ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings, const TileSearch& search,
                              const Listener& listener) {
-  const double radius = settings.mock.patch.radius_deg;
+  const double radius = settings.patch.radius_deg;
   const std::vector<catalog::SkyPosition> centers = tiles_of(stars, radius);
   if (centers.empty()) return search(stars, settings, listener);
   listener.notes(fmt::format("the stars cover more than a patch, and are searched in {} tiles of {:g} degrees",

@@ -171,7 +171,7 @@ struct KeyTable {
   }
 
   template <class T, class Codec>
-  void operator()(const char* name, T& setting, const Codec& codec, const char* description,
+  void operator()(const char* name, T& setting, const Codec& codec, const std::string& description,
                   Key::Kind kind = Key::Kind::kValue) {
     keys.push_back({name, description, [&setting, codec](const Json& value) { setting = codec.read(value); },
                     [&setting, codec] { return codec.write(setting); }, kind, affects});

@@ -42,17 +42,16 @@ void check_detector_name(const std::string& name, const std::string& place) {
       !std::ranges::all_of(name, plain))
     throw InputError("{}: the detector '{}': a name is a letter, and up to {} more letters, digits, - and _", place,
                      excerpt(name), kLongest - 1);
-  if (std::ranges::count(mode_names(), name) > 0)
-    throw InputError("{}: there is a mode {} already; give the detector another name", place, name);
+  if (is_listed(name)) throw InputError("{}: there is a mode {} already; give the detector another name", place, name);
 }
 
 cwola::Recipe usual_recipe(const Settings& settings) {
   return settings.detect.training.recipe_for(cwola::kUsualSamples);
 }
 
-const Json& table_of(Mode mode, const Settings& settings) {
-  const auto found = settings.detectors.find(name_of(mode));
-  if (found == settings.detectors.end()) throw InputError("there is no table [detectors.{}]", name_of(mode));
+const Json& table_of(const std::string& mode, const Settings& settings) {
+  const auto found = settings.detectors.find(mode);
+  if (found == settings.detectors.end()) throw InputError("there is no table [detectors.{}]", mode);
   return *found;
 }
 
@@ -83,19 +82,17 @@ Key detector_key(Settings& settings, const std::string& name, const std::string&
           Affects::kNamedDetector};
 }
 
-Mode mode_named(const std::string& name, const Settings& settings) {
-  if (settings.detectors.contains(name)) return mode_of_detector(name);
+std::vector<std::string> modes_and_detectors(const Settings& settings) {
   std::vector<std::string> names = mode_names();
-  if (std::ranges::count(names, name) > 0) return mode_named(name);
-  for (const auto& [own, table] : settings.detectors.items()) names.push_back(own);
-  throw InputError("it must be one of {}", fmt::join(names, ", "));
+  for (const auto& [name, table] : settings.detectors.items()) names.push_back(name);
+  return names;
 }
 
-Mode base_of(Mode mode, const Settings& settings) {
-  return is_listed(mode) ? mode : mode_named(table_of(mode, settings).value("mode", "external"));
+std::string base_of(const std::string& mode, const Settings& settings) {
+  return is_listed(mode) ? mode : table_of(mode, settings).value("mode", "external");
 }
 
-detector::Detector::Needs needs_of(Mode mode, const Settings& settings) {
+detector::Detector::Needs needs_of(const std::string& mode, const Settings& settings) {
   bool blind = settings.external.blind;
   if (!is_listed(mode)) {
     const Json& table = table_of(mode, settings);
@@ -104,7 +101,7 @@ detector::Detector::Needs needs_of(Mode mode, const Settings& settings) {
   return listed(base_of(mode, settings)).make({.blind = blind})->needs();
 }
 
-Settings settings_under(Mode mode, Settings settings) {
+Settings settings_under(const std::string& mode, Settings settings) {
   if (is_listed(mode)) return settings;
   const Json table = table_of(mode, settings);
   if (!table.contains("mode")) settings.external = {};
@@ -115,25 +112,26 @@ Settings settings_under(Mode mode, Settings settings) {
   return settings;
 }
 
-Supplies supplies_for(Mode mode, const Settings& own, const std::filesystem::path& scratch) {
-  if (!with_parts(std::array{base_of(mode, own)}).contains(Mode::kExternal)) return {};
+ModeInputs inputs_for(const std::string& mode, const Settings& own, const std::filesystem::path& scratch) {
+  if (!with_parts(std::array{base_of(mode, own)}).contains("external")) return {};
   const bool has_own = !is_listed(mode) && !table_of(mode, own).contains("mode");
-  const std::string owner = has_own || own.functions.contains(name_of(mode)) ? name_of(mode) : "external";
+  const std::string owner = has_own || own.functions.contains(mode) ? mode : "external";
   if (own.functions.contains(owner)) return {nullptr, own.functions.at(owner), own.external.blind};
   if (!own.external.command.empty()) return {nullptr, command_search(own.external, scratch), own.external.blind};
   if (!own.external.function.empty())
-    throw InputError("the mode {} is the Python function {}, so only Python can run it", name_of(mode),
+    throw InputError("the mode {} is the Python function {}, so only Python can run it", mode,
                      excerpt(own.external.function));
-  throw InputError("the mode {} needs {}.command", name_of(mode), has_own ? "detectors." + owner : owner);
+  throw InputError("the mode {} needs {}.command", mode, has_own ? "detectors." + owner : owner);
 }
 
-bool trains(Mode mode, const Settings& settings) {
+bool trains(const std::string& mode, const Settings& settings) {
   return std::ranges::any_of(with_parts(std::array{base_of(mode, settings)}),
-                             [](Mode part) { return needs_of(part).trainer; });
+                             [](const std::string& part) { return needs_of(part).trainer; });
 }
 
-std::unique_ptr<cwola::Trainer> trainer_for(std::span<const Mode> modes, const Settings& settings, const Notes& notes) {
-  if (std::ranges::none_of(modes, [&](Mode mode) { return trains(mode, settings); }))
+std::unique_ptr<cwola::Trainer> trainer_for(std::span<const std::string> modes, const Settings& settings,
+                                            const Notes& notes) {
+  if (std::ranges::none_of(modes, [&](const std::string& mode) { return trains(mode, settings); }))
     return cwola::make_trainer({.backend = cwola::Backend::kCpu});
   return cwola::make_trainer(settings.trainer, usual_recipe(settings), notes);
 }
@@ -142,9 +140,9 @@ int streams_at_once(const cwola::Trainer& trainer, const Settings& settings) {
   return settings.trainer.streams.value_or(trainer.streams_at_once(omp_get_max_threads()));
 }
 
-bool may_use_gpu(Mode mode, const Settings& settings) {
+bool may_use_gpu(const std::string& mode, const Settings& settings) {
   const Settings own = settings_under(mode, settings);
-  const auto users_own = [](Mode part) { return part == Mode::kExternal || listed(part).added; };
+  const auto users_own = [](const std::string& part) { return part == "external" || listed(part).added; };
   return std::ranges::any_of(with_parts(std::array{base_of(mode, own)}), users_own) ||
          (trains(mode, own) && cwola::would_use_gpu(own.trainer, usual_recipe(own)));
 }
@@ -156,26 +154,25 @@ bool asks_for_torch(const Settings& settings) {
             (!cwola::has_kernel() || cwola::gpu_backend(own.trainer, usual_recipe(own)) == cwola::GpuBackend::kTorch));
   };
   for (const auto& [name, table] : settings.detectors.items()) {
-    if (asks(settings_under(mode_of_detector(name), settings))) return true;
+    if (asks(settings_under(name, settings))) return true;
   }
   return asks(settings);
 }
 
 void check_detectors(const Settings& settings) {
-  for (const auto& [name, table] : settings.detectors.items()) {
-    const Mode mode = mode_of_detector(name);
+  for (const auto& [mode, table] : settings.detectors.items()) {
     const bool users = table.contains("command") || table.contains("function");
     try {
       if (!users && !table.contains("mode")) throw InputError("it needs a mode or a command");
-      if (users && base_of(mode, settings) != Mode::kExternal) throw InputError("it has both a mode and a command");
+      if (users && base_of(mode, settings) != "external") throw InputError("it has both a mode and a command");
       if (const bool blind = !needs_of(mode, settings).window; table.value("blind", blind) != blind)
-        throw InputError("the mode {} {} a window, whatever blind says", name_of(base_of(mode, settings)),
+        throw InputError("the mode {} {} a window, whatever blind says", base_of(mode, settings),
                          blind ? "takes no" : "needs");
       const Settings own = settings_under(mode, settings);
       check_widths(own.detect);
       check_features(std::array{base_of(mode, settings)}, own.detect);
     } catch (const InputError& error) {
-      throw InputError("the detector {}: {}", name, error.what());
+      throw InputError("the detector {}: {}", mode, error.what());
     }
   }
 }

@@ -11,27 +11,28 @@ inline constexpr std::string_view kDetectorsPrefix = "detectors.";
 /// "detectors.NAME.KEY". Setting it defines the detector. Throws InputError for a bad name or key.
 [[nodiscard]] Key detector_key(Settings& settings, const std::string& name, const std::string& place);
 
-/// The listed mode or the named detector. Throws InputError if there is neither.
-[[nodiscard]] Mode mode_named(const std::string& name, const Settings& settings);
+/// The names of the listed modes, and then of the named detectors.
+[[nodiscard]] std::vector<std::string> modes_and_detectors(const Settings& settings);
 
 // Each of these takes a listed mode too, which is its own base and runs under the settings as they are.
 
 /// The listed mode that does the work: `external` for a program or a function.
-[[nodiscard]] Mode base_of(Mode mode, const Settings& settings);
-[[nodiscard]] detector::Detector::Needs needs_of(Mode mode, const Settings& settings);
+[[nodiscard]] std::string base_of(const std::string& mode, const Settings& settings);
+[[nodiscard]] detector::Detector::Needs needs_of(const std::string& mode, const Settings& settings);
 /// The settings with the detector's own in their place. Doing that twice changes no more.
-[[nodiscard]] Settings settings_under(Mode mode, Settings settings);
+[[nodiscard]] Settings settings_under(const std::string& mode, Settings settings);
 /// From the result of `settings_under`. Throws InputError if the mode needs a command or a function and has none.
-[[nodiscard]] Supplies supplies_for(Mode mode, const Settings& own, const std::filesystem::path& scratch = {});
+[[nodiscard]] ModeInputs inputs_for(const std::string& mode, const Settings& own,
+                                    const std::filesystem::path& scratch = {});
 
 /// Whether the mode, or one that it builds on, trains a classifier.
-[[nodiscard]] bool trains(Mode mode, const Settings& settings);
+[[nodiscard]] bool trains(const std::string& mode, const Settings& settings);
 /// For the networks that the settings ask for. Where none of the modes trains, no GPU is opened.
-[[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(std::span<const Mode> modes, const Settings& settings,
+[[nodiscard]] std::unique_ptr<cwola::Trainer> trainer_for(std::span<const std::string> modes, const Settings& settings,
                                                           const Notes& notes);
 [[nodiscard]] int streams_at_once(const cwola::Trainer& trainer, const Settings& settings);
 /// Whether the mode would train on a GPU if it had one, or is a user's own, which might.
-[[nodiscard]] bool may_use_gpu(Mode mode, const Settings& settings);
+[[nodiscard]] bool may_use_gpu(const std::string& mode, const Settings& settings);
 /// Whether the settings, themselves or in a named detector, name libtorch or a GPU that only libtorch can serve.
 [[nodiscard]] bool asks_for_torch(const Settings& settings);
 

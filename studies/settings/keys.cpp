@@ -1,6 +1,6 @@
 #include "studies/settings/keys.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "catalog/io/plain_table.hpp"
 #include "catalog/io/star_file.hpp"
@@ -50,8 +50,13 @@ struct QualityCut : Text {
 struct ModeName {
   const Settings* settings;
 
-  [[nodiscard]] Mode read(const Json& value) const { return mode_named(value.is_string() ? value : "", *settings); }
-  [[nodiscard]] static Json write(Mode mode) { return name_of(mode); }
+  [[nodiscard]] std::string read(const Json& value) const {
+    const std::vector<std::string> names = modes_and_detectors(*settings);
+    if (std::ranges::count(names, value.is_string() ? value.get<std::string>() : "") == 0)
+      throw InputError("it must be one of {}", fmt::join(names, ", "));
+    return value;
+  }
+  [[nodiscard]] static Json write(const std::string& mode) { return mode; }
 };
 
 void add_detector_keys(KeyTable& add, Settings& s) {
@@ -168,9 +173,9 @@ std::vector<Key> plain_keys_of(Settings& settings) {
       "it ends if a mode fails on all of its first so many streams; 0 for never");
   add("study.streams_at_once", settings.trainer.streams, OrAuto{Integer{1, 4096}},
       "side by side; auto is the threads, and more where a GPU trains");
-  add.affecting(kMock)("study.seed", settings.seed, Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock");
-  add("study.mock_version", settings.mock_version, OrAuto{Integer{1, kMockVersion}},
-      "of the way mocks are made; auto is the folder's, or else the newest");
+  add.affecting(kStars)("study.seed", settings.seed, Whole<std::uint64_t>{0, INT64_MAX}, "decides every mock");
+  add.affecting(kMock)("study.mock_version", settings.mock_version, OrAuto{Integer{1, kMockVersion}},
+                       "of the way mocks are made; only the newest can be made, and auto is that or the folder's");
   add.affecting(kExtent)("study.modes", settings.modes, List{ModeName{&settings}, 1},
                          "rows of the table: modes, and named detectors");
   add("study.empty_patches", settings.empty_patches, OrAuto{Count{0, 10'000'000}},
@@ -180,8 +185,8 @@ std::vector<Key> plain_keys_of(Settings& settings) {
   add("study.empty_patch_mixing_deg", settings.empty_patch_mixing_deg, OrAuto{Number{0.01, 1000}},
       "how far a background's stars move for one; auto is half of its radius");
   add_mock_keys(add.affecting(kMock), settings);
-  add("input.where", settings.where, List{QualityCut{}, 0},
-      "cuts at reading, such as \"ruwe < 1.4\"; also on members that join a background");
+  add.affecting(kStars)("input.where", settings.where, List{QualityCut{}, 0},
+                        "cuts at reading, such as \"ruwe < 1.4\"; also on members that join a background");
   add.affecting(kModes)("input.keep", settings.keep, List{Text{}, 1},
                         "the further columns that reach the output; or all, or none");
   for (const auto add_keys : {add_detector_keys, add_training_keys}) add_keys(add.affecting(kModes), settings);

@@ -10,6 +10,8 @@ namespace tidalbench::studies {
 
 /// What a setting can change. Resuming, `compare`, sweeps and the sharing of mocks go by this.
 enum class Affects {
+  /// The stars that are searched, be they real or mock.
+  kStars,
   kMock,
   /// Only the mocks without a stream.
   kEmptyMock,

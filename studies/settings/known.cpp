@@ -2,7 +2,6 @@
 
 #include "base/text.hpp"
 #include "catalog/io/remembered.hpp"
-#include "mock/inputs.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -53,8 +52,8 @@ KnownLists known_lists(const Settings& settings, const Notes& notes) {
       return read;
     });
   }
-  if (settings.mock.sky.objects != "known")
-    std::ranges::copy(*mock::sky_objects(settings.mock.sky, notes), std::back_inserter(lists.objects));
+  if (!settings.known.objects.empty())
+    std::ranges::copy(*galaxy::objects_at(settings.known.objects, notes), std::back_inserter(lists.objects));
   lists.own_objects = lists.objects.size();
   std::ranges::copy(galaxy::builtin_objects(), std::back_inserter(lists.objects));
   std::ranges::copy(galaxy::builtin_streams(), std::back_inserter(lists.streams));

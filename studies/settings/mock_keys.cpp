@@ -12,6 +12,13 @@ struct PotentialName : Text {
   }
 };
 
+struct ReleaseName {
+  [[nodiscard]] static mock::GaiaRelease read(const Json& value) {
+    return mock::gaia_release(value.is_string() ? value.get<std::string>() : "");
+  }
+  [[nodiscard]] static Json write(const mock::GaiaRelease& release) { return release.name; }
+};
+
 struct Components {
   [[nodiscard]] static Json read(const Json& value) {
     static_cast<void>(potential_of(value));
@@ -88,12 +95,15 @@ void add_galaxy_keys(KeyTable& add, Settings& s) {
   add("sun.height_kpc", s.mock.sun.height_kpc, Number{-0.5, 0.5}, "above the plane");
   add("sun.velocity_kms", s.mock.sun.velocity_kms, velocity(), "Galactocentric");
   mock::PatchSettings& patch = s.mock.patch;
-  add("patch.center", patch.center, OrAuto{Place{}},
-      "[ra, dec], sexagesimal text, or \"l=L,b=B\"; auto is near the progenitor");
-  add("patch.radius_deg", patch.radius_deg, Number{0.01, 60}, "of the circle on the sky");
-  add("patch.offset_deg", patch.offset_deg, Number{0, 60}, "the progenitor is at most this far from the centre");
-  add("patch.max_parallax_mas", patch.max_parallax_mas, Number{0, 1000}, "cut on the observed parallax");
-  add("patch.reddening", patch.reddening, Number{0, 3}, "E(B-V) of every star, where sky.dust is none");
+  add.affecting(Affects::kStars)("patch.center", s.patch.center, OrAuto{Place{}},
+                                 "[ra, dec], sexagesimal text, or \"l=L,b=B\"; auto is near the progenitor");
+  add("patch.radius_deg", s.patch.radius_deg, Number{0.01, 60}, "of the circle on the sky");
+  add.affecting(Affects::kMock)("patch.offset_deg", patch.offset_deg, Number{0, 60},
+                                "the progenitor is at most this far from the centre");
+  add.affecting(Affects::kStars)("patch.max_parallax_mas", s.patch.max_parallax_mas, Number{0, 1000},
+                                 "cut on the observed parallax");
+  add.affecting(Affects::kMock)("patch.reddening", patch.reddening, Number{0, 3},
+                                "E(B-V) of every star, where sky.dust is none");
 }
 
 void add_stream_keys(KeyTable& add, Settings& s) {
@@ -163,8 +173,7 @@ void add_field_keys(KeyTable& add, Settings& s) {
   add("field.imf_slope", field.galaxy.imf_slope, Number{-2, 3}, "of the mass function below 0.5 solar masses");
   add("field.quasars", field.quasars, Number{0, 1000}, "per square degree, to G = 20.5");
   mock::GaiaSettings& gaia = s.mock.gaia;
-  add("errors.release", gaia.release, Choice<mock::DataRelease>{{"none", "dr2", "dr3", "dr4", "dr5"}},
-      "dr2, dr3, dr4, dr5 or none");
+  add("errors.release", gaia.release, ReleaseName{}, mock::release_names(", "));
   add("errors.scatter", gaia.scatter, Number{0, 1}, "star-to-star sigma of ln(error)");
   add("errors.correlation", gaia.correlation, Number{0, 1}, "sigma of the correlation of pmra and pmdec");
   add("errors.limit_g", gaia.limit_g, Number{10, 25}, "G at which half of the stars are seen");
@@ -179,7 +188,7 @@ void add_field_keys(KeyTable& add, Settings& s) {
       "LEAKY: only members get photometric errors");
 }
 
-void add_sky_keys(KeyTable& add, mock::SkySettings& sky) {
+void add_sky_keys(KeyTable& add, mock::SkySettings& sky, KnownSettings& known) {
   constexpr Key::Kind kKind = Key::Kind::kWordOrPath;
   const Choice<mock::SkySettings::Frame> frames{{"auto", "galactic", "icrs", "ecliptic"}};
   add("sky.dust", sky.dust, WordOrFile("none", "model"), "none, model, or a HEALPix map of E(B-V)", kKind);
@@ -190,7 +199,12 @@ void add_sky_keys(KeyTable& add, mock::SkySettings& sky) {
       kKind);
   add("sky.scanning_frame", sky.scanning_frame, frames, "of that map");
   add("sky.systematics", sky.systematics, OrAuto{Flag{}}, "in parallax and proper motion; auto is on with scanning");
-  add("sky.objects", sky.objects, WordOrFile("none", "known"), "none, known, or a table of clusters and dwarfs", kKind);
+  add.affecting(Affects::kStars)("sky.objects", sky.objects, WordOrFile("none", "known"),
+                                 "none, known, or a table of clusters and dwarfs", kKind);
+  add.keys.back().set = [&, set = add.keys.back().set](const Json& value) {
+    set(value);
+    known.objects = sky.objects.starts_with('/') ? sky.objects : "";
+  };
 }
 
 void add_perturb_keys(KeyTable& add, mock::PerturbSettings& p) {
@@ -221,7 +235,7 @@ void add_mock_keys(KeyTable& add, Settings& settings) {
   add_stream_keys(add, settings);
   add_perturb_keys(add, settings.mock.perturb);
   add_field_keys(add, settings);
-  add_sky_keys(add, settings.mock.sky);
+  add_sky_keys(add, settings.mock.sky, settings.known);
 }
 
 }  // namespace tidalbench::studies

@@ -169,12 +169,14 @@ void Settings::load(const std::string& preset_or_file) {
 
 void Settings::finish() {
   mock.potential = components.empty() ? mock::Potential::named(potential) : potential_of(components);
+  std::tie(mock.patch.center, mock.patch.radius_deg, mock.patch.max_parallax_mas) =
+      std::tie(patch.center, patch.radius_deg, patch.max_parallax_mas);
+  mock.field.cuts = where;
   mock::SpraySettings& spray = mock.stream.spray;
   spray.self_gravity = self_gravity.value_or(spray.recipe == mock::Release::kChen);
   derive_selection(*this);
   check_widths(detect);
   check_detectors(*this);
-  static_cast<void>(mock::choose_isochrone(mock.stream.isochrone));
 }
 
 Json Settings::values() const {

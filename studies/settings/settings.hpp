@@ -12,8 +12,16 @@ namespace tidalbench::studies {
 /// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
 inline constexpr int kStudyFormatVersion = 1;
 
-/// The newest value of `Settings::mock_version`, and the first that draws a field in blocks.
-inline constexpr int kMockVersion = 3, kBlocksVersion = 3;
+/// Of the way in which a seed becomes stars. Only this one can be made; folders of the others can be read and compared.
+inline constexpr int kMockVersion = 3;
+
+/// The stars that are searched, be they real or mock.
+struct PatchSettings {
+  /// Without one, a mock is centred near its progenitor, and a file on its stars.
+  std::optional<catalog::SkyPosition> center;
+  double radius_deg = mock::PatchSettings().radius_deg;
+  double max_parallax_mas = mock::PatchSettings().max_parallax_mas;
+};
 
 /// An empty word, or no value, leaves a choice to the cluster.
 struct SlurmSettings {
@@ -32,8 +40,10 @@ struct SlurmSettings {
   std::string report_partition;
 };
 
-/// What detections are named from, beside the built-in objects and streams and a table in `sky.objects`.
+/// What detections are named from, beside the built-in objects and streams.
 struct KnownSettings {
+  /// A table that the key sky.objects has given to the mocks too; or empty.
+  std::string objects;
   /// A table of objects or of tracks, or a folder of them; or empty.
   std::string table;
   /// "auto" for one that is installed, "none", or its folder.
@@ -46,15 +56,15 @@ struct Settings {
   std::string name = "study";
   std::size_t streams = 100;
   std::uint64_t seed = 1000;
-  std::vector<Mode> modes{Mode::kNarrow,        Mode::kWide,   Mode::kTwoPass,
-                          Mode::kTwoPassOracle, Mode::kGuided, Mode::kSupervised};
+  std::vector<std::string> modes{"narrow", "wide", "two-pass", "two-pass-oracle", "guided", "supervised"};
   /// Patches without a stream, which are scanned for false alarms. Without a count: one a stream if a mode is
   /// blind.
   std::optional<std::size_t> empty_patches;
   /// Every other one of them has streaks of at least this strength.
   double empty_patch_streaks = 0.3;
 
-  /// `finish` fills its potential and its self-gravity from the three values below.
+  PatchSettings patch;
+  /// Only mocks read it. `finish` fills in its patch, its cuts, and what the three values below say.
   mock::MockSettings mock;
   std::string potential = "mw-v1";
   /// If there are any, they replace the named potential.
@@ -83,8 +93,7 @@ struct Settings {
   /// their detector or "external".
   Json detectors = Json::object();
   std::map<std::string, UserSearch> functions;
-  /// At 1, members ignore the cuts that a background shows, and its empty patches are the background itself. Without a
-  /// value it is that of the study's folder, or else the newest.
+  /// Without a value it is that of the study's folder, or else kMockVersion.
   std::optional<int> mock_version;
   /// The σ by which a background's stars are moved for an empty patch. Without a value, it follows from the area.
   std::optional<double> empty_patch_mixing_deg;
@@ -110,21 +119,10 @@ struct Settings {
 
   /// Every key and its value.
   [[nodiscard]] Json values() const;
-  /// Those of the keys that decide the mocks.
-  [[nodiscard]] Json mock_values() const;
   /// The key that the training on a stream starts from.
   [[nodiscard]] std::uint64_t training_key(std::uint64_t stream = 0) const;
   /// Every key as a file that `load` reads, each key with its description if asked.
   [[nodiscard]] std::string to_toml(bool described = false) const;
-};
-
-struct CompareOptions {
-  /// The fall in mean purity or completeness, or the rise in the rate of false alarms, that is put up with.
-  double tolerance = 0.02;
-  /// The same for time, as a ratio. Without one, time is reported and not judged.
-  std::optional<double> time_tolerance;
-  /// Modes of the baseline, and the candidate's to set against them. Without any: those that both have.
-  std::map<std::string, std::string> modes;
 };
 
 [[nodiscard]] std::vector<std::string> preset_names();

@@ -31,11 +31,10 @@ struct Side {
   [[nodiscard]] Json method() const { return values_affecting(settings, {Affects::kModes, Affects::kExternalMode}); }
 };
 
-Side side_of(const std::string& name, const PointResult& point, const Settings& settings) {
-  const Mode mode = mode_named(name, settings);
+Side side_of(const std::string& mode, const PointResult& point, const Settings& settings) {
   Settings own = settings_under(mode, settings);
   own.detect.mode = base_of(mode, settings);
-  return {*std::ranges::find(point.modes, name, &ModeSummary::mode), own};
+  return {*std::ranges::find(point.modes, mode, &ModeSummary::mode), own};
 }
 
 struct Pairing {
@@ -47,7 +46,7 @@ struct Pairing {
 };
 
 /// The settings cannot tell that the code of the mocks has changed, but the streams can. Another processor changes
-/// the last digits. Two ways to draw the field give the same streams among other stars, and those are paired.
+/// the last digits. Older versions of the mocks have the same streams among other stars, and those are paired.
 std::string mock_difference(const JobPairs& pairs, bool same_field) {
   std::vector names{"center_ra", "center_dec", "distance_kpc", "pmra", "pmdec", "mass_msun", "stream_stars"};
   if (same_field) names.insert(names.end(), {"field_stars", "mean_g_mag", "mean_pmra"});
@@ -68,13 +67,11 @@ std::string mock_difference(const JobPairs& pairs, bool same_field) {
 std::map<std::string, std::string> modes_to_pair(const Settings& before, const Settings& after,
                                                  const CompareOptions& options) {
   const auto has = [](const Settings& settings, const std::string& name) {
-    return std::ranges::any_of(settings.modes, [&](Mode mode) { return name_of(mode) == name; });
+    return std::ranges::count(settings.modes, name) > 0;
   };
   std::map<std::string, std::string> modes = options.modes;
-  if (modes.empty() && before.modes.size() == 1 && after.modes.size() == 1)
-    return {{name_of(before.modes[0]), name_of(after.modes[0])}};
-  for (const Mode mode : options.modes.empty() ? before.modes : std::vector<Mode>{})
-    modes[name_of(mode)] = name_of(mode);
+  if (modes.empty() && before.modes.size() == 1 && after.modes.size() == 1) return {{before.modes[0], after.modes[0]}};
+  for (const std::string& mode : options.modes.empty() ? before.modes : std::vector<std::string>{}) modes[mode] = mode;
   std::erase_if(modes, [&](const auto& pair) { return !has(before, pair.first) || !has(after, pair.second); });
   return modes;
 }
@@ -90,14 +87,14 @@ std::vector<Pairing> pairings_of(const StudyResult& before, const StudyResult& a
     const JobPairs streams = paired(before.points[i].streams, other.streams);
     const JobPairs empties = paired(before.points[i].empties, other.empties);
     // Files are judged by the stars that came of them, wherever they lie.
-    Json mocks =
-        values_affecting(was.settings, {Affects::kMock, empties.empty() ? Affects::kMock : Affects::kEmptyMock});
+    Json mocks = values_affecting(
+        was.settings, {Affects::kStars, Affects::kMock, empties.empty() ? Affects::kMock : Affects::kEmptyMock});
     for (const auto& [key, file] : files_of(was.settings)) {
       if (files_of(is->settings).contains(key)) mocks.erase(key);
     }
     if (was.settings.background.empty()) mocks.erase("study.mock_version");
     std::string changed = difference(mocks, is->settings.values());
-    const bool same_field = mock_settings(was.settings).field.in_blocks == mock_settings(is->settings).field.in_blocks;
+    const bool same_field = (was.settings.mock_version < kMockVersion) == (is->settings.mock_version < kMockVersion);
     if (changed.empty()) changed = mock_difference(streams, same_field);
     if (!changed.empty())
       throw InputError("{}: the mocks differ, so their streams cannot be paired: the first study has {}", place,
@@ -120,7 +117,7 @@ std::vector<Pairing> pairings_of(const StudyResult& before, const StudyResult& a
   return pairings;
 }
 
-Contest::Change change_from(double baseline, const Estimate& change) {
+ModeComparison::Change change_from(double baseline, const Estimate& change) {
   return {baseline, {change.value, std::max(change.low, -1.0), std::min(change.high, 1.0)}};
 }
 
@@ -130,24 +127,24 @@ class Judge {
   Judge(const Pairing& pairing, const CompareOptions& options, std::size_t pairings)
       : pairing_(pairing), before_(pairing.before), after_(pairing.after), options_(options), pairings_(pairings) {}
 
-  Contest contest() && {
+  ModeComparison compared() && {
     using validate::Recovery;
-    contest_ = {pairing_.point,
-                before_.summary.mode,
-                after_.summary.mode,
-                {value_text(before_.summary.versions), value_text(after_.summary.versions)}};
+    compared_ = {pairing_.point,
+                 before_.summary.mode,
+                 after_.summary.mode,
+                 {value_text(before_.summary.versions), value_text(after_.summary.versions)}};
     failures();
-    contest_.purity = fraction("purity", [](const Recovery& r, std::size_t) { return r.found_of_selected(); });
-    contest_.completeness =
+    compared_.purity = fraction("purity", [](const Recovery& r, std::size_t) { return r.found_of_selected(); });
+    compared_.completeness =
         fraction("completeness", [](const Recovery& r, std::size_t) { return r.found_of_members(); });
-    contest_.purity_at_n =
+    compared_.purity_at_n =
         fraction("purity_at_n", [](const Recovery& r, std::size_t top) { return r.at_n(top).found_of_selected(); });
     time();
     if (pairing_.blind()) false_alarms();
     streams();
-    for (const Contest::Check& check : contest_.checks)
-      contest_.verdict = std::max(contest_.verdict, check.judgement.verdict);
-    return std::move(contest_);
+    for (const ModeComparison::Check& check : compared_.checks)
+      compared_.verdict = std::max(compared_.verdict, check.judgement.verdict);
+    return std::move(compared_);
   }
 
  private:
@@ -157,16 +154,16 @@ class Judge {
     for (const JobPairs* pairs : {&pairing_.streams, &pairing_.empties}) {
       for (const auto& [was, is] : *pairs) {
         if (!before_.in(was).error.empty()) {
-          ++contest_.old_failures;
-        } else if (!after_.in(is).error.empty() && contest_.new_failures++ == 0) {
-          contest_.first_error = after_.in(is).error;
+          ++compared_.old_failures;
+        } else if (!after_.in(is).error.empty() && compared_.new_failures++ == 0) {
+          compared_.first_error = after_.in(is).error;
         }
       }
     }
-    contest_.checks.push_back({"failures", {contest_.new_failures > 0 ? Verdict::kRegression : Verdict::kHolds}});
+    compared_.checks.push_back({"failures", {compared_.new_failures > 0 ? Verdict::kRegression : Verdict::kHolds}});
   }
 
-  Contest::Change fraction(const char* name, double (*figure)(const validate::Recovery&, std::size_t top)) {
+  ModeComparison::Change fraction(const char* name, double (*figure)(const validate::Recovery&, std::size_t top)) {
     std::vector<double> changes;
     double sum = 0;
     for (const auto& [was, is] : pairing_.streams) {
@@ -175,7 +172,7 @@ class Judge {
       changes.push_back(figure(after_.in(is).recovery, after_.summary.top) - baseline);
       sum += baseline;
     }
-    contest_.checks.push_back({name, validate::judge_mean(changes, options_.tolerance, tests_of_means())});
+    compared_.checks.push_back({name, validate::judge_mean(changes, options_.tolerance, tests_of_means())});
     return change_from(sum / std::max(1.0, static_cast<double>(changes.size())),
                        validate::mean_change(changes, tests_of_means()));
   }
@@ -187,9 +184,9 @@ class Judge {
         gains.push_back(std::log((before_.in(was).seconds + 1e-6) / (after_.in(is).seconds + 1e-6)));
     }
     const Estimate gain = validate::mean_change(gains, tests_of_means());
-    contest_.time_ratio = {std::exp(-gain.value), std::exp(-gain.high), std::exp(std::min(-gain.low, 9.0))};
+    compared_.time_ratio = {std::exp(-gain.value), std::exp(-gain.high), std::exp(std::min(-gain.low, 9.0))};
     if (options_.time_tolerance)
-      contest_.checks.push_back(
+      compared_.checks.push_back(
           {"time", validate::judge_mean(gains, std::log(*options_.time_tolerance), tests_of_means())});
   }
 
@@ -200,14 +197,14 @@ class Judge {
       const ModeResult& is = after_.in(pair.second);
       return was.p_value == is.p_value && was.recovery.member_ranks == is.recovery.member_ranks;
     };
-    return contest_.empty_patches >= validate::kFewestPairs && contest_.versions[0] == contest_.versions[1] &&
+    return compared_.empty_patches >= validate::kFewestPairs && compared_.versions[0] == compared_.versions[1] &&
            before_.method() == after_.method() && std::ranges::all_of(pairing_.streams, same) &&
            std::ranges::all_of(pairing_.empties, same);
   }
 
   void false_alarms() {
     std::array<std::array<std::size_t, 2>, 2> counts{};
-    std::size_t& patches = contest_.empty_patches;
+    std::size_t& patches = compared_.empty_patches;
     for (const auto& [was, is] : pairing_.empties) {
       if (!before_.in(was).error.empty() || !after_.in(is).error.empty()) continue;
       ++counts[before_.alarms(was) ? 1 : 0][after_.alarms(is) ? 1 : 0];
@@ -216,10 +213,10 @@ class Judge {
     const std::size_t gained = counts[0][1];
     const std::size_t lost = counts[1][0];
     if (patches > 0)
-      contest_.false_alarms = change_from(validate::share(lost + counts[1][1], patches),
-                                          unchanged() ? Estimate{} : validate::rate_change(gained, lost, patches));
-    contest_.false_alarms_p = validate::rise_p_value(gained, lost, patches);
-    contest_.checks.push_back(
+      compared_.false_alarms = change_from(validate::share(lost + counts[1][1], patches),
+                                           unchanged() ? Estimate{} : validate::rate_change(gained, lost, patches));
+    compared_.false_alarms_p = validate::rise_p_value(gained, lost, patches);
+    compared_.checks.push_back(
         {"false_alarms", unchanged() ? validate::Judgement{}
                                      : validate::judge_rate(gained, lost, patches, options_.tolerance, pairings_)});
   }
@@ -228,29 +225,30 @@ class Judge {
     for (const auto& [was, is] : pairing_.streams) {
       const validate::Recovery& old = before_.in(was).recovery;
       const ModeResult& now = after_.in(is);
-      contest_.recovered[0] += old.at_n(before_.summary.top).pure() ? 1 : 0;
-      contest_.recovered[1] += now.recovery.at_n(after_.summary.top).pure() ? 1 : 0;
-      const Contest::Purities& pair = contest_.streams.emplace_back(
-          Contest::Purities{was->stream, old.found_of_selected(), now.recovery.found_of_selected(), now.error});
-      if (pair.candidate < pair.baseline - options_.tolerance) contest_.worse.push_back(pair);
+      compared_.recovered[0] += old.at_n(before_.summary.top).pure() ? 1 : 0;
+      compared_.recovered[1] += now.recovery.at_n(after_.summary.top).pure() ? 1 : 0;
+      const ModeComparison::Purities& pair = compared_.streams.emplace_back(
+          ModeComparison::Purities{was->stream, old.found_of_selected(), now.recovery.found_of_selected(), now.error});
+      if (pair.candidate < pair.baseline - options_.tolerance) compared_.worse.push_back(pair);
     }
-    std::ranges::stable_sort(contest_.worse, {}, [](const Contest::Purities& p) { return p.candidate - p.baseline; });
+    std::ranges::stable_sort(compared_.worse, {},
+                             [](const ModeComparison::Purities& p) { return p.candidate - p.baseline; });
   }
 
   const Pairing& pairing_;
   const Side &before_, &after_;
   const CompareOptions& options_;
   std::size_t pairings_;
-  Contest contest_;
+  ModeComparison compared_;
 };
 
-std::optional<std::size_t> streams_to_settle(std::span<const Contest> contests) {
+std::optional<std::size_t> streams_to_settle(std::span<const ModeComparison> modes) {
   std::size_t most = 0;
-  for (const Contest& contest : contests) {
-    for (const auto& [figure, judgement] : contest.checks) {
+  for (const ModeComparison& compared : modes) {
+    for (const auto& [figure, judgement] : compared.checks) {
       if (judgement.verdict != Verdict::kUndecided) continue;
       if (!judgement.pairs_needed) return std::nullopt;
-      most = std::max(most, *judgement.pairs_needed + contest.old_failures);
+      most = std::max(most, *judgement.pairs_needed + compared.old_failures);
     }
   }
   return most;
@@ -279,10 +277,10 @@ Comparison compare_folders(const std::filesystem::path& baseline, const std::fil
                         one ? difference(pairings[0].before.method(), pairings[0].after.method())
                             : difference(before.settings.values(), after.settings.values())};
   for (const Pairing& pairing : pairings) {
-    comparison.contests.push_back(Judge(pairing, options, pairings.size()).contest());
-    comparison.verdict = std::max(comparison.verdict, comparison.contests.back().verdict);
+    comparison.modes.push_back(Judge(pairing, options, pairings.size()).compared());
+    comparison.verdict = std::max(comparison.verdict, comparison.modes.back().verdict);
   }
-  if (comparison.verdict == Verdict::kUndecided) comparison.streams_needed = streams_to_settle(comparison.contests);
+  if (comparison.verdict == Verdict::kUndecided) comparison.streams_needed = streams_to_settle(comparison.modes);
   return comparison;
 }
 

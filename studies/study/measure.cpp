@@ -1,7 +1,7 @@
 #include "studies/study/measure.hpp"
 
+#include "studies/search/candidates.hpp"
 #include "studies/search/naming.hpp"
-#include "studies/search/patch.hpp"
 
 namespace tidalbench::studies {
 namespace {

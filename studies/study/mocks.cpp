@@ -6,8 +6,10 @@
 #include "catalog/io/cut.hpp"
 #include "catalog/io/plain_table.hpp"
 #include "catalog/statistics.hpp"
+#include "mock/extinction.hpp"
 #include "mock/inputs.hpp"
 #include "mock/null_sky.hpp"
+#include "mock/observation/scanning.hpp"
 #include "mock/observation/telescope.hpp"
 #include "studies/inputs.hpp"
 
@@ -32,6 +34,11 @@ std::string ranges_text(const catalog::Patch& stars) {
 
 void check_mock(const Settings& settings, bool with_background, const Notes& notes) {
   constexpr double kMostMembers = 1e6;
+  if (settings.mock_version.value_or(kMockVersion) != kMockVersion)
+    throw InputError(
+        "study.mock_version is {}, and only {} can be made; an old folder can still be reported and compared. To run "
+        "its study again, choose a new folder, and give --set study.mock_version=auto",
+        *settings.mock_version, kMockVersion);
   if (const auto& members = settings.mock.stream.members; members && members->high > kMostMembers)
     throw InputError("stream.members is {:.0f}, more than the limit of {:.0f}", members->high, kMostMembers);
   if (!settings.where.empty() && !with_background)
@@ -85,7 +92,7 @@ Backgrounds::Backgrounds(const Settings& settings, const Notes& notes)
   files_ = catalog::tables_at(settings.background);
   for (const std::string& file : files_) {
     only_ = std::make_shared<catalog::Patch>(read_background(file, patch_, notes, cuts_));
-    if (mock_settings(settings).field.find_cuts)
+    if (settings.mock.field.find_cuts)
       notes(fmt::format("{}: members keep within the values of its stars: {}", file, ranges_text(*only_)));
   }
   if (files_.size() > 1) only_.reset();
@@ -104,20 +111,32 @@ std::shared_ptr<const catalog::Patch> Backgrounds::stars_for(std::size_t stream)
   return std::make_shared<catalog::Patch>(read_background(files_[stream % files_.size()], patch_, ignore_notes, cuts_));
 }
 
-mock::MockSettings mock_settings(const Settings& settings) {
+catalog::StarFile sky_at(const std::filesystem::path& file, const std::string& table, const Settings& settings,
+                         std::size_t stream, const Notes& notes) {
   mock::MockSettings sky = settings.mock;
-  sky.field.cuts = settings.where;
-  if (settings.mock_version == 1) sky.field.find_cuts = false;
-  if (settings.mock_version.value_or(kMockVersion) < kBlocksVersion) sky.field.in_blocks = false;
-  return sky;
+  if (!sky.sky.dusty()) sky.sky.dust = "model";
+  mock::check_inputs(sky, notes);
+  const mock::Extinction dust(sky, {settings.seed, stream}, {});
+  const mock::ScanningLaw law(sky.gaia.release);
+  const auto map = mock::transit_map(sky);
+  catalog::Patch places = catalog::read_plain_tables(file, table, notes)[0].rows;
+  if (places.ra.size() < places.size() || places.dec.size() < places.size())
+    throw InputError("{}: has no ra and dec", file.string());
+  catalog::Column reddening(places.size(), NAN), transits = reddening;
+  for (const catalog::Row row : catalog::placed_rows(places)) {
+    const Eigen::Vector3d direction = catalog::unit_vector({places.ra[row], places.dec[row]});
+    reddening[row] = dust.reddening(direction);
+    transits[row] = map ? map->at(direction) : law.at(direction).transits;
+  }
+  return {.patch = std::move(places), .extra = {{"ebv", reddening}, {"transits", transits}}};
 }
 
 mock::Mock mock_for(std::size_t stream, bool empty, const Settings& settings, const catalog::Patch* background) {
   const catalog::Seed seed{settings.seed, patch_number(stream, empty)};
-  mock::MockSettings sky = mock_settings(settings);
+  mock::MockSettings sky = settings.mock;
   if (empty) sky.stream.members = mock::Range{};
   sky.gaia.streaks = streaks_of(stream, empty, settings);
-  if (!empty || background == nullptr || settings.mock_version == 1) return mock::make_mock(sky, seed, background);
+  if (!empty || background == nullptr) return mock::make_mock(sky, seed, background);
   const double mixing_deg = settings.empty_patch_mixing_deg.value_or(mock::reach_deg(*background) / 2);
   const catalog::Patch null = mock::null_sky(*background, mixing_deg, seed);
   return mock::make_mock(sky, seed, &null);

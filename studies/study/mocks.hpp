@@ -37,8 +37,10 @@ class Backgrounds {
   std::shared_ptr<const catalog::Patch> only_;
 };
 
-/// Those of the mocks, for their `mock_version`.
-[[nodiscard]] mock::MockSettings mock_settings(const Settings& settings);
+/// The table of places in a file, with the `ebv` and the `transits` that a stream's mock has there. Where the settings
+/// have no dust, it is the built-in model's.
+[[nodiscard]] catalog::StarFile sky_at(const std::filesystem::path& file, const std::string& table,
+                                       const Settings& settings, std::size_t stream, const Notes& notes);
 /// A stream of the study, or an `empty` patch. The empty patch of a background is a null made from its stars.
 [[nodiscard]] mock::Mock mock_for(std::size_t stream, bool empty, const Settings& settings,
                                   const catalog::Patch* background);

@@ -12,9 +12,9 @@
 namespace tidalbench::studies {
 namespace {
 
-std::vector<Mode> blind_modes(const Settings& settings) {
-  std::vector<Mode> modes = settings.modes;
-  std::erase_if(modes, [&](Mode mode) { return needs_of(mode, settings).window; });
+std::vector<std::string> blind_modes(const Settings& settings) {
+  std::vector<std::string> modes = settings.modes;
+  std::erase_if(modes, [&](const std::string& mode) { return needs_of(mode, settings).window; });
   return modes;
 }
 
@@ -42,31 +42,30 @@ double stars_of(const Settings& settings) {
 }
 
 /// What a job runs for the modes: each listed one and its parts once, and each named detector by itself.
-std::set<Mode> runs_for(const std::vector<Mode>& modes) {
-  std::set<Mode> runs;
-  for (const Mode mode : modes) runs.merge(is_listed(mode) ? with_parts(std::array{mode}) : std::set{mode});
+std::set<std::string> runs_for(const std::vector<std::string>& modes) {
+  std::set<std::string> runs;
+  for (const std::string& mode : modes) runs.merge(is_listed(mode) ? with_parts(std::array{mode}) : std::set{mode});
   return runs;
 }
 
-double guessed_seconds(const Settings& settings, Mode mode) {
+double guessed_seconds(const Settings& settings, const std::string& mode) {
   if (!is_listed(mode)) {
     const Settings own = settings_under(mode, settings);
     double seconds = 0;
-    for (const Mode part : with_parts(std::array{base_of(mode, own)})) seconds += guessed_seconds(own, part);
+    for (const std::string& part : with_parts(std::array{base_of(mode, own)})) seconds += guessed_seconds(own, part);
     return seconds;
   }
-  const double sigma =
-      settings.window_sigma.value_or(settings.mock.gaia.release == mock::DataRelease::kDr2 ? 1.25 : 0.7);
+  const double sigma = settings.window_sigma.value_or(std::max(0.7, settings.mock.gaia.release.parallax));
   return listed(mode).make({})->seconds({settings.detect, stars_of(settings), sigma, settings.trainer.classifier});
 }
 
 /// How many times its guess each mode has taken in the jobs that are done.
-std::map<Mode, double> slowness_of(const JobPlan& plan) {
-  std::map<Mode, double> measured, guessed;
+std::map<std::string, double> slowness_of(const JobPlan& plan) {
+  std::map<std::string, double> measured, guessed;
   for (const JobPlan::Task& task : plan.tasks) {
     for (const JobResult& job : task.jobs) {
-      for (const Mode mode : runs_for(wanted_modes(job.empty, plan.settings_of(job)))) {
-        const auto done = job.modes.find(name_of(mode));
+      for (const std::string& mode : runs_for(wanted_modes(job.empty, plan.settings_of(job)))) {
+        const auto done = job.modes.find(mode);
         if (done == job.modes.end() || !done->second.error.empty()) continue;
         measured[mode] += done->second.seconds;
         guessed[mode] += guessed_seconds(plan.settings_of(job), mode);
@@ -79,25 +78,26 @@ std::map<Mode, double> slowness_of(const JobPlan& plan) {
 
 }  // namespace
 
-std::vector<Mode> wanted_modes(bool empty, const Settings& settings) {
+std::vector<std::string> wanted_modes(bool empty, const Settings& settings) {
   if (!empty) return settings.modes;
-  const std::vector<Mode> blind = blind_modes(settings);
-  return blind.empty() ? std::vector{Mode::kBlind} : blind;
+  const std::vector<std::string> blind = blind_modes(settings);
+  return blind.empty() ? std::vector{std::string("blind")} : blind;
 }
 
-std::vector<Mode> all_modes(const Settings& settings) {
-  std::set<Mode> modes(settings.modes.begin(), settings.modes.end());
+std::vector<std::string> all_modes(const Settings& settings) {
+  std::set<std::string> modes(settings.modes.begin(), settings.modes.end());
   if (empty_patches_of(settings) > 0) modes.insert(wanted_modes(true, settings).front());
-  std::vector<Mode> ordered;
-  std::ranges::copy_if(settings.modes, std::back_inserter(ordered), [&](Mode mode) { return modes.erase(mode) > 0; });
+  std::vector<std::string> ordered;
+  std::ranges::copy_if(settings.modes, std::back_inserter(ordered),
+                       [&](const std::string& mode) { return modes.erase(mode) > 0; });
   ordered.insert(ordered.end(), modes.begin(), modes.end());
   return ordered;
 }
 
-std::vector<Mode> missing_modes(const JobResult& job, const Settings& settings) {
-  std::vector<Mode> left = wanted_modes(job.empty, settings);
-  std::erase_if(
-      left, [&](Mode mode) { return job.modes.contains(name_of(mode)) && job.modes.at(name_of(mode)).error.empty(); });
+std::vector<std::string> missing_modes(const JobResult& job, const Settings& settings) {
+  std::vector<std::string> left = wanted_modes(job.empty, settings);
+  std::erase_if(left,
+                [&](const std::string& mode) { return job.modes.contains(mode) && job.modes.at(mode).error.empty(); });
   return left;
 }
 
@@ -107,8 +107,8 @@ JobPlan::JobPlan(const Settings& study, std::size_t most_jobs) : settings(study)
   std::size_t patches = settings.streams;
   for (std::size_t point = 0; point < sweep.points.size(); ++point) {
     const Settings& own = sweep.points[point].settings;
-    const auto [group, is_new] =
-        known.try_emplace(json_text(values_affecting(own, {Affects::kMock, Affects::kEmptyMock})), groups.size());
+    const auto [group, is_new] = known.try_emplace(
+        json_text(values_affecting(own, {Affects::kStars, Affects::kMock, Affects::kEmptyMock})), groups.size());
     if (is_new) groups.emplace_back();
     groups[group->second].push_back(point);
     patches = std::max(patches, empty_patches_of(own));
@@ -139,12 +139,9 @@ JobPlan JobPlan::to_run(const Settings& study, const Folder& folder, const Notes
     throw InputError(
         "stream.members is below 2, the fewest that a study can centre a window on, or below 1 for blind modes; "
         "study.empty_patches gives patches without a stream");
-  std::set<std::string> said;
-  for (const SweepPoint& point : plan.sweep.points) {
-    check_mock(point.settings, !point.settings.background.empty(), [&](const std::string& note) {
-      if (said.insert(note).second) notes(note);
-    });
-  }
+  const Notes once = each_once(notes);
+  for (const SweepPoint& point : plan.sweep.points)
+    check_mock(point.settings, !point.settings.background.empty(), once);
   folder.check(plan.settings, plan.inputs());
   if (plan.settings.streams > study.streams)
     notes(fmt::format("{} holds {} streams, so the study keeps that size; another folder gives one of {}",
@@ -152,7 +149,7 @@ JobPlan JobPlan::to_run(const Settings& study, const Folder& folder, const Notes
   for (const std::string& remark : plan.sweep.remarks()) notes(remark);
   for (const auto& entry : study.detectors.items()) {
     const auto runs = [&](const SweepPoint& point) {
-      return std::ranges::count(point.settings.modes, mode_of_detector(entry.key())) > 0;
+      return std::ranges::count(point.settings.modes, entry.key()) > 0;
     };
     if (std::ranges::none_of(plan.sweep.points, runs))
       notes(fmt::format("the detector {} is not in study.modes, and does not run", entry.key()));
@@ -213,26 +210,25 @@ StudyResult load_study(const Folder& folder) {
   return study;
 }
 
-Rehearsal rehearse_jobs(const Settings& settings, const Folder& folder, Shard shard, const Notes& notes) {
+CostEstimate estimate_cost(const Settings& settings, const Folder& folder, Shard shard, const Notes& notes) {
   JobPlan plan = JobPlan::to_run(settings, folder, notes);
   plan.load(folder);
-  std::map<Mode, double> slowness = slowness_of(plan);
-  Rehearsal rehearsal{
+  std::map<std::string, double> slowness = slowness_of(plan);
+  CostEstimate estimate{
       .streams = plan.settings.streams, .points = plan.sweep.points.size(), .threads = omp_get_max_threads()};
   for (std::size_t place = 0; const JobPlan::Task& task : plan.tasks) {
     if (!shard.has(place++)) continue;
-    if (plan.pending(task))
-      rehearsal.core_seconds += 0.6 + 1e-6 * stars_of(plan.settings_of(task.jobs[0]));  // the mock
-    rehearsal.jobs += task.jobs.size();
+    if (plan.pending(task)) estimate.core_seconds += 0.6 + 1e-6 * stars_of(plan.settings_of(task.jobs[0]));  // the mock
+    estimate.jobs += task.jobs.size();
     for (const JobResult& job : task.jobs) {
-      const std::vector<Mode> left = missing_modes(job, plan.settings_of(job));
-      rehearsal.missing += left.empty() ? 0 : 1;
-      for (const Mode mode : runs_for(left))
-        rehearsal.core_seconds +=
+      const std::vector<std::string> left = missing_modes(job, plan.settings_of(job));
+      estimate.missing += left.empty() ? 0 : 1;
+      for (const std::string& mode : runs_for(left))
+        estimate.core_seconds +=
             guessed_seconds(plan.settings_of(job), mode) * slowness.try_emplace(mode, 1).first->second;
     }
   }
-  return rehearsal;
+  return estimate;
 }
 
 }  // namespace tidalbench::studies

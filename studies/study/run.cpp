@@ -20,29 +20,30 @@ namespace tidalbench::studies {
 namespace {
 
 /// Modes that run under one set of settings, and share their parts: the listed ones, or one named detector.
-struct Rig {
+struct ModeGroup {
   Settings settings;
-  std::vector<Mode> modes;
+  std::vector<std::string> modes;
   std::shared_ptr<cwola::Trainer> trainer;
-  Supplies supplies;
+  ModeInputs inputs;
 };
 
 /// Gives each of the `modes` a result in `job`, or the cause why it cannot run.
-void run_modes(JobResult& job, const Rig& rig, const std::vector<Mode>& modes, const mock::Mock& mock,
+void run_modes(JobResult& job, const ModeGroup& group, const std::vector<std::string>& modes, const mock::Mock& mock,
                const cwola::Progress& progress) {
-  const Settings& settings = rig.settings;
+  const Settings& settings = group.settings;
   detector::Window window{.axis = settings.axis};
   const std::string no_window =
       detector::failure_of([&] { window = members_window(mock.patch, mock.truth, settings); });
   const detector::Prepared stars(mock.patch, settings.detect, settings.axis);
-  const detector::Training training{*rig.trainer, settings.training_key(patch_number(job.stream, job.empty)), progress};
-  std::vector<Mode> bases(modes.size());
-  std::ranges::transform(modes, bases.begin(), [&](Mode mode) { return base_of(mode, settings); });
-  Supplies supplies = rig.supplies;
-  supplies.truth = &mock.truth;
-  ModeRunner runner({stars, settings.detect, window, training}, training.part(3, 0, 1).key, bases, supplies);
-  for (const Mode mode : modes) {
-    ModeResult& result = job.modes[name_of(mode)] = {{.members = mock.truth.count()}};
+  const detector::Training training{*group.trainer, settings.training_key(patch_number(job.stream, job.empty)),
+                                    progress};
+  std::vector<std::string> bases(modes.size());
+  std::ranges::transform(modes, bases.begin(), [&](const std::string& mode) { return base_of(mode, settings); });
+  ModeInputs inputs = group.inputs;
+  inputs.truth = &mock.truth;
+  ModeRunner runner({stars, settings.detect, window, training}, training.part(3, 0, 1).key, bases, inputs);
+  for (const std::string& mode : modes) {
+    ModeResult& result = job.modes[mode] = {{.members = mock.truth.count()}};
     if (needs_of(mode, settings).window) result.error = no_window;
     if (!result.error.empty()) continue;
     const ModeRunner::Run& run = runner.run(base_of(mode, settings));
@@ -81,10 +82,10 @@ MockProperties properties_in(const JobResult& job, const Settings& settings, con
 }
 
 /// What the points of a study need, made before its first job so that a fault shows at once.
-class Workshop {
+class JobRunner {
  public:
   /// Without `trainers` it only checks the rest.
-  Workshop(const JobPlan& plan, const Folder& folder, const Notes& notes, bool trainers = true)
+  JobRunner(const JobPlan& plan, const Folder& folder, const Notes& notes, bool trainers = true)
       : plan_(plan), folder_(folder) {
     const Notes once = each_once(notes);
     for (const SweepPoint& point : plan.sweep.points) {
@@ -92,20 +93,22 @@ class Workshop {
       const Json values = own.values();
       const Json cut{own.background, values["patch.center"], values["patch.radius_deg"],
                      values["patch.max_parallax_mas"], own.where};
-      Tools& tools = tools_.emplace_back(Tools{&backgrounds_.try_emplace(json_text(cut), own, notes).first->second});
-      tools.rigs.push_back({own});
-      for (const Mode mode : all_modes(own)) {
-        Rig& rig = is_listed(mode) ? tools.rigs[0] : tools.rigs.emplace_back(Rig{settings_under(mode, own)});
-        rig.modes.push_back(mode);
-        check_features(std::array{base_of(mode, own)}, rig.settings.detect);
-        if (const Supplies supplies = supplies_for(mode, rig.settings, folder.path()); supplies.external)
-          rig.supplies = counting(supplies);
-        tools.versions[mode] = version_of(mode, own);
+      PointSetup& setup =
+          setups_.emplace_back(PointSetup{&backgrounds_.try_emplace(json_text(cut), own, notes).first->second});
+      setup.groups.push_back({own});
+      for (const std::string& mode : all_modes(own)) {
+        ModeGroup& group =
+            is_listed(mode) ? setup.groups[0] : setup.groups.emplace_back(ModeGroup{settings_under(mode, own)});
+        group.modes.push_back(mode);
+        check_features(std::array{base_of(mode, own)}, group.settings.detect);
+        if (const ModeInputs inputs = inputs_for(mode, group.settings, folder.path()); inputs.external)
+          group.inputs = counting(inputs);
+        setup.versions[mode] = version_of(mode, own);
       }
-      for (Rig& rig : tools.rigs) {
+      for (ModeGroup& group : setup.groups) {
         if (!trainers) break;
-        rig.trainer = trainer_for(rig.modes, rig.settings, once);
-        at_once_ = std::max(at_once_, studies::streams_at_once(*rig.trainer, rig.settings));
+        group.trainer = trainer_for(group.modes, group.settings, once);
+        at_once_ = std::max(at_once_, studies::streams_at_once(*group.trainer, group.settings));
       }
     }
   }
@@ -130,17 +133,15 @@ class Workshop {
   void check_versions() const {
     for (const JobPlan::Task& task : plan_.tasks) {
       for (const JobResult& job : task.jobs) {
-        for (const auto& [mode, version] : tools_[job.point].versions) {
-          const auto stored = job.modes.find(name_of(mode));
+        for (const auto& [mode, version] : setups_[job.point].versions) {
+          const auto stored = job.modes.find(mode);
           if (stored == job.modes.end() || !stored->second.error.empty()) continue;
-          // The first release recorded none. Its studies can still be extended, and their tables say that they are
-          // mixed.
           const std::string was = stored->second.version.value_or(version);
           if (was != version)
             throw InputError(
                 "{}: holds results of {} in its version '{}', and it is now '{}'; choose another folder, or run the "
                 "new one as a detector of another name",
-                folder_.path().string(), name_of(mode), was, version);
+                folder_.path().string(), mode, was, version);
         }
       }
     }
@@ -151,47 +152,47 @@ class Workshop {
   [[nodiscard]] std::size_t unscored() const { return *unscored_; }
 
  private:
-  struct Tools {
+  struct PointSetup {
     const Backgrounds* backgrounds;
-    std::vector<Rig> rigs;
-    std::map<Mode, std::string> versions;
+    std::vector<ModeGroup> groups;
+    std::map<std::string, std::string> versions;
   };
 
   void run_job(JobResult& job, std::optional<mock::Mock>& mock, const cwola::Progress& progress) const {
     const Settings& own = plan_.settings_of(job);
-    const Tools& tools = tools_[job.point];
-    const std::vector<Mode> missing = missing_modes(job, own);
+    const PointSetup& setup = setups_[job.point];
+    const std::vector<std::string> missing = missing_modes(job, own);
     std::set<std::string> trainers;  // with those of the modes that ran before
     std::istringstream earlier(job.trainer);
     for (std::string name; std::getline(earlier, name, ',');) trainers.insert(name);
-    if (const std::string name = tools.backgrounds->name_for(job.stream); !name.empty()) job.background = name;
+    if (const std::string name = setup.backgrounds->name_for(job.stream); !name.empty()) job.background = name;
     const std::string no_mock = detector::failure_of([&] {
-      if (!mock) mock = mock_for(job.stream, job.empty, own, tools.backgrounds->stars_for(job.stream).get());
+      if (!mock) mock = mock_for(job.stream, job.empty, own, setup.backgrounds->stars_for(job.stream).get());
       job.properties = properties_in(job, own, *mock);
       if (!mock->progenitor.name.empty()) job.stream_name = mock->progenitor.name;
     });
-    for (double before = 0; const Rig& rig : tools.rigs) {
-      std::vector<Mode> modes = rig.modes;
-      std::erase_if(modes, [&](Mode mode) { return std::ranges::count(missing, mode) == 0; });
+    for (double before = 0; const ModeGroup& group : setup.groups) {
+      std::vector<std::string> modes = group.modes;
+      std::erase_if(modes, [&](const std::string& mode) { return std::ranges::count(missing, mode) == 0; });
       if (modes.empty()) continue;
       const double share = validate::share(modes.size(), missing.size());
       const auto report = [&](double done) { progress(before + share * done); };
       const std::string cause =
-          mock ? detector::failure_of([&] { run_modes(job, rig, modes, *mock, report); }) : no_mock;
-      for (const Mode mode : modes) {
-        ModeResult& result = job.modes[name_of(mode)];
+          mock ? detector::failure_of([&] { run_modes(job, group, modes, *mock, report); }) : no_mock;
+      for (const std::string& mode : modes) {
+        ModeResult& result = job.modes[mode];
         if (!cause.empty()) result = {.error = cause};
-        result.version = tools.versions.at(mode);
+        result.version = setup.versions.at(mode);
         result.source = source_checksum();
-        if (result.error.empty() && trains(mode, own)) trainers.insert(rig.trainer->name());
+        if (result.error.empty() && trains(mode, own)) trainers.insert(group.trainer->name());
       }
       before += share;
     }
     job.trainer = fmt::format("{}", fmt::join(trainers, ","));
   }
 
-  [[nodiscard]] Supplies counting(Supplies supplies) const {
-    supplies.external = [given = supplies, count = unscored_](const catalog::Patch& patch, const auto&... more) {
+  [[nodiscard]] ModeInputs counting(ModeInputs inputs) const {
+    inputs.external = [given = inputs, count = unscored_](const catalog::Patch& patch, const auto&... more) {
       ScoreTable table = given.external(patch, more...);
       if (!table.contains("score")) return table;
       const catalog::Column& scores = table.at("score");
@@ -200,13 +201,13 @@ class Workshop {
       if (!given.blind) *count += patch.size() - std::min(patch.size(), scores.size());
       return table;
     };
-    return supplies;
+    return inputs;
   }
 
   const JobPlan& plan_;
   const Folder& folder_;
   std::map<std::string, Backgrounds> backgrounds_;
-  std::vector<Tools> tools_;
+  std::vector<PointSetup> setups_;
   int at_once_ = 1;
   std::shared_ptr<std::atomic<std::size_t>> unscored_ = std::make_shared<std::atomic<std::size_t>>(0);
 };
@@ -221,11 +222,11 @@ class FailureWatch {
       const bool mine = shard.has(place++);
       for (const JobResult& job : task.jobs) {
         const bool first = mine && watched[{job.point, job.empty}]++ < plan.settings.give_up_after;
-        for (const Mode mode : wanted_modes(job.empty, plan.settings_of(job))) {
-          Tally& tally = tallies_[{name_of(mode), job.empty}];
+        for (const std::string& mode : wanted_modes(job.empty, plan.settings_of(job))) {
+          Tally& tally = tallies_[{mode, job.empty}];
           if (first) tally.awaited.insert(job.name());
           tally.points.insert(job.point);
-          tally.may_work |= job.modes.contains(name_of(mode)) && job.modes.at(name_of(mode)).error.empty();
+          tally.may_work |= job.modes.contains(mode) && job.modes.at(mode).error.empty();
         }
       }
     }
@@ -267,7 +268,8 @@ void refuse_total_failure(const StudyResult& results, const Folder& folder) {
   std::string cause;
   for (std::size_t place = 0; const PointResult& point : results.points) {
     const Settings& settings = results.sweep.points[place++].settings;
-    if (std::ranges::any_of(settings.modes, [&](Mode mode) { return base_of(mode, settings) == Mode::kExternal; }))
+    if (std::ranges::any_of(settings.modes,
+                            [&](const std::string& mode) { return base_of(mode, settings) == "external"; }))
       return;
     for (const std::vector<JobResult>* jobs : {&point.streams, &point.empties}) {
       for (const JobResult& job : *jobs) {
@@ -304,43 +306,40 @@ std::size_t jobs_without_a_file(const JobPlan& plan, const Folder& folder) {
   return absent;
 }
 
-void open_study(JobPlan& plan, const Workshop& workshop, const Folder& folder, Shard shard = {}) {
+void open_study(JobPlan& plan, const JobRunner& runner, const Folder& folder, Shard shard = {}) {
   plan.load(folder, shard);
-  workshop.check_versions();
+  runner.check_versions();
   folder.open(plan.settings, plan.inputs());
 }
 
 }  // namespace
 
-StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& listener, Shard shard,
-                     const UserDetector& detector) {
-  if (detector) settings.functions["external"] = as_search(detector);
+StudyResult run_jobs(const Settings& settings, const Folder& folder, const Listener& listener, Shard shard) {
   JobPlan plan = JobPlan::to_run(settings, folder, listener.notes);
-  const Workshop workshop(plan, folder, listener.notes);
+  const JobRunner runner(plan, folder, listener.notes);
   // If each of a thousand shards read every job, the reading would grow as the square of the study.
   constexpr std::size_t kMostJobsReadByAll = 10'000;
   const Shard read = plan.jobs() > kMostJobsReadByAll ? shard : Shard{};
-  open_study(plan, workshop, folder, read);
+  open_study(plan, runner, folder, read);
   folder.tidy();
   FailureWatch watch(plan, shard);
   // A stream that was still running when the others had failed may show that the mode can work after all.
   std::vector<std::size_t> left = pending_tasks(plan, shard, listener.notes);
   while (!left.empty() && !watch.hopeless()) {
     std::mutex mutex;
-    run_tasks(folder, std::exchange(left, {}), workshop.streams_at_once(), listener.progress,
+    run_tasks(folder, std::exchange(left, {}), runner.streams_at_once(), listener.progress,
               [&](std::size_t number, const auto& progress) {
                 if (watch.hopeless()) {
                   const std::scoped_lock lock(mutex);
                   return left.push_back(number);
                 }
-                workshop.run(*std::ranges::lower_bound(plan.tasks, number, {}, &JobPlan::Task::number), progress,
-                             [&](const JobResult& job) { watch.see(job); });
+                runner.run(*std::ranges::lower_bound(plan.tasks, number, {}, &JobPlan::Task::number), progress,
+                           [&](const JobResult& job) { watch.see(job); });
               });
     plan.load(folder, read);
   }
-  if (workshop.unscored() > 0)
-    listener.notes(
-        fmt::format("{} stars got nan or no score from your detector, and are unranked", workshop.unscored()));
+  if (runner.unscored() > 0)
+    listener.notes(fmt::format("{} stars got nan or no score from your detector, and are unranked", runner.unscored()));
   if (read.count > 1 && !watch.hopeless()) {
     if (const std::size_t absent = jobs_without_a_file(plan, folder); absent > 0)
       return {.settings = plan.settings, .sweep = plan.sweep, .jobs = plan.jobs(), .missing = absent};
@@ -355,12 +354,13 @@ StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& li
 std::optional<Submission> submit_jobs(const Settings& settings, const Folder& folder, const Notes& notes) {
   JobPlan plan = JobPlan::to_run(settings, folder, notes);
   // The machine that submits seldom has the GPU that the tasks will have.
-  open_study(plan, Workshop(plan, folder, ignore_notes, false), folder);
+  open_study(plan, JobRunner(plan, folder, ignore_notes, false), folder);
   std::vector<bool> pending;
   pending.reserve(plan.tasks.size());
   for (const JobPlan::Task& task : plan.tasks) pending.push_back(plan.pending(task));
   const bool gpu = std::ranges::any_of(plan.sweep.points, [](const SweepPoint& point) {
-    return std::ranges::any_of(all_modes(point.settings), [&](Mode mode) { return may_use_gpu(mode, point.settings); });
+    return std::ranges::any_of(all_modes(point.settings),
+                               [&](const std::string& mode) { return may_use_gpu(mode, point.settings); });
   });
   return submit_to_slurm(folder, settings, {"study", std::filesystem::absolute(folder.path() / "config.toml").string()},
                          pending, gpu, notes);

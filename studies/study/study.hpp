@@ -3,16 +3,17 @@
 
 #include "studies/folders/slurm.hpp"
 #include "studies/folders/tasks.hpp"
+#include "studies/injection/compare.hpp"
 #include "studies/study/mocks.hpp"
 
 namespace tidalbench::studies {
 
 /// The modes that a job runs. A patch without a stream gets the study's blind modes, or else the mode blind.
-[[nodiscard]] std::vector<Mode> wanted_modes(bool empty, const Settings& settings);
+[[nodiscard]] std::vector<std::string> wanted_modes(bool empty, const Settings& settings);
 /// Those of streams and of empty patches, each once.
-[[nodiscard]] std::vector<Mode> all_modes(const Settings& settings);
+[[nodiscard]] std::vector<std::string> all_modes(const Settings& settings);
 /// Those that have no result yet. A mode that failed is tried again, since its cause may have been the machine's.
-[[nodiscard]] std::vector<Mode> missing_modes(const JobResult& job, const Settings& settings);
+[[nodiscard]] std::vector<std::string> missing_modes(const JobResult& job, const Settings& settings);
 
 struct JobPlan {
   /// Throws InputError for more than `most_jobs`.
@@ -48,17 +49,17 @@ struct JobPlan {
 /// With the folder's own settings. Throws InputError if no stream is done.
 [[nodiscard]] StudyResult load_study(const Folder& folder);
 
-/// Runs the jobs of the shard that `folder` does not hold yet. A `detector` takes the place of `external.command`.
+/// Runs the jobs of the shard that `folder` does not hold yet.
 /// It stops early for a mode that fails on every stream, and the result then has a `failure`. If no mode can run at
 /// all, and none is the user's, it throws InputError and leaves nothing.
-[[nodiscard]] StudyResult run_jobs(Settings settings, const Folder& folder, const Listener& listener = {},
-                                   Shard shard = {}, const UserDetector& detector = {});
+[[nodiscard]] StudyResult run_jobs(const Settings& settings, const Folder& folder, const Listener& listener = {},
+                                   Shard shard = {});
 /// Submits the shards that have jobs left, if any has.
 [[nodiscard]] std::optional<Submission> submit_jobs(const Settings& settings, const Folder& folder,
                                                     const Notes& notes = ignore_notes);
 /// Counts the jobs and guesses their time to a factor of two or three. It writes nothing.
-[[nodiscard]] Rehearsal rehearse_jobs(const Settings& settings, const Folder& folder, Shard shard = {},
-                                      const Notes& notes = ignore_notes);
+[[nodiscard]] CostEstimate estimate_cost(const Settings& settings, const Folder& folder, Shard shard = {},
+                                         const Notes& notes = ignore_notes);
 
 /// The gate for a change of detector: two studies of the same streams, pair by pair. They may be one folder. Throws
 /// InputError if their mocks differ, or if a mode of either has failed on every stream.

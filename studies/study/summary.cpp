@@ -42,9 +42,8 @@ void add_trends(ModeSummary& summary, std::span<const JobResult> jobs, std::span
   summary.worst.resize(std::min(summary.worst.size(), kWorstListed));
 }
 
-ModeSummary mode_summary(Mode own, const Settings& settings, std::span<const JobResult> jobs) {
-  ModeSummary summary{name_of(own), !needs_of(own, settings).window, settings_under(own, settings).detect.top};
-  const std::string& mode = summary.mode;
+ModeSummary mode_summary(const std::string& mode, const Settings& settings, std::span<const JobResult> jobs) {
+  ModeSummary summary{mode, !needs_of(mode, settings).window, settings_under(mode, settings).detect.top};
   std::vector<validate::Recovery> recoveries, at_n;
   std::vector<double> seconds;
   for (const JobResult& job : jobs) {
@@ -55,11 +54,12 @@ ModeSummary mode_summary(Mode own, const Settings& settings, std::span<const Job
     if (!result.error.empty() && summary.failed++ == 0) summary.first_error = result.error;
     if (!result.error.empty()) continue;
     if (result.object) ++summary.objects[*result.object];
-    summary.versions.insert(result.version.value_or(own == Mode::kExternal ? "unrecorded" : kFirstVersion));
-    if (base_of(own, settings) != Mode::kExternal) summary.sources.insert(result.source.value_or("unrecorded"));
+    summary.versions.insert(result.version.value_or(mode == "external" ? "unrecorded" : kFirstVersion));
+    if (base_of(mode, settings) != "external") summary.sources.insert(result.source.value_or("unrecorded"));
   }
-  if (!summary.blind && needs_of(own, settings).p_value) {
-    summary.claims = {settings_under(own, settings).detect.max_p};
+  const auto untested = [&](const JobResult& job) { return std::isnan(job.modes.at(mode).p_value); };
+  if (!summary.blind && needs_of(mode, settings).p_value && std::ranges::none_of(jobs, untested)) {
+    summary.claims = {settings_under(mode, settings).detect.max_p};
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       if (!(jobs[i].modes.at(mode).p_value < summary.claims->p_value)) continue;
       ++summary.claims->claimed;
@@ -85,9 +85,9 @@ std::pair<double, double> weakness_of(const ModeResult& claim) {
   return {claim.p_value, std::isnan(score) ? INFINITY : -score};
 }
 
-FalseAlarms false_alarms(Mode own, const Settings& settings, const PointResult& point) {
+FalseAlarms false_alarms(const std::string& own, const Settings& settings, const PointResult& point) {
   const detector::DetectSettings detect = settings_under(own, settings).detect;
-  FalseAlarms found{name_of(own), detect.max_p};
+  FalseAlarms found{own, detect.max_p};
   std::vector<std::pair<double, double>> alarms, recovered;
   for (const JobResult& patch : point.empties) {
     const ModeResult& scan = patch.modes.at(found.mode);
@@ -148,8 +148,8 @@ StudyResult summarize(JobPlan plan) {
   for (JobPlan::Task& task : plan.tasks) {
     for (JobResult& job : task.jobs) {
       ++study.jobs;
-      const std::vector<Mode> wanted = wanted_modes(job.empty, study.sweep.points[job.point].settings);
-      if (std::ranges::all_of(wanted, [&](Mode mode) { return job.modes.contains(name_of(mode)); })) {
+      const std::vector<std::string> wanted = wanted_modes(job.empty, study.sweep.points[job.point].settings);
+      if (std::ranges::all_of(wanted, [&](const std::string& mode) { return job.modes.contains(mode); })) {
         (job.empty ? study.points[job.point].empties : study.points[job.point].streams).push_back(std::move(job));
       } else {
         ++study.missing;
@@ -163,11 +163,11 @@ StudyResult summarize(JobPlan plan) {
     for (const auto& [key, value] : values.items()) {
       if (value != own.value(key, Json()) && key != "study.modes") point.departs[key] = value;
     }
-    for (const Mode mode : settings.modes) {
+    for (const std::string& mode : settings.modes) {
       point.modes.push_back(mode_summary(mode, settings, point.streams));
       study.window_from_truth = study.window_from_truth || !point.modes.back().blind;
     }
-    for (const Mode mode : point.empties.empty() ? std::vector<Mode>{} : wanted_modes(true, settings))
+    for (const std::string& mode : point.empties.empty() ? std::vector<std::string>{} : wanted_modes(true, settings))
       point.false_alarms.push_back(false_alarms(mode, settings, point));
     for (const JobResult& job : point.streams) {
       study.provenance.versions.insert(job.version);

@@ -90,20 +90,6 @@ def test_each_empty_patch_is_another_null_with_the_real_stars_and_places_and_wit
     assert (nulls[0]["ra"] == nulls[1]["ra"]).mean() < 0.01
     study = ["study", "reference", "--background=real.csv", "--modes=blind", "--streams=2", *STREAM]
     assert run_json(*study, "-o", "a")["false_alarms"]["alarms"] == 0
-    assert run_json(*study, "-o", "old", "--set=study.mock_version=1")["false_alarms"]["alarms"] == 2
-
-
-def test_a_folder_of_the_first_release_goes_on_with_the_mocks_that_it_had(field):
-    field.query("0.65 < bp_rp < 1").to_csv("real.csv", index=False)
-    study = ["study", "reference", "--background=real.csv", "--modes=guided", *QUICK]
-    run(*study, "-o", "whole", "--streams=2", "--set=study.mock_version=1")
-    run(*study, "-o", "old", "--streams=1", "--set=study.mock_version=1")
-    config = Path("old/config.toml")
-    config.write_text(config.read_text().replace("mock_version = 1\n", ""))
-    assert "members ignore the background's cuts" in run(*study, "-o", "old", "--streams=2").stdout
-    assert Path("old/results.csv").read_text() == Path("whole/results.csv").read_text()
-    run(*study, "-o", "new", "--streams=2")
-    assert "study.mock_version = 1, not 3" in refusal("compare", "old", "new")
 
 
 def test_a_real_field_without_a_colour_cut_does_not_leak():

@@ -1,28 +1,36 @@
 """The field in vectors has the distribution of the field that is drawn star by star."""
 
-from pathlib import Path
+import json
+import subprocess
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from program import TINY, run, run_json
+from program import BUILD, TINY, run, run_json
 from scipy.stats import ks_2samp
 
-STAR_BY_STAR = "--set=study.mock_version=2"
 SKIES = {
-    "reference": "--center=150,35",
-    "streaks at the pole": "--center=0,90 --errors=dr3 --set=errors.streaks=0.3 --set=patch.max_parallax_mas=5",
-    "dust and scans": "--center=3,-20 --errors=dr3 --set=sky.dust=model --set=sky.scanning=model",
-    "near the plane": "--center=270,-10 --radius=4 --errors=dr4 --set=sky.dust=model --set=errors.limit_g=18",
-    "exact": "--center=200,-20 --errors=none --radius=40",
+    "reference": "patch.center=150,35",
+    "streaks at the pole": "patch.center=0,90 errors.release=dr3 errors.streaks=0.3 patch.max_parallax_mas=5",
+    "dust and scans": "patch.center=3,-20 errors.release=dr3 sky.dust=model sky.scanning=model",
+    "near the plane": "patch.center=270,-10 patch.radius_deg=4 errors.release=dr4 sky.dust=model errors.limit_g=18",
+    "exact": "patch.center=200,-20 errors.release=none patch.radius_deg=40",
 }
 
 
-def mock(*arguments):
-    run("mock", "-o", "mock.h5", *arguments)
+def written():
     with h5py.File("mock.h5") as file:
         return pd.DataFrame({name: file[name][:] for name in file})
+
+
+def star_by_star_and_in_vectors(*arguments):
+    settings = run_json("settings", *arguments)
+    request = {"ask": "star_by_star", "settings": settings, "file": "mock.h5"}
+    subprocess.run([BUILD / "tidalbench_probe"], input=json.dumps(request), text=True, check=True)
+    plain = written()
+    run("mock", "-o", "mock.h5", *arguments)
+    return plain, written()
 
 
 def figures(stars):
@@ -36,8 +44,12 @@ def figures(stars):
 
 @pytest.mark.parametrize("sky", SKIES)
 def test_the_two_samplers_give_one_distribution(sky):
-    options = [*SKIES[sky].split(), "--stream-stars=0", "--set=field.stars=150000"]
-    (old, old_pairs), (new, new_pairs) = figures(mock(*options, STAR_BY_STAR)), figures(mock(*options))
+    options = [
+        *(f"--set={setting}" for setting in SKIES[sky].split()),
+        "--set=stream.members=0",
+        "--set=field.stars=150000",
+    ]
+    (old, old_pairs), (new, new_pairs) = map(figures, star_by_star_and_in_vectors(*options))
     assert list(old) == list(new)
     assert not np.isin(new["ra"], old["ra"]).any()
     for column in old:
@@ -51,29 +63,19 @@ def test_the_two_samplers_give_one_distribution(sky):
 
 @pytest.mark.parametrize("sky", ["reference", "dust and scans"])
 def test_they_give_one_natural_count(sky):
-    options = [*SKIES[sky].split(), "--radius=6", "--stream-stars=0", "--set=field.stars=auto"]
-    old, new = len(mock(*options, STAR_BY_STAR)), len(mock(*options))
+    options = [
+        *(f"--set={setting}" for setting in SKIES[sky].split()),
+        "--set=patch.radius_deg=6",
+        "--set=stream.members=0",
+        "--set=field.stars=auto",
+    ]
+    old, new = map(len, star_by_star_and_in_vectors(*options))
     assert old > 50000
     assert abs(new - old) < 4 * np.sqrt(2 * old)
 
 
 def test_the_members_are_the_same_and_no_digits_tell_them_from_the_field():
-    old, new = mock(*TINY, STAR_BY_STAR), mock(*TINY)
+    old, new = star_by_star_and_in_vectors(*TINY)
     for column in ["ra", "pmra", "bp_rp", "parallax_error"]:
         assert sorted(old.query("member == 1")[column]) == sorted(new.query("member == 1")[column])
         assert (new[column].astype("float32") == new[column]).mean() < 0.001
-
-
-def test_a_folder_goes_on_with_its_sampler_and_compare_pairs_the_streams_of_both():
-    study = ["study", "reference", "--modes=guided", *TINY]
-    run(*study, "-o", "whole", "--streams=3", STAR_BY_STAR)
-    run(*study, "-o", "old", "--streams=1", STAR_BY_STAR)
-    run(*study, "-o", "old", "--streams=3")
-    run(*study, "-o", "new", "--streams=3")
-    whole, old, new = (
-        pd.read_csv(Path(name, "results.csv")).drop(columns=["seconds", "study"], errors="ignore")
-        for name in ["whole", "old", "new"]
-    )
-    pd.testing.assert_frame_equal(old, whole)
-    assert not new.equals(old)
-    assert len(run_json("compare", "old", "new")["comparisons"]) == 1

@@ -40,17 +40,10 @@ def tilted(places):
 
 
 @pytest.mark.parametrize(
-    ("preset", "version", "figures"),
-    [
-        ("reference", 2, (1161, 19.057026, 0.653451)),
-        ("hard", 2, (168, 18.973893, 1.036521)),
-        ("reference", "auto", (1161, 19.017497, 0.856844)),
-        ("hard", "auto", (168, 18.973867, 1.307573)),
-    ],
+    ("preset", "figures"), [("reference", (1161, 19.017497, 0.856844)), ("hard", (168, 18.973867, 1.307573))]
 )
-def test_the_fixed_presets_give_the_mocks_that_they_gave(preset, version, figures):
-    chosen = ["--config", preset, f"--set=study.mock_version={version}"]
-    made = run_json("mock", *chosen, "--field-stars=5000", "--stream=3", "-o", "a.h5")
+def test_the_fixed_presets_give_the_mocks_that_they_gave(preset, figures):
+    made = run_json("mock", "--config", preset, "--field-stars=5000", "--stream=3", "-o", "a.h5")
     assert (made["stream_stars"], made["mean_g_mag"], made["mean_pmra"]) == pytest.approx(figures, rel=1e-5)
 
 

@@ -242,10 +242,21 @@ def test_without_ids_a_star_in_two_files_counts_once_and_two_at_one_place_twice(
     assert converted("a.npy", "b.npy")["pmra"].tolist() == [3, 7, 9]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
 def test_settings_as_editors_save_them(encoding):
-    Path("own.toml").write_bytes('[study]\r\nname = "é"\r\n\r\nstreams = 3\r\n'.encode(encoding))
+    Path("own.toml").write_bytes('\ufeff[study]\r\nname = "é"\r\n\r\nstreams = 3\r\n'.encode(encoding))
     assert run_json("study", "own.toml", "--dry-run")["streams"] == 3
+
+
+def test_text_is_decoded_or_refused_with_the_cause():
+    rows = "".join(f"{i / 1000},2,3,4,Zoë 😀\r\n" for i in range(30_000))  # chunks end inside characters
+    Path("stars").write_text(f"ra,dec,pmra,pmdec,name\r\n{rows}", encoding="utf-16", newline="")
+    assert set(converted("stars")["name"]) == {"Zoë 😀"}
+    Path("stars").write_text(f"ra,dec,pmra,pmdec,name\r\n{rows}", encoding="utf-16-le")
+    assert "byte-order mark" in refusal("convert", "stars", "-o", "out.csv")
+    Path("stars").write_text("# für Zoë\nra,dec,pmra,pmdec,name\n1,2,3,4,Al\n2,2,3,4,Zoë\n", encoding="cp1252")
+    assert "row 2, column 'name': the text is not UTF-8" in refusal("convert", "stars", "-o", "out.csv")
+    assert run_json("convert", "stars", "-o", "out.csv", "--keep=none")["stars"] == 2
 
 
 def test_the_query_has_the_patch_and_columns_that_we_read():

@@ -8,6 +8,27 @@ from pathlib import Path
 import pytest
 from program import BUILD, ROOT, TINY, cmake_value
 
+CALLS = """
+#include <iostream>
+int main() {
+  using namespace tidalbench;
+  studies::Settings settings{.streams = 2, .modes = {"guided"}};
+  settings.mock.field.stars = 3000;
+  settings.mock.stream = {.members = mock::Range{300, 300}, .spray = {.age_myr = 300}};
+  settings.finish();
+  std::cout << studies::run_study(settings, "a")["jobs"] << ' ' << studies::compare_studies("a", "a")["verdict"];
+  const mock::Mock sky = mock::make_mock(settings.mock, {7});
+  catalog::write_stars("a.h5", {sky.patch, sky.truth});
+  const detector::Prepared stars(sky.patch, settings.detect, settings.axis);
+  const detector::Window window = studies::members_window(sky.patch, sky.truth, settings);
+  const detector::Pass pass = detect(stars, window, settings.detect, {*cwola::make_trainer(), settings.training_key()});
+  std::cout << std::boolalpha << ' ' << (studies::run_survey({{"a.h5"}}, settings, "b")["purity"] > 0.9) << ' '
+            << (studies::detect_stream({sky.patch}, window, settings).passes[0].ranking.rows == pass.ranking.rows)
+            << ' ' << (studies::scan_patch({sky.patch}, settings).summary["p_value"] < 1e-6) << ' '
+            << studies::submit_study(settings, "a").is_null();
+}
+"""
+
 
 def call(*command):
     return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
@@ -35,6 +56,26 @@ def test_a_users_program_runs_its_own_detector_in_a_study_and_on_a_file():
     assert own["median_purity"] > own["chance_purity"]
     call("own/own_detector", "mock", "-o", "a.h5", *TINY)
     assert "purity" in call("own/own_detector", "detect", "a.h5", "-o", "a.csv", "--window=truth", "--mode=bluest")
+
+
+def test_a_program_has_each_header_that_the_docs_show_and_links_the_calls_of_a_study():
+    rows = re.findall(r"^\|.*\.hpp.*\| `tidalbench::\w+` \|$", (ROOT / "docs/architecture.md").read_text(), re.M)
+    headers = []
+    for row in rows:  # a bare name lies in the row's folder, or in that of the header before it
+        folder = Path(*re.findall(r"`(\w+)/`", row))
+        for name in re.findall(r"`([\w/]+\.hpp)`", row):
+            headers.append(Path(name) if "/" in name else folder / name)
+            folder = headers[-1].parent
+    assert len(headers) == 19
+    call("cmake", "--install", BUILD, "--prefix", "prefix")
+    Path("CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.22)\nproject(own CXX)\nfind_package(tidalbench REQUIRED)\n"
+        "add_executable(own own.cpp)\ntarget_link_libraries(own tidalbench::studies)\n"
+    )
+    Path("own.cpp").write_text("".join(f'#include "{header}"\n' for header in headers) + CALLS)
+    call("cmake", "-S", ".", "-B", "own", f"-DCMAKE_PREFIX_PATH={Path('prefix').resolve()}")
+    call("cmake", "--build", "own")
+    assert call("own/own").split() == ["2", '"undecided"', "true", "true", "true", "true"]
 
 
 @pytest.mark.skipif(cmake_value("nanoflann_INCLUDE_DIR") != "/usr/include", reason="these are not Debian's libraries")

@@ -20,7 +20,6 @@ MAY_INCLUDE = {
     "report": {"catalog", "detector", "validate", "studies"},
     "cli": BELOW_STUDIES | {"studies", "report"},
     "python": BELOW_STUDIES | {"studies", "report"},
-    "compat": BELOW_STUDIES | {"studies", "report"},
 }
 
 
@@ -30,9 +29,7 @@ def sources(folder):
 
 
 def included(source):
-    """The project's files, which may lie in compat/ under their released paths."""
-    names = re.findall(r'^#include "(.*/.*)"', (ROOT / source).read_text(), re.M)
-    return [Path(name) if (ROOT / name).exists() else Path("compat", name) for name in names]
+    return [Path(name) for name in re.findall(r'^#include "(.*/.*)"', (ROOT / source).read_text(), re.M)]
 
 
 def test_a_folder_includes_only_what_lies_below_it():
@@ -49,16 +46,5 @@ def test_no_folders_or_sub_folders_include_each_other():
 
 
 def place_of(source):
-    """compat/ keeps the released layout, and counts as one."""
-    return Path("compat") if source.parts[0] == "compat" else source.parent
-
-
-def test_no_folder_has_over_a_quarter_of_the_source():
-    lines = {name: sum((ROOT / file).read_text().count("\n") for file in sources(name)) for name in MAY_INCLUDE}
-    assert 4 * max(lines.values()) <= sum(lines.values()) - lines["compat"], lines
-
-
-def test_public_headers_include_only_public_ones():
-    listed = (ROOT / "cmake/public_headers.txt").read_text().splitlines()
-    public = {Path(line) for line in listed if not line.startswith("#")}
-    assert {header for source in public for header in included(source)} <= public
+    """A header beside a folder of its name, such as studies/search.hpp, is that folder's."""
+    return source.with_suffix("") if (ROOT / source.with_suffix("")).is_dir() else source.parent

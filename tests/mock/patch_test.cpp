@@ -142,7 +142,7 @@ TEST(Mock, TheFieldHasTheRealConesCountAndMotion) {
   settings.stream.members = Range{};
   settings.field.stars.reset();
   settings.patch = {.center = catalog::SkyPosition{45, 0}, .radius_deg = 1};
-  settings.gaia.release = DataRelease::kDr3;
+  settings.gaia.release = gaia_release("dr3");
   const catalog::Patch field = make_mock(settings, {1}).patch;
   EXPECT_NEAR(static_cast<double>(field.size()) / 4, 1114, 0.25 * 1114);
   EXPECT_NEAR(catalog::median(field.pmra), 3.17, 0.8);
@@ -171,12 +171,12 @@ TEST(Mock, InjectionFollowsARealPatch) {
 
 TEST(Errors, ArePyGaias) {
   const Magnitudes faint{20, 20, 20};
-  EXPECT_NEAR(typical_errors(DataRelease::kDr3, faint).parallax, 0.616, 1e-3);
-  EXPECT_NEAR(typical_errors(DataRelease::kDr3, faint).pmdec, 0.549, 1e-3);
-  EXPECT_NEAR(typical_errors(DataRelease::kDr2, faint).pmra, 1.208, 1e-3);
-  EXPECT_NEAR(typical_errors(DataRelease::kDr2, faint).color, std::hypot(0.0628, 0.1016), 1e-4);
-  EXPECT_NEAR(typical_errors(DataRelease::kDr5, faint).pmra, 0.527 * 0.29 * 0.616, 1e-3);
-  EXPECT_EQ(typical_errors(DataRelease::kNone, faint).pmra, 0);
+  EXPECT_NEAR(typical_errors(gaia_release("dr3"), faint).parallax, 0.616, 1e-3);
+  EXPECT_NEAR(typical_errors(gaia_release("dr3"), faint).pmdec, 0.549, 1e-3);
+  EXPECT_NEAR(typical_errors(gaia_release("dr2"), faint).pmra, 1.208, 1e-3);
+  EXPECT_NEAR(typical_errors(gaia_release("dr2"), faint).color, std::hypot(0.0628, 0.1016), 1e-4);
+  EXPECT_NEAR(typical_errors(gaia_release("dr5"), faint).pmra, 0.527 * 0.29 * 0.616, 1e-3);
+  EXPECT_EQ(typical_errors(gaia_release("none"), faint).pmra, 0);
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ MockSettings real_sky(catalog::SkyPosition center, double radius_deg) {
   MockSettings settings;
   settings.patch = {center, radius_deg};
   settings.sky = {"model", "model", "known"};
-  settings.gaia.release = DataRelease::kDr3;
+  settings.gaia.release = gaia_release("dr3");
   settings.field.stars = 2000;
   settings.stream.members = Range{};
   return settings;
@@ -27,9 +27,9 @@ catalog::Patch stars_labelled(const Mock& mock, const std::string& name) {
 }
 
 TEST(Scanning, HasGaiasTransitsAndAPartOfItGivesTheSame) {
-  EXPECT_NEAR(ScanningLaw(DataRelease::kDr2).typical().transits, 26, 1.5);
-  EXPECT_NEAR(ScanningLaw(DataRelease::kDr4).typical().transits, 83, 4);
-  const ScanningLaw law(DataRelease::kDr3);
+  EXPECT_NEAR(ScanningLaw(gaia_release("dr2")).typical().transits, 26, 1.5);
+  EXPECT_NEAR(ScanningLaw(gaia_release("dr4")).typical().transits, 83, 4);
+  const ScanningLaw law(gaia_release("dr3"));
   EXPECT_NEAR(law.at(catalog::unit_vector({45, 0.6})).transits, 23, 3);
   for (const catalog::SkyPosition place : {catalog::SkyPosition{150, 35}, {0, 90}}) {
     const Eigen::Vector3d direction = catalog::unit_vector(place);
@@ -54,7 +54,7 @@ TEST(Scanning, SystematicsHaveThePublishedCovariance) {
   std::vector<double> parallaxes, squares, near, far;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     catalog::Random random({seed}, catalog::Stage::kFieldErrors);
-    const ScannedGaia gaia({DataRelease::kDr3}, {.systematics = true}, {0, 0}, 20, 1, {seed});
+    const ScannedGaia gaia({gaia_release("dr3")}, {.systematics = true}, {0, 0}, 20, 1, {seed});
     for (int i = 0; i < 300; ++i) {
       const double ra = random.uniform(-12, 12), dec = random.uniform(-15, 3);
       const auto bias_at = [&](double north) {

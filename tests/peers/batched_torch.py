@@ -1,7 +1,7 @@
 """A peer of the CUDA kernel: many `fast` networks as batched products in PyTorch, with a step captured in a CUDA graph.
 
-Usage: batched_torch.py DEVICE SECONDS NETWORKS... Prints the samples a second of the best count of networks. It is handed
-its batch ready-made, may use TF32, and is not timed while it warms up or is captured.
+Usage: batched_torch.py DEVICE SECONDS NETWORKS... Prints the samples a second of the best count of networks. It is
+handed its batch ready-made, may use TF32, and is not timed while it warms up or is captured.
 """
 
 import sys

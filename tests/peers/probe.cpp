@@ -9,7 +9,7 @@
 #include "mock/flybys.hpp"
 #include "mock/mock.hpp"
 #include "studies/process.hpp"
-#include "studies/settings/settings.hpp"
+#include "studies/study/mocks.hpp"
 
 namespace {
 
@@ -124,6 +124,12 @@ Json answer_to(const Json& request) {
   if (ask == "perturbed") return perturbed(settings, request.at("count"));
   if (ask == "arc") return best_arc(settings);
   const studies::Stopwatch clock;
+  if (ask == "star_by_star") {
+    settings.mock.field.in_blocks = false;
+    catalog::write_stars(request.at("file").get<std::string>(),
+                         studies::star_file_of(studies::mock_for(0, false, settings, nullptr)));
+    return {};
+  }
   if (ask == "read_seconds") {
     static_cast<void>(catalog::read_stars(request.at("file").get<std::string>()));
   } else if (ask == "mock_seconds") {

@@ -10,6 +10,11 @@ from common import BUILD, print_table, real_file, tidalbench
 
 SMALL = {"field.stars": 60000, "stream.members": 300, "study.empty_patches": 0, "study.streams_at_once": 4}
 TRAINERS = {"cpu": "fused", "cuda": "the CUDA kernel", "torch": "libtorch"}
+SEEDS = {"cpu": [1001, *range(1004, 1011)], "cuda": [1002], "torch": [1003]}
+
+
+def span(values: list[float]) -> str:
+    return f"{min(values):.3f}" + (f" to {max(values):.3f}" if len(values) > 1 else "")
 
 
 def choosing(backend: str) -> list[str]:
@@ -34,19 +39,15 @@ def corridor(folder: Path, backend: str, seeds: range) -> list[str]:
 def main() -> None:
     os.environ["LD_LIBRARY_PATH"] = str(BUILD / "stand-in")
     with tempfile.TemporaryDirectory() as name:
-        runs = {
-            run: purities(Path(name), *run) for run in [("cpu", 1000), ("cpu", 1001), ("cuda", 1002), ("torch", 1003)]
-        }
-        first = runs["cpu", 1000]
-        print_table(
-            ["mode", "trainer", "training seed", "mean purity", "r.m.s. change of a stream from the first"],
-            (
-                [mode, TRAINERS[backend], seed, f"{own[mode].mean():.3f}", f"{change:.3f}"]
-                for mode in ["two-pass", "refined"]
-                for (backend, seed), own in runs.items()
-                for change in [((own - first)[mode] ** 2).mean() ** 0.5]
-            ),
-        )
+        first = purities(Path(name), "cpu", 1000)
+        rows = []
+        for backend, seeds in SEEDS.items():
+            runs = [purities(Path(name), backend, seed) for seed in seeds]
+            for mode in ["two-pass", "refined"]:
+                means = [run[mode].mean() for run in runs]
+                changes = [((run - first)[mode] ** 2).mean() ** 0.5 for run in runs]
+                rows.append([mode, TRAINERS[backend], len(runs), span(means), span(changes)])
+        print_table(["mode", "trainer", "seeds", "mean purity", "r.m.s. change of a stream from seed 1000"], rows)
         print_table(
             ["`refined` in the GD-1 corridor", "seeds", "mean purity", "standard deviation"],
             (corridor(Path(name), *run) for run in [("cpu", range(1000, 1020)), ("cuda", range(1000, 1005))]),

@@ -12,12 +12,11 @@ namespace {
 using detector::Pass;
 using tests::ToySky;
 
-catalog::Column nearest_in_motion(const catalog::Patch& stars, const Json& window,
-                                  const cwola::Progress& /*progress*/) {
+ScoreTable nearest_in_motion(const catalog::Patch& stars, const Json& window, const cwola::Progress& /*progress*/) {
   catalog::Column scores;
   for (std::size_t i = 0; i < stars.size(); ++i)
     scores.push_back(-std::hypot(stars.mu_phi[i] - 4, stars.mu_lambda[i] - window["center"].get<double>()));
-  return scores;
+  return {{"score", scores}};
 }
 
 class EachMode : public testing::TestWithParam<std::string> {
@@ -27,12 +26,12 @@ class EachMode : public testing::TestWithParam<std::string> {
     const detector::DetectSettings settings{.features = std::move(features), .top = 100, .training = {.effort = 0.3}};
     const detector::Prepared stars(sky.patch, settings, detector::Axis::kMuLambda);
     return ModeRunner({stars, settings, {-8, 2}, tests::toy_training()}, 1, std::array{mode},
-                      {&sky.truth, as_search(nearest_in_motion)})
+                      {&sky.truth, nearest_in_motion})
         .run(mode)
         .best();
   }
 
-  Mode mode = mode_named(GetParam());
+  std::string mode = GetParam();
   ToySky toy{500, 5000};
 };
 INSTANTIATE_TEST_SUITE_P(Modes, EachMode, testing::ValuesIn(mode_names()), [](const auto& mode) {
@@ -93,14 +92,6 @@ TEST_P(EachMode, RefusesTheLabelAndWhatGivesItAway) {
   for (const char* feature : {"member", "mu_lambda", "pmdec"}) EXPECT_REFUSED(search(toy, {"phi", feature}), "label");
 }
 
-TEST(Modes, TheConstantsAreTheirPlacesInTheList) {
-  std::string names;
-  for (const Mode mode : {Mode::kOnePass, Mode::kTwoPass, Mode::kGuided, Mode::kNarrow, Mode::kWide,
-                          Mode::kTwoPassOracle, Mode::kSupervised, Mode::kBlind, Mode::kExternal})
-    names += name_of(mode) + ' ';
-  EXPECT_EQ(names, "one-pass two-pass guided narrow wide two-pass-oracle supervised blind external ");
-}
-
 /// A blind search that gives the p-values of a list in turn. It fails in place of a NaN.
 class Scripted final : public detector::Detector {
  public:
@@ -121,7 +112,7 @@ class Scripted final : public detector::Detector {
 /// On one thread the patches come in the order: stream 0, empty 0, stream 1, empty 1, and so on.
 StudyResult scripted_study(const std::string& name, const std::vector<double>& p_values, const std::string& folder) {
   add_mode(name, std::make_shared<Scripted>(p_values));
-  Settings settings{.streams = 12, .modes = {mode_named(name)}};
+  Settings settings{.streams = 12, .modes = {name}};
   settings.mock.field.stars = 300;
   settings.mock.stream = {.members = mock::Range{20, 20}, .spray = {.age_myr = 100}};
   settings.finish();
@@ -143,7 +134,7 @@ TEST(FalseAlarms, ThatRiseAreARegressionAndThatFallAreNot) {
   const tests::Scratch folder;
   static_cast<void>(scripted_study("quiet", {0.001, 1}, folder / "quiet"));
   static_cast<void>(scripted_study("loud", {0.001}, folder / "loud"));
-  const Contest rise = compare_folders(folder / "quiet", folder / "loud").contests.at(0);
+  const ModeComparison rise = compare_folders(folder / "quiet", folder / "loud").modes.at(0);
   EXPECT_EQ(std::pair(rise.false_alarms.value().baseline, rise.false_alarms.value().change.value), std::pair(0.0, 1.0));
   EXPECT_EQ(rise.verdict, validate::Verdict::kRegression);
   EXPECT_EQ(compare_folders(folder / "loud", folder / "quiet").verdict, validate::Verdict::kHolds);
@@ -168,10 +159,10 @@ class Distracted final : public detector::Detector {
 TEST(Modes, ABlindOneIsMeasuredByTheDetectionThatIsTheStream) {
   const tests::Scratch folder;
   add_mode("distracted", std::make_shared<Distracted>());
-  Settings settings{.streams = 1, .modes = {mode_named("distracted")}, .empty_patches = 0};
+  Settings settings{.streams = 1, .modes = {"distracted"}, .empty_patches = 0};
   settings.mock.field.stars = 100;
   settings.mock.stream = {.members = mock::Range{120, 120}, .spray = {.age_myr = 100}};
-  settings.mock.gaia.release = mock::DataRelease::kNone;
+  settings.mock.gaia.release = mock::gaia_release("none");
   const PointResult point = run_jobs(settings, Folder(folder / "a")).points.at(0);
   EXPECT_EQ(point.modes.at(0).at_n.high_purity, 1);
   EXPECT_EQ(point.streams.at(0).modes.at("distracted").p_value, 1e-3);

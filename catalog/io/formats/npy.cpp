@@ -32,8 +32,8 @@ struct NpyColumn {
       return binary_cell(data, {kind == 'f' ? kReal : (kind == 'i' ? kSigned : kUnsigned), bytes, big_endian});
     letters.assign(data, kind == 'S' ? bytes : 0);
     for (std::size_t at = 0; kind == 'U' && at < bytes; at += 4)
-      append_utf8(letters,
-                  static_cast<char32_t>(std::get<std::int64_t>(binary_cell(data + at, {kUnsigned, 4, big_endian}))));
+      letters +=
+          utf8_of(static_cast<char32_t>(std::get<std::int64_t>(binary_cell(data + at, {kUnsigned, 4, big_endian}))));
     return std::string_view(letters.c_str());
   }
 };

@@ -2,7 +2,7 @@
 
 #include <fast_float/fast_float.h>
 
-#include <cstring>
+#include <charconv>
 
 #include "base/text.hpp"
 
@@ -19,52 +19,11 @@ std::vector<std::string_view> pieces_of(std::string_view text) {
   return pieces;
 }
 
-/// Appends the digits at `at` to `value`, and returns where they end. The line's end stops it at the latest.
-const char* after_digits(const char* at, std::uint64_t& value) {
-  for (; *at >= '0' && *at <= '9'; ++at) value = 10 * value + static_cast<unsigned>(*at - '0');
-  return at;
-}
-
-bool starts_with_eight_digits(const char* text) {
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, text, 8);
-  return (((bytes + 0x4646464646464646U) | (bytes - 0x3030303030303030U)) & 0x8080808080808080U) == 0;
-}
-
-/// Joins neighbours in turn: digits to pairs, pairs to fours, fours to the eight.
-std::uint64_t value_of_eight_digits(const char* text) {
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, text, 8);
-  bytes &= 0x0F0F0F0F0F0F0F0FU;
-  bytes = (10 * bytes + (bytes >> 8U)) & 0x00FF00FF00FF00FFU;
-  bytes = (100 * bytes + (bytes >> 16U)) & 0x0000FFFF0000FFFFU;
-  return (10000 * bytes + (bytes >> 32U)) & 0xFFFFFFFFU;
-}
-
 /// Where the number that starts at `from` ends; null if none does.
 const char* after_number(const char* from, const char* end, Field field, Record& record) {
   if (field == kSourceId) {
-    std::uint64_t id = 0;
-    const char* stop = from;
-    for (; end - stop >= 8 && starts_with_eight_digits(stop); stop += 8)
-      id = 100'000'000 * id + value_of_eight_digits(stop);
-    stop = after_digits(stop, id);
-    record.id = static_cast<std::int64_t>(id);
-    return stop > from && stop - from <= 19 && record.id >= 0 ? stop : nullptr;
-  }
-  // A short decimal is the quotient of two exact doubles (Clinger 1990). This takes half the time of the general
-  // parser.
-  constexpr std::array kTens{1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8};
-  const int negative = *from == '-' ? 1 : 0;
-  std::uint64_t digits = 0;
-  const char* point = after_digits(from + negative, digits);
-  if (*point == '.' && point - from < 8 && !(end - point > 9 && starts_with_eight_digits(point + 1))) {
-    const char* stop = after_digits(point + 1, digits);
-    if (stop > point + 1 && *stop != 'e' && *stop != 'E') {
-      record.values[field] =
-          static_cast<double>(static_cast<std::int64_t>(digits)) / kTens[stop - point - 1] * (1 - 2 * negative);
-      return stop;
-    }
+    const auto whole = std::from_chars(from, end, record.id);
+    return whole.ec == std::errc() && *from != '-' ? whole.ptr : nullptr;
   }
   const auto real = fast_float::from_chars(from, end, record.values[field]);
   return real.ec == std::errc() ? real.ptr : nullptr;

@@ -145,7 +145,7 @@ Cell VoRows::cell_in(std::size_t column, std::string_view bytes) {
   if (field.datatype == "unicodeChar") {
     std::string text;
     for (std::size_t at = 0; at < bytes.size(); at += 2)
-      append_utf8(text, static_cast<char32_t>(std::get<std::int64_t>(binary_cell(&bytes[at], {kUnsigned, 2, true}))));
+      text += utf8_of(static_cast<char32_t>(std::get<std::int64_t>(binary_cell(&bytes[at], {kUnsigned, 2, true}))));
     return text_cell(column, text.c_str());
   }
   if (field.text() || field.datatype == "boolean") return text_cell(column, bytes.substr(0, bytes.find('\0')));

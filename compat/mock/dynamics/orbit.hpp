@@ -1,7 +1,0 @@
-#pragma once
-
-#include "galaxy/orbit.hpp"
-
-namespace tidalbench::mock {
-using namespace galaxy;
-}

@@ -1,7 +1,0 @@
-#pragma once
-
-#include "galaxy/sorted_table.hpp"
-
-namespace tidalbench::mock {
-using namespace galaxy;
-}

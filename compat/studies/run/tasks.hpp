@@ -1,4 +1,0 @@
-#pragma once
-
-#include "studies/folders/tasks.hpp"
-#include "studies/run/folder.hpp"

@@ -1,4 +1,0 @@
-#pragma once
-
-#include "studies/config/settings.hpp"
-#include "studies/search/layout.hpp"

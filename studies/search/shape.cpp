@@ -1,0 +1,49 @@
+#include "studies/search/shape.hpp"
+
+#include "base/text.hpp"
+#include "detector/segments.hpp"
+
+namespace tidalbench::studies {
+namespace {
+
+std::vector<catalog::Rotated> stars_in_frame(const catalog::Patch& stars, const catalog::SkyFrame& frame) {
+  const bool moving = !stars.pmra.empty() && !stars.pmdec.empty();
+  std::vector<catalog::Rotated> turned;
+  turned.reserve(stars.size());
+  for (std::size_t i = 0; i < stars.size(); ++i)
+    turned.push_back(frame.from_icrs(moving ? stars.icrs(i) : catalog::Icrs{stars.ra[i], stars.dec[i], NAN, NAN}));
+  return turned;
+}
+
+bool along_gd1(const catalog::Patch& stars) {
+  const auto near = std::ranges::count_if(stars_in_frame(stars, catalog::SkyFrame::gd1()), [](const auto& star) {
+    return std::abs(star.lambda) < 3 && star.phi > -100 && star.phi < 25;
+  });
+  return 3 * static_cast<std::size_t>(near) > 2 * stars.size();
+}
+
+}  // namespace
+
+catalog::Patch marked_members(const catalog::StarFile& stars, std::string_view way_to_keep, const Notes& notes) {
+  catalog::Rows rows = catalog::all_rows(stars.patch.size());
+  const std::size_t others =
+      std::erase_if(rows, [&](catalog::Row row) { return stars.truth && stars.truth->member[row] == 0; });
+  if (others > 0)
+    notes(fmt::format("{} stars that are not marked as members are left out; {} keeps them", others, way_to_keep));
+  return catalog::take(stars.patch, rows);
+}
+
+StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_name,
+                          std::vector<std::pair<double, double>> slices) {
+  if (frame_name != "auto" && frame_name != "gd1" && frame_name != "fit")
+    throw InputError("the frame is '{}'; it must be auto, gd1 or fit", excerpt(frame_name));
+  const catalog::Rows rows = catalog::placed_rows(all);
+  const catalog::Patch stars = catalog::take(all, rows);
+  const bool gd1 = frame_name == "gd1" || rows.empty() || (frame_name == "auto" && along_gd1(stars));
+  const catalog::SkyFrame frame = gd1 ? catalog::SkyFrame::gd1() : detector::fit_great_circle(stars, 3);
+  if (gd1 && slices.empty()) slices = {{-40, -30}, {-20, -10}};
+  return {validate::measure_morphology(stars_in_frame(stars, frame), slices), gd1,
+          catalog::sky_position(frame.rotation().row(2)), catalog::sky_position(frame.rotation().row(0))};
+}
+
+}  // namespace tidalbench::studies
