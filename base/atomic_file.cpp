@@ -18,15 +18,15 @@ namespace {
 
 constexpr std::string_view kTemporaryPrefix = ".tidalbench-";
 
-/// Alike for the processes that know each other by their numbers: those of one boot and one namespace.
+/// A prefix shared by the processes that see the same process ids: those of one boot and one PID namespace.
 const std::string& prefix_of_this_machine() {
   static const std::string kPrefix = [] {
     std::string boot;
     std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
     std::error_code unknown;
-    const std::string space = std::filesystem::read_symlink("/proc/self/ns/pid", unknown);
+    const std::string pid_namespace = std::filesystem::read_symlink("/proc/self/ns/pid", unknown);
     const std::size_t machine =
-        boot.empty() || unknown ? std::random_device()() : std::hash<std::string>()(boot + space);
+        boot.empty() || unknown ? std::random_device()() : std::hash<std::string>()(boot + pid_namespace);
     return fmt::format("{}{:016x}-", kTemporaryPrefix, machine);
   }();
   return kPrefix;
@@ -41,14 +41,14 @@ std::string temporary_name() {
 bool is_abandoned(const std::filesystem::path& path) {
   const std::string name = path.filename();
   if (!name.starts_with(kTemporaryPrefix)) return false;
-  if (const std::string& ours = prefix_of_this_machine(); name.starts_with(ours)) {
+  if (const std::string& prefix = prefix_of_this_machine(); name.starts_with(prefix)) {
     pid_t process = 0;
-    std::from_chars(name.data() + ours.size(), name.data() + name.size(), process);
+    std::from_chars(name.data() + prefix.size(), name.data() + name.size(), process);
     return process > 0 && kill(process, 0) != 0 && errno == ESRCH;
   }
-  std::error_code gone;
-  const auto changed = std::filesystem::last_write_time(path, gone);
-  return !gone && std::filesystem::file_time_type::clock::now() - changed > std::chrono::weeks(1);
+  std::error_code error;
+  const auto changed = std::filesystem::last_write_time(path, error);
+  return !error && std::filesystem::file_time_type::clock::now() - changed > std::chrono::weeks(1);
 }
 
 AtomicFile::AtomicFile(std::filesystem::path target) : target_(std::move(target)) {
@@ -72,7 +72,7 @@ AtomicFile::~AtomicFile() {
 
 void AtomicFile::write(std::string_view bytes) {
   if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail();
-  // The disk starts on a large piece while the next is copied.
+  // Start the write-back of a large block now, so that it overlaps the copying of the next block.
   constexpr std::size_t kLarge = std::size_t{1} << 20U;
   if (bytes.size() >= kLarge) sync_file_range(fileno(file_), 0, 0, SYNC_FILE_RANGE_WRITE);
 }

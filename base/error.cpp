@@ -8,9 +8,9 @@ namespace tidalbench {
 
 Notes each_once(Notes notes) {
   return [notes = std::move(notes), mutex = std::make_shared<std::mutex>(),
-          said = std::make_shared<std::set<std::string>>()](const std::string& note) {
+          seen = std::make_shared<std::set<std::string>>()](const std::string& note) {
     const std::scoped_lock lock(*mutex);
-    if (said->insert(note).second) notes(note);
+    if (seen->insert(note).second) notes(note);
   };
 }
 

@@ -1,4 +1,4 @@
-// The error that a user can mend.
+// Errors in a user's input, and warnings.
 #pragma once
 
 #include <fmt/format.h>
@@ -22,7 +22,7 @@ class InputError : public std::runtime_error {
 using Notes = std::function<void(const std::string&)>;
 
 inline void ignore_notes(const std::string& /*note*/) {}
-/// Passes each remark on only the first time, and from one thread at a time.
+/// Wraps `notes` so that each distinct remark is passed on once, and from one thread at a time.
 [[nodiscard]] Notes each_once(Notes notes);
 
 }  // namespace tidalbench

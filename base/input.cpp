@@ -28,19 +28,19 @@ ByteReader::ByteReader(const std::filesystem::path& path) : name_(path.string())
 std::size_t ByteReader::append_to(std::string& buffer, std::size_t count) {
   const std::size_t before = buffer.size();
   buffer.resize(before + count);
-  const std::size_t got = gzfread(buffer.data() + before, 1, count, file_.get());
-  buffer.resize(before + got);
+  const std::size_t bytes_read = gzfread(buffer.data() + before, 1, count, file_.get());
+  buffer.resize(before + bytes_read);
   int status = Z_OK;
   gzerror(file_.get(), &status);
   if (status == Z_ERRNO) throw InputError("{}: cannot read: {}", name_, std::generic_category().message(errno));
   if (status != Z_OK) throw InputError("{}: its gzip data are damaged or cut short", name_);
-  total_ += got;
+  total_ += bytes_read;
   if (total_ > kMaxUnzippedBytes) throw InputError("{}: is past the limit of {} GiB", name_, kMaxUnzippedBytes >> 30U);
   if (total_ > kUncheckedBytes && total_ > kMaxZipRatio * static_cast<std::uint64_t>(gzoffset(file_.get()))) {
     throw InputError("{}: unzips to over the limit of {} times its size, which no star table does", name_,
                      kMaxZipRatio);
   }
-  return got;
+  return bytes_read;
 }
 
 bool ByteReader::gzipped() const { return gzdirect(file_.get()) == 0; }

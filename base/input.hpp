@@ -55,12 +55,12 @@ class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path);
 
-  /// Before any line is read: the start of the text, which need not end with a line.
+  /// The first chunk of the text, which may end within a line. Call it before any line is read.
   [[nodiscard]] std::string_view head() const { return std::string_view(buffer_).substr(start_); }
   /// The next line without its end; valid until the next call.
   [[nodiscard]] std::optional<std::string_view> next();
   /// The whole lines that come next, with their ends: about `bytes` of them, or none if the first is longer. Valid
-  /// until the next call of this or of `next`.
+  /// until the next call of `ahead` or `next`.
   [[nodiscard]] std::string_view ahead(std::size_t bytes);
   /// Reads about `bytes` past the `lines` that `ahead` gave, which stay valid: other threads may parse them meanwhile.
   void read_beyond(std::string_view lines, std::size_t bytes);
@@ -77,7 +77,7 @@ class LineReader {
  private:
   bool refill();
   bool read_into(std::string& text);
-  /// Turns the bytes from this place on into UTF-8 with plain line ends.
+  /// Converts `text`, from the offset `from` on, to UTF-8 with "\n" line ends.
   void decode(std::string& text, std::size_t from);
 
   ByteReader bytes_;
@@ -86,7 +86,7 @@ class LineReader {
   std::string undecoded_;
   std::string buffer_;
   std::size_t start_ = 0;
-  /// What `read_beyond` has read: the text from this place of `buffer_` on.
+  /// The text that `read_beyond` has read ahead. It continues `buffer_` from the offset `spare_from_`.
   std::string spare_;
   std::optional<std::size_t> spare_from_;
   std::size_t line_ = 0;

@@ -1,4 +1,4 @@
-// Room for a long column.
+// Memory allocation for long columns.
 #pragma once
 
 #include <sys/mman.h>
@@ -7,8 +7,8 @@
 
 namespace tidalbench {
 
-/// As `reserve`, in huge pages where the kernel gives them. Faulting in small ones is a quarter of the time to read a
-/// file.
+/// `cells.reserve(count)`, in huge pages where the kernel gives them. With small pages, page faults take a quarter of
+/// the time to read a file.
 void reserve_large(auto& cells, std::size_t count) {
   constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   cells.reserve(count);

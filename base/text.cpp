@@ -128,7 +128,7 @@ std::vector<std::string> pickled_names(std::string_view pickle) {
 }
 
 std::string nearest_word(std::string_view word, std::span<const std::string> choices) {
-  // "top" is nearer to "detect.top" than its edits say, so a choice's last part competes too.
+  // "top" is a likely slip for "detect.top" despite their edit distance, so the part after the last dot is tried too.
   const auto distance = [&](const std::string& choice) {
     return std::min(edit_distance(word, choice), 1 + edit_distance(word, choice.substr(choice.rfind('.') + 1)));
   };
