@@ -1,4 +1,4 @@
-// The Galaxy's rest frame, and what the Sun sees of it.
+// The Galactocentric frame, and its transformation to and from heliocentric observables.
 #pragma once
 
 #include <Eigen/Core>

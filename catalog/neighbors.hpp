@@ -8,7 +8,7 @@
 
 namespace tidalbench::catalog {
 
-/// A k-d tree of unit vectors, which knows no pole and no wrap in RA.
+/// A k-d tree of unit vectors, so that the poles and the wrap in RA need no special handling.
 class SkyNeighbors {
  public:
   struct Neighbor {

@@ -18,9 +18,10 @@ void copy_rows(const Patch& from, std::span<const Row> rows, Patch& to) {
   to.others = take(from.others, rows);
 }
 
-/// A column that is absent takes the other's kind.
+/// Appends `added` to `column`. If either of the two is absent, it is filled with missing values of the other's type.
 void extend(NamedColumn& column, std::size_t rows, NamedColumn added, std::size_t more_rows) {
-  const bool whole = column.values.size() == column.integers.size() && added.values.size() == added.integers.size();
+  const bool all_integers =
+      column.values.size() == column.integers.size() && added.values.size() == added.integers.size();
   const bool text = !column.text.empty() || !added.text.empty();
   for (auto [part, count] : {std::pair{&column, rows}, {&added, more_rows}}) {
     std::vector<std::string> words = std::move(part->text);
@@ -28,7 +29,7 @@ void extend(NamedColumn& column, std::size_t rows, NamedColumn added, std::size_
     words.resize(text ? count : 0);
     part->text = std::move(words);
     part->values.resize(text ? 0 : count, NAN);
-    part->integers.resize(whole && !text ? count : 0, kMissingInteger);
+    part->integers.resize(all_integers && !text ? count : 0, kMissingInteger);
   }
   std::ranges::copy(added.values, std::back_inserter(column.values));
   std::ranges::copy(added.integers, std::back_inserter(column.integers));
@@ -44,16 +45,16 @@ std::string NamedColumn::text_at(std::size_t row) const {
 }
 
 const ColumnSpec* find_column(std::string_view name) {
-  const auto* found = std::ranges::find(kColumns, name, &ColumnSpec::name);
-  return found == kColumns.end() ? nullptr : found;
+  const auto found = std::ranges::find(kColumns, name, &ColumnSpec::name);
+  return found == kColumns.end() ? nullptr : &*found;
 }
 
 void set_center(Patch& patch, SkyPosition center) {
   patch.center = center;
   const SkyFrame frame = SkyFrame::patch(center);
-  const std::array turned{&patch.phi, &patch.lambda, &patch.mu_phi, &patch.mu_lambda};
+  const std::array rotated_columns{&patch.phi, &patch.lambda, &patch.mu_phi, &patch.mu_lambda};
 #pragma omp parallel for if (patch.size() > 20000)
-  for (Column* column : turned) {
+  for (Column* column : rotated_columns) {
     reserve_large(*column, patch.size());
     column->resize(patch.size());
   }

@@ -22,16 +22,16 @@ using Rows = std::vector<Row>;
 
 inline constexpr std::int64_t kMissingInteger = std::numeric_limits<std::int64_t>::min();
 
-/// Numbers, or text.
+/// A column of numbers or of text.
 struct NamedColumn {
   std::string name, unit;
   Column values;
-  /// Beside `values`, where all are whole: they may be too long for a double.
+  /// An exact copy of `values` if all are integers, since a double cannot hold every 64-bit integer. Otherwise empty.
   std::vector<std::int64_t> integers;
-  /// In place of those. A missing one is empty.
+  /// Filled instead of `values` and `integers` for a column of text. A missing value is an empty string.
   std::vector<std::string> text;
 
-  /// As a file would have it; empty where it is missing.
+  /// The cell as it would be written to a text file; empty if the value is missing.
   [[nodiscard]] std::string text_at(std::size_t row) const;
 };
 
@@ -57,12 +57,12 @@ struct ColumnSpec {
   std::string_view unit;
   /// Null for a column that a Patch keeps among its `others`, or not at all.
   Column Patch::*values = nullptr;
-  /// What else files call it, between blanks and in order of preference.
+  /// Other names that files use for the column, separated by blanks and in order of preference.
   std::string_view spellings;
-  /// A value beyond ±`limit` is refused, as not being `meaning`.
+  /// A value beyond ±`limit` is refused, with a message that it is not `meaning`.
   double limit = std::numeric_limits<double>::infinity();
   std::string_view meaning;
-  /// kComputed is never read from a file, and kApart is not among the columns of reals.
+  /// A kComputed column is never read from a file. A kApart column (source_id) is read, but not stored as doubles.
   enum class Origin { kRead, kComputed, kApart } origin = Origin::kRead;
 };
 
@@ -104,20 +104,16 @@ inline constexpr std::array kColumnTable = std::to_array<ColumnSpec>({
 });
 
 /// The columns that are members of Patch, in the order of output files.
-inline constexpr std::array<ColumnSpec, 17> kColumns = [] {
-  std::array<ColumnSpec, 17> members;
-  std::copy_n(kColumnTable.begin(), members.size(), members.begin());
-  return members;
-}();
+inline constexpr std::span<const ColumnSpec, 17> kColumns = std::span(kColumnTable).first<17>();
 
-/// Columns that tell who is a member. A reader keeps them out of a Patch, so that no detector is given them.
+/// Columns that reveal membership. A reader keeps them out of a Patch, so that no detector is given them.
 inline constexpr std::array<std::string_view, 7> kTellingColumns{
     "member", "input_member", "stream", "background_id", "member_distance", "new_member", "known_object"};
 
-/// The one of kColumns that has this name, or null.
+/// The entry of kColumns that has this name, or null.
 [[nodiscard]] const ColumnSpec* find_column(std::string_view name);
 
-/// Where a column is absent or has a gap, `otherwise`.
+/// The value in `row`, or `otherwise` if the column is absent or the value is missing.
 [[nodiscard]] inline double value_or(const Column& column, std::size_t row, double otherwise) {
   return column.empty() || std::isnan(column[row]) ? otherwise : column[row];
 }
@@ -148,10 +144,9 @@ template <class T>
 /// As `take`, in place, with one column of spare memory.
 void keep(Patch& patch, std::span<const Row> rows);
 
-/// Adds the stars of `more`, which leaves the patch without a centre. A column that one of them lacks is filled with
-/// NaN.
+/// Appends the stars of `more` and clears the centre. A column that only one patch has is padded with NaN.
 void append(Patch& patch, Patch more);
-/// The same for columns that have `rows`, and `more_rows`. Numbers that meet text become text.
+/// Appends `more`, of `more_rows` rows, to `columns`, of `rows` rows. Numbers joined with text are converted to text.
 void append(std::vector<NamedColumn>& columns, std::size_t rows, std::vector<NamedColumn> more, std::size_t more_rows);
 
 }  // namespace tidalbench::catalog

@@ -9,7 +9,7 @@
 
 namespace tidalbench::catalog {
 
-/// What a sequence is used for. The numbers enter the counter: changing one changes every stored seed's mock.
+/// What a sequence is used for. The values enter the Philox counter, so changing any of them changes existing mocks.
 enum class Stage : std::uint64_t {
   kProgenitor = 1,
   kRelease = 2,
@@ -88,7 +88,7 @@ class Random {
     }
   }
 
-  /// Fisher–Yates. Unlike std::shuffle, it gives one order with every standard library.
+  /// Fisher–Yates. Unlike std::shuffle, it gives the same order with every standard library.
   template <class T>
   void shuffle(std::vector<T>& items) {
     for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);

@@ -70,34 +70,26 @@ Eigen::Matrix3d passive_rotation(int axis, double angle_deg) {
 }
 
 SkyFrame SkyFrame::patch(SkyPosition center) {
-  SkyFrame frame;
-  frame.rotation_ = passive_rotation(1, -center.dec) * passive_rotation(2, center.ra);
-  return frame;
+  return SkyFrame(passive_rotation(1, -center.dec) * passive_rotation(2, center.ra));
 }
 
 SkyFrame SkyFrame::about(const Eigen::Vector3d& pole, const Eigen::Vector3d& origin) {
-  SkyFrame frame;
   const Eigen::Vector3d z = pole.normalized();
   const Eigen::Vector3d y = z.cross(origin).normalized();
-  frame.rotation_ << y.cross(z).transpose(), y.transpose(), z.transpose();
-  return frame;
+  return SkyFrame((Eigen::Matrix3d() << y.cross(z).transpose(), y.transpose(), z.transpose()).finished());
 }
 
 SkyFrame SkyFrame::galactic() {
   // astropy's pole and node are in FK5 J2000, which differs from ICRS by the frame bias of USNO Circular 179.
   constexpr double kMas = 1 / 3.6e6;
-  SkyFrame frame;
-  frame.rotation_ = passive_rotation(2, 180 - 122.9319185680026) * passive_rotation(1, 90 - 27.12825118085622) *
-                    passive_rotation(2, 192.8594812065348) * passive_rotation(0, 19.9 * kMas) *
-                    passive_rotation(1, 9.1 * kMas) * passive_rotation(2, -22.9 * kMas);
-  return frame;
+  return SkyFrame(passive_rotation(2, 180 - 122.9319185680026) * passive_rotation(1, 90 - 27.12825118085622) *
+                  passive_rotation(2, 192.8594812065348) * passive_rotation(0, 19.9 * kMas) *
+                  passive_rotation(1, 9.1 * kMas) * passive_rotation(2, -22.9 * kMas));
 }
 
 SkyFrame SkyFrame::ecliptic() {
   constexpr double kObliquityDeg = 23.4392911;
-  SkyFrame frame;
-  frame.rotation_ = passive_rotation(0, kObliquityDeg);
-  return frame;
+  return SkyFrame(passive_rotation(0, kObliquityDeg));
 }
 
 Eigen::Vector3d even_direction(int index, int count) {
@@ -105,17 +97,15 @@ Eigen::Vector3d even_direction(int index, int count) {
 }
 
 SkyFrame SkyFrame::gd1() {
-  SkyFrame frame;
-  frame.rotation_ << -0.4776303088, -0.1738432154, 0.8611897727,  //
-      0.510844589, -0.8524449229, 0.111245042,                    //
-      0.7147776536, 0.4930681392, 0.4959603976;
-  return frame;
+  return SkyFrame(Eigen::Matrix3d{{-0.4776303088, -0.1738432154, 0.8611897727},
+                                  {0.510844589, -0.8524449229, 0.111245042},
+                                  {0.7147776536, 0.4930681392, 0.4959603976}});
 }
 
 Rotated SkyFrame::from_icrs(const Icrs& star) const {
   const SkyVector vector = to_vector(star);
-  const Icrs turned = catalog::to_icrs({rotation_ * vector.direction, rotation_ * vector.motion});
-  return {turned.ra > 180 ? turned.ra - 360 : turned.ra, turned.dec, turned.pmra, turned.pmdec};
+  const Icrs rotated = catalog::to_icrs({rotation_ * vector.direction, rotation_ * vector.motion});
+  return {rotated.ra > 180 ? rotated.ra - 360 : rotated.ra, rotated.dec, rotated.pmra, rotated.pmdec};
 }
 
 Icrs SkyFrame::to_icrs(const Rotated& star) const {

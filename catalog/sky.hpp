@@ -20,7 +20,7 @@ struct Icrs {
   double pmdec = 0;
 };
 
-/// The same in a `SkyFrame`: longitude φ in (−180°, 180°] and latitude λ; `mu_phi` includes cos λ.
+/// A direction and proper motion in a `SkyFrame`: longitude φ in (−180°, 180°], latitude λ; `mu_phi` includes cos λ.
 struct Rotated {
   double phi = 0;
   double lambda = 0;
@@ -28,7 +28,7 @@ struct Rotated {
   double mu_lambda = 0;
 };
 
-/// A unit vector and its rate of change in mas/yr, on ICRS axes. It has no trouble at the poles.
+/// A unit vector and its rate of change in mas/yr, on ICRS axes. Unlike angles, these are regular at the poles.
 struct SkyVector {
   Eigen::Vector3d direction;
   Eigen::Vector3d motion;
@@ -64,12 +64,12 @@ class SkyFrame {
   [[nodiscard]] Icrs to_icrs(const Rotated& star) const;
   /// Takes ICRS vectors to this frame's axes.
   [[nodiscard]] const Eigen::Matrix3d& rotation() const { return rotation_; }
-  /// Where its (0, 0) and its north pole lie in ICRS.
+  /// Where the frame's (0, 0) and its north pole lie in ICRS.
   [[nodiscard]] SkyPosition origin() const { return sky_position(rotation_.row(0)); }
   [[nodiscard]] SkyPosition pole() const { return sky_position(rotation_.row(2)); }
 
  private:
-  SkyFrame() = default;
+  explicit SkyFrame(Eigen::Matrix3d rotation) : rotation_(std::move(rotation)) {}
   Eigen::Matrix3d rotation_;
 };
 

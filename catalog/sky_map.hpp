@@ -25,16 +25,16 @@ class Pixels {
 
   /// Throws InputError unless `count` is 12 nside², with a power of two for `nested` pixels.
   Pixels(std::size_t count, MapFrame frame, bool nested);
-  /// Nested ones in ICRS with an nside of 2^order, by which catalogues are divided.
+  /// The nested ICRS pixels with an nside of 2^order, by which catalogues are partitioned.
   [[nodiscard]] static Pixels of_order(unsigned order) {
     return {std::size_t{12} << (2 * order), MapFrame::kIcrs, true};
   }
 
   [[nodiscard]] std::size_t at(const Eigen::Vector3d& direction) const;
   [[nodiscard]] Eigen::Vector3d center(std::size_t pixel) const;
-  /// In order: all that a cone touches, and perhaps a few beside them.
+  /// The pixels that a cone overlaps, in ascending order. A few neighbouring pixels may be included.
   [[nodiscard]] std::vector<PixelRange> touching(SkyPosition center, double radius_deg) const;
-  /// Bilinear between the four nearest.
+  /// Bilinear interpolation between the four nearest pixels.
   [[nodiscard]] double interpolate(std::span<const float> values, const Eigen::Vector3d& direction) const;
 
  private:

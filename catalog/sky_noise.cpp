@@ -20,9 +20,9 @@ double normal_of(std::uint64_t key) {
 
 SkyNoise::SkyNoise(Random random, std::span<const Octave> octaves) {
   for (const Octave& octave : octaves) {
-    const Eigen::Quaterniond turn{random.normal(), random.normal(), random.normal(), random.normal()};
+    const Eigen::Quaterniond rotation{random.normal(), random.normal(), random.normal(), random.normal()};
     lattices_.push_back(
-        {turn.normalized().toRotationMatrix() / (octave.cell_deg * kRadPerDeg), random.bits(), octave.sigma});
+        {rotation.normalized().toRotationMatrix() / (octave.cell_deg * kRadPerDeg), random.bits(), octave.sigma});
   }
 }
 
@@ -32,24 +32,24 @@ double SkyNoise::at(const Eigen::Vector3d& direction) const {
   for (const Lattice& lattice : lattices_) {
     const double *m = lattice.to_cells.data(), *d = direction.data();
     std::uint64_t key = lattice.key;
-    std::array<double, 3> up{};
+    std::array<double, 3> weight{};
     double squared_weights = 1;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const double place = m[axis] * d[0] + m[axis + 3] * d[1] + m[axis + 6] * d[2];
-      const double cell = std::floor(place);
-      const double u = place - cell;
-      up[axis] = u * u * (3 - 2 * u);
-      squared_weights *= 1 - 2 * up[axis] * (1 - up[axis]);
+      const double coordinate = m[axis] * d[0] + m[axis + 3] * d[1] + m[axis + 6] * d[2];
+      const double cell = std::floor(coordinate);
+      const double u = coordinate - cell;
+      weight[axis] = u * u * (3 - 2 * u);
+      squared_weights *= 1 - 2 * weight[axis] * (1 - weight[axis]);
       key += kStrides[axis] * static_cast<std::uint64_t>(static_cast<std::int64_t>(cell));
     }
     const auto along_x = [&](std::uint64_t at) {
-      return (1 - up[0]) * normal_of(at) + up[0] * normal_of(at + kStrides[0]);
+      return (1 - weight[0]) * normal_of(at) + weight[0] * normal_of(at + kStrides[0]);
     };
     const auto along_y = [&](std::uint64_t at) {
-      return (1 - up[1]) * along_x(at) + up[1] * along_x(at + kStrides[1]);
+      return (1 - weight[1]) * along_x(at) + weight[1] * along_x(at + kStrides[1]);
     };
-    total +=
-        lattice.sigma * ((1 - up[2]) * along_y(key) + up[2] * along_y(key + kStrides[2])) / std::sqrt(squared_weights);
+    total += lattice.sigma * ((1 - weight[2]) * along_y(key) + weight[2] * along_y(key + kStrides[2])) /
+             std::sqrt(squared_weights);
   }
   return total;
 }

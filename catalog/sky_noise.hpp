@@ -12,14 +12,14 @@ namespace tidalbench::catalog {
 /// depends on the seed and the direction alone, so patches that overlap agree.
 class SkyNoise {
  public:
-  /// Its correlation falls to 1/e at about 0.8 of a cell.
+  /// An octave's correlation falls to 1/e at about 0.8 of a cell.
   struct Octave {
     double cell_deg, sigma;
   };
 
   SkyNoise(Random random, std::span<const Octave> octaves);
 
-  /// Of mean 0, and with the summed variances of the octaves.
+  /// The noise in a direction. Its mean is 0, and its variance is the sum of the octaves' variances.
   [[nodiscard]] double at(const Eigen::Vector3d& direction) const;
 
  private:

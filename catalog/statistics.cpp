@@ -13,11 +13,11 @@ std::vector<double> only_finite(std::vector<double> values) {
 
 double quantile(std::vector<double> values, double fraction) {
   if (values.empty()) return NAN;
-  const double place = fraction * static_cast<double>(values.size() - 1);
-  const auto lower = values.begin() + static_cast<std::ptrdiff_t>(place);
+  const double rank = fraction * static_cast<double>(values.size() - 1);
+  const auto lower = values.begin() + static_cast<std::ptrdiff_t>(rank);
   std::nth_element(values.begin(), lower, values.end());
   if (lower + 1 == values.end()) return *lower;
-  return std::lerp(*lower, *std::min_element(lower + 1, values.end()), place - std::floor(place));
+  return std::lerp(*lower, *std::min_element(lower + 1, values.end()), rank - std::floor(rank));
 }
 
 double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }

@@ -8,7 +8,7 @@ namespace tidalbench::catalog {
 
 [[nodiscard]] std::vector<double> only_finite(std::vector<double> values);
 
-/// The quantile with linear interpolation, as NumPy's default. NaN for no values, as are the others here.
+/// The quantile with linear interpolation, as NumPy's default. Like every summary below, it is NaN for no values.
 [[nodiscard]] double quantile(std::vector<double> values, double fraction);
 [[nodiscard]] double median(std::vector<double> values);
 [[nodiscard]] double mean(std::span<const double> values);

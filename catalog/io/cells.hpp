@@ -1,4 +1,4 @@
-// From a line of text to cells, and from a cell to a value of ours or to a column that is carried along.
+// Splitting lines into cells, and parsing cells into known fields or into further columns that are carried along.
 #pragma once
 
 #include <variant>
@@ -9,7 +9,7 @@ namespace tidalbench::catalog {
 
 inline constexpr std::size_t kMaxColumns = 10'000;
 
-/// As a file has it. A missing value is NaN.
+/// A value as the file stores it. A missing value is NaN.
 using Cell = std::variant<double, std::int64_t, std::string_view>;
 
 /// The known fields of one row. A missing value is NaN.
@@ -31,7 +31,7 @@ bool split_cells(std::string_view line, char delimiter, std::vector<std::string_
 /// From "true", "T", "yes" and their opposites.
 [[nodiscard]] std::optional<bool> parse_flag(std::string_view text);
 
-/// Stores text in its field of `record`, in the file's unit. Returns why it cannot, or null.
+/// Parses `cell` into its field of `record`, in the file's unit. Returns the reason for a failure, or null.
 [[nodiscard]] const char* parse_cell(std::string_view cell, const Binding& binding, bool decimal_comma, Record& record);
 
 struct BinaryType {
@@ -43,15 +43,16 @@ struct BinaryType {
   bool big_endian = false;
 };
 
+/// The unsigned integer in the `bytes` bytes at `data`; at most 8.
+[[nodiscard]] std::uint64_t unsigned_at(const char* data, std::size_t bytes, bool big_endian);
 /// The number at `data`. An integer that equals `null` is missing.
 [[nodiscard]] Cell binary_cell(const char* data, const BinaryType& type,
                                std::optional<std::int64_t> null = std::nullopt);
 
-/// Gathers the cells of a column. Text that the file does not declare as such becomes numbers, if all of it can
-/// without a loss.
+/// Collects the cells of a column. Unless the file declares it as text, text that converts losslessly becomes numbers.
 class ColumnBuilder {
  public:
-  /// About so many will come.
+  /// A hint of the number of rows, for reserving memory.
   void expect(std::size_t rows) { expected_ = rows; }
   void add(const Cell& cell);
   void add(std::string_view text);
@@ -64,7 +65,7 @@ class ColumnBuilder {
   std::size_t rows_ = 0, expected_ = 0;
   NamedColumn column_;
   /// The text of all cells, and where each ends.
-  std::string letters_;
+  std::string chars_;
   std::vector<std::size_t> ends_;
 };
 

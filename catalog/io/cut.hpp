@@ -17,13 +17,13 @@ struct Cut {
     return relation == "!=" || relation[0] == (cell < limit ? '<' : '>');
   }
 
-  /// Takes out the rows that fail, or lack a value.
+  /// Removes from `rows` those whose cell fails the cut or is missing.
   void apply(const NamedColumn& cells, Rows& rows) const;
-  /// The place in kColumnTable of the column that it names by any spelling, or that table's size.
+  /// The index in kColumnTable of the cut's column, under any of its spellings; or that table's size if it is unknown.
   [[nodiscard]] std::size_t known_column() const;
 };
 
-/// Each of `texts` may join several with "and" or "&&".
+/// Parses `texts`, each of which may join several cuts with "and" or "&&".
 [[nodiscard]] std::vector<Cut> cuts_in(std::span<const std::string> texts);
 
 }  // namespace tidalbench::catalog

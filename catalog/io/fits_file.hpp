@@ -4,6 +4,7 @@
 #include <fitsio.h>
 
 #include <array>
+#include <filesystem>
 #include <memory>
 #include <optional>
 
@@ -27,6 +28,15 @@ inline std::string fits_message(int status) {
 
 inline void check_read(int status, const std::string& place) {
   if (status != 0) throw InputError("{}: the FITS file is damaged or cut short ({})", place, fits_message(status));
+}
+
+/// The "diskfile" call takes the name as it is, without CFITSIO's syntax for URLs and filters. `place` is for messages.
+inline FitsFile open_fits(const std::filesystem::path& path, const std::string& place) {
+  fitsfile* file = nullptr;
+  int status = 0;
+  fits_open_diskfile(&file, path.c_str(), READONLY, &status);
+  check_read(status, place);
+  return FitsFile(file);
 }
 
 template <class T>

@@ -1,4 +1,4 @@
-// What the file of each format defines. Use them through star_file.hpp.
+// The interface that each file format implements. Other code reads and writes through star_file.hpp.
 #pragma once
 
 #include "base/atomic_file.hpp"
@@ -12,7 +12,7 @@ struct Format {
   /// A binary file is given to `read` unzipped.
   bool text;
   void (*read)(const std::filesystem::path&, TableBuilder&);
-  /// If it can be written: to the files whose names end in one of these, of which messages name the first.
+  /// The extensions that select this format for writing; messages name the first. Empty for a read-only format.
   std::vector<std::string_view> endings;
   void (*write)(AtomicFile&, const StarFile&) = nullptr;
 };
@@ -32,7 +32,7 @@ void read_in_parts(const std::filesystem::path& path, ReadOptions options, std::
     std::span<const std::filesystem::path> paths, const ReadOptions& options,
     const std::function<StarFile(const std::filesystem::path&, const ReadOptions&)>& read);
 
-/// It has one of the three. Whole numbers with gaps are written as reals, unless they are too long for that.
+/// Only one of the three pointers is set. Integers with missing values are written as reals, unless that rounds them.
 struct OutputColumn {
   std::string name;
   std::string unit;
@@ -41,7 +41,7 @@ struct OutputColumn {
   const std::vector<std::string>* text = nullptr;
 };
 
-/// The columns that a file of these stars holds, in order, but for `member`. No two have one name.
+/// The columns to write for these stars, in order and with unique names. `member` is not included.
 [[nodiscard]] std::vector<OutputColumn> output_columns(const StarFile& stars);
 
 }  // namespace tidalbench::catalog

@@ -15,17 +15,17 @@ constexpr std::string_view kPixelNames = "pixel hpxpixel healpix hpx ipix pix";
 constexpr std::array kFrameNames{"Galactic", "ICRS", "ecliptic"};
 constexpr std::array kMapFrames{MapFrame::kGalactic, MapFrame::kIcrs, MapFrame::kEcliptic};
 
-/// With what the file says of their pixels.
+/// A map's values, with the frame and the pixel ordering if the file states them.
 struct StoredMap {
   std::vector<float> values;
   std::optional<MapFrame> frame;
   std::optional<bool> nested;
 };
 
-/// The place of the column that holds the map.
+/// The index of the column that holds the map.
 std::size_t map_column(const auto& columns, const MapRequest& request, const Notes& notes) {
-  if (const std::size_t named = place_named(columns, request.spellings); named < columns.size()) return named;
-  const std::size_t pixels = place_named(columns, kPixelNames);
+  if (const std::size_t named = column_index(columns, request.spellings); named < columns.size()) return named;
+  const std::size_t pixels = column_index(columns, kPixelNames);
   const std::size_t first = pixels == 0 ? 1 : 0;
   if (first >= columns.size()) throw InputError("has no column of values");
   if (columns.size() > (pixels < columns.size() ? 2 : 1))
@@ -67,30 +67,28 @@ std::vector<T> fits_cells(fitsfile* file, std::size_t column, int type, T missin
   return cells;
 }
 
-/// Each value at the pixel that its row names.
-std::vector<float> scattered(const std::vector<float>& values, const std::vector<LONGLONG>& pixels,
-                             std::optional<int> nside) {
+/// Expands a map with explicit pixel indices to a full map. Pixels that no row names are NaN.
+std::vector<float> full_map(const std::vector<float>& values, const std::vector<LONGLONG>& pixels,
+                            std::optional<int> nside) {
   if (nside && (*nside < 1 || *nside > Pixels::kFinestNside))
     throw InputError("NSIDE is {}; it must be from 1 to {}", *nside, Pixels::kFinestNside);
   if (pixels.size() != values.size()) throw InputError("has {} values for {} pixels", values.size(), pixels.size());
-  std::vector<float> all(nside ? std::size_t{12} * *nside * *nside : values.size(), NAN);
+  std::vector<float> map_values(nside ? std::size_t{12} * *nside * *nside : values.size(), NAN);
   for (std::size_t row = 0; row < pixels.size(); ++row) {
-    if (pixels[row] < 0 || pixels[row] >= std::ssize(all))
+    if (pixels[row] < 0 || pixels[row] >= std::ssize(map_values))
       throw InputError("row {}: pixel {} is not among {}; a partial map needs its NSIDE", row + 1, pixels[row],
-                       all.size());
-    all[pixels[row]] = values[row];
+                       map_values.size());
+    map_values[pixels[row]] = values[row];
   }
-  return all;
+  return map_values;
 }
 
-/// Nothing for a table of positions.
+/// Returns nothing if the file is a table of positions instead of a HEALPix map.
 std::optional<StoredMap> read_healpix_fits(const std::filesystem::path& path, const MapRequest& request,
                                            const Notes& notes) {
+  const FitsFile file = open_fits(path, "its header");
+  fitsfile* const opened = file.get();
   int status = 0;
-  fitsfile* opened = nullptr;
-  fits_open_diskfile(&opened, path.c_str(), READONLY, &status);
-  const FitsFile file(opened);
-  check_read(status, "its header");
   for (int type = IMAGE_HDU; type == IMAGE_HDU && status == 0;) fits_movrel_hdu(opened, 1, &type, &status);
   if (status == END_OF_FILE) throw InputError("holds no table, so it is no HEALPix map");
   int count = 0;
@@ -106,14 +104,14 @@ std::optional<StoredMap> read_healpix_fits(const std::filesystem::path& path, co
   if (!ordering.empty() && !map.nested)
     throw InputError("ORDERING is '{}'; it must be RING or NESTED", excerpt(ordering));
   const std::optional<int> nside = fits_keyword<int>(opened, TINT, "NSIDE");
-  if (const std::size_t pixels = place_named(columns, kPixelNames); pixels < columns.size())
-    map.values = scattered(map.values, fits_cells<LONGLONG>(opened, pixels, TLONGLONG, -1), nside);
+  if (const std::size_t pixels = column_index(columns, kPixelNames); pixels < columns.size())
+    map.values = full_map(map.values, fits_cells<LONGLONG>(opened, pixels, TLONGLONG, -1), nside);
   if (nside && 12.0 * *nside * *nside != static_cast<double>(map.values.size()))
     throw InputError("has {} values, which are not those of its NSIDE, {}", map.values.size(), *nside);
   return map;
 }
 
-/// The frame is the one in which each row has a pixel of its own.
+/// Builds a map from rows with positions, in the first frame in which every row falls into a different pixel.
 SkyMap placed_by_position(const PlainTable& table, const Column& values) {
   if (table.rows.ra.empty() || table.rows.dec.empty()) throw InputError("has no ra and dec");
   for (const MapFrame frame : kMapFrames) {
@@ -133,7 +131,7 @@ SkyMap placed_by_position(const PlainTable& table, const Column& values) {
 bool has_value(float value) { return std::abs(value) < 1e29; }
 
 /// Pearson's correlation of the logarithms of a map and its model.
-double likeness(const Pixels& pixels, std::span<const float> values, const MapRequest& request) {
+double log_correlation(const Pixels& pixels, std::span<const float> values, const MapRequest& request) {
   constexpr int kDirections = 1000;
   std::vector<Eigen::Vector2d> pairs;
   for (int i = 0; i < kDirections; ++i) {
@@ -147,32 +145,34 @@ double likeness(const Pixels& pixels, std::span<const float> values, const MapRe
   return both.row(0).normalized().dot(both.row(1).normalized());
 }
 
-SkyMap oriented(StoredMap stored, const MapRequest& request, const Notes& notes) {
-  constexpr double kLeastLikeness = 0.6;  // a real map in the right frame has 0.9, and in a wrong one under 0.4
+SkyMap with_orientation(StoredMap stored, const MapRequest& request, const Notes& notes) {
+  constexpr double kMinCorrelation = 0.6;  // a real map in the right frame has 0.9, and in a wrong one under 0.4
   if (request.frame) stored.frame = request.frame;
   const std::size_t count = stored.values.size();
-  std::pair best{stored.frame.value_or(request.usual_frame), stored.nested.value_or(false)};
-  if (stored.frame && stored.nested) return {Pixels(count, best.first, best.second), std::move(stored.values)};
-  double best_likeness = kLeastLikeness;
+  MapFrame best_frame = stored.frame.value_or(request.usual_frame);
+  bool best_nested = stored.nested.value_or(false);
+  if (stored.frame && stored.nested) return {Pixels(count, best_frame, best_nested), std::move(stored.values)};
+  double best_correlation = kMinCorrelation;
   for (const MapFrame frame : kMapFrames) {
     for (const bool nested : {false, true}) {
       if (stored.frame.value_or(frame) != frame || stored.nested.value_or(nested) != nested ||
           (nested && !std::has_single_bit(count / 12)))
         continue;
-      const double own = likeness(Pixels(count, frame, nested), stored.values, request);
-      if (own > best_likeness) std::tie(best, best_likeness) = std::pair(std::pair(frame, nested), own);
+      const double correlation = log_correlation(Pixels(count, frame, nested), stored.values, request);
+      if (correlation > best_correlation)
+        std::tie(best_frame, best_nested, best_correlation) = std::tuple(frame, nested, correlation);
     }
   }
-  const bool told = best_likeness > kLeastLikeness;
-  if (!told && !stored.nested)
+  const bool inferred = best_correlation > kMinCorrelation;
+  if (!inferred && !stored.nested)
     throw InputError("has no ORDERING, and its values do not tell whether it is RING or NESTED");
   notes(fmt::format("does not state its {}; it is taken to be {} and {}, {}", stored.frame ? "ordering" : "frame",
-                    kFrameNames[static_cast<std::size_t>(best.first)], best.second ? "NESTED" : "RING",
-                    told ? "as which it is like the real sky" : "as such maps mostly are"));
-  return {Pixels(count, best.first, best.second), std::move(stored.values)};
+                    kFrameNames[static_cast<std::size_t>(best_frame)], best_nested ? "NESTED" : "RING",
+                    inferred ? "as which it is like the real sky" : "as such maps mostly are"));
+  return {Pixels(count, best_frame, best_nested), std::move(stored.values)};
 }
 
-SkyMap completed(SkyMap map, const MapRequest& request, const Notes& notes) {
+SkyMap with_gaps_filled(SkyMap map, const MapRequest& request, const Notes& notes) {
   Column sample;
   std::size_t known = 0;
   for (const float value : map.values) {
@@ -195,8 +195,8 @@ SkyMap completed(SkyMap map, const MapRequest& request, const Notes& notes) {
 }  // namespace
 
 SkyMap read_sky_map(const std::filesystem::path& path, const MapRequest& request, const Notes& notes) {
-  const Notes own = [&](const std::string& note) { notes(fmt::format("{}: {}", path.string(), note)); };
-  const auto naming_file = [&](auto step) {
+  const Notes file_notes = [&](const std::string& note) { notes(fmt::format("{}: {}", path.string(), note)); };
+  const auto with_file_in_errors = [&](auto step) {
     try {
       return step();
     } catch (const InputError& error) {
@@ -209,13 +209,17 @@ SkyMap read_sky_map(const std::filesystem::path& path, const MapRequest& request
   if (head.starts_with("SIMPLE  =")) {
     std::optional<Unzipped> unzipped;
     if (bytes.gzipped()) unzipped.emplace(path);
-    auto stored = naming_file([&] { return read_healpix_fits(unzipped ? unzipped->path() : path, request, own); });
-    if (stored) return naming_file([&] { return completed(oriented(std::move(*stored), request, own), request, own); });
+    auto stored =
+        with_file_in_errors([&] { return read_healpix_fits(unzipped ? unzipped->path() : path, request, file_notes); });
+    if (stored)
+      return with_file_in_errors([&] {
+        return with_gaps_filled(with_orientation(std::move(*stored), request, file_notes), request, file_notes);
+      });
   }
   const PlainTable table = std::move(read_plain_tables(path, "", notes)[0]);
-  const std::size_t column = naming_file([&] { return map_column(table.rows.others, request, own); });
+  const std::size_t column = with_file_in_errors([&] { return map_column(table.rows.others, request, file_notes); });
   const Column values = table.numbers(table.rows.others[column], "");
-  return naming_file([&] { return completed(placed_by_position(table, values), request, own); });
+  return with_file_in_errors([&] { return with_gaps_filled(placed_by_position(table, values), request, file_notes); });
 }
 
 }  // namespace tidalbench::catalog

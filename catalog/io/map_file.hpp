@@ -10,15 +10,15 @@
 namespace tidalbench::catalog {
 
 struct MapRequest {
-  /// What the column may be called, between blanks. A file that has none of these gives its first.
+  /// Possible names of the map's column, separated by blanks. If the file has none of them, its first column is read.
   std::string spellings;
-  /// In place of what the file says.
+  /// Overrides the frame that the file states.
   std::optional<MapFrame> frame;
-  /// What such a map is like. It tells a frame or an ordering that is not stated, and fills pixels without a value.
+  /// An approximate map, used to infer a frame or an ordering that is not stated, and to fill pixels without a value.
   std::function<double(const Eigen::Vector3d&)> model;
-  /// The frame where that cannot be told.
+  /// The frame to assume if it is neither stated nor inferred.
   MapFrame usual_frame;
-  /// A median beyond this is refused, as not being `meaning`.
+  /// A map with a larger median is refused, with a message that the median is not `meaning`.
   double largest_median;
   std::string meaning;
 };

@@ -10,25 +10,25 @@
 namespace tidalbench::catalog {
 namespace {
 
-/// Truth from a column of flags or of probabilities; none from one of labels.
+/// Membership from a column of flags or of probabilities. Returns nothing for a column of stream labels.
 std::optional<Truth> truth_in(const NamedColumn& column, const Notes& notes) {
   Column values = column.values;
   for (const std::string& word : column.text) {
     if (!parse_flag(word) && !means_missing(word)) return std::nullopt;
     values.push_back(parse_flag(word).value_or(false) ? 1 : 0);
   }
-  double most = 0;
+  double largest = 0;
   bool fractions = false;
   for (const double value : values) {
-    if (value > 0 && most > 0 && value != most) fractions = true;
+    if (value > 0 && largest > 0 && value != largest) fractions = true;
     if (value > 0 && value < 1) fractions = true;
-    most = std::fmax(most, value);
+    largest = std::fmax(largest, value);
   }
-  const bool percentages = most > 50 && most <= 100 && column.name == "member";
+  const bool percentages = largest > 50 && largest <= 100 && column.name == "member";
   // One positive value beside zeros is a flag too.
-  const bool flag = !fractions && (most <= 1 || column.name == "member" ||
+  const bool flag = !fractions && (largest <= 1 || column.name == "member" ||
                                    std::ranges::any_of(values, [](double v) { return v <= 0; }));
-  if (!flag && most > 1 && !percentages) return std::nullopt;
+  if (!flag && largest > 1 && !percentages) return std::nullopt;
   const double threshold = flag ? 0 : (percentages ? 50 : 0.5);
   if (!flag) notes(fmt::format("'{}' holds probabilities; a star above {} is a member", column.name, threshold));
   Truth truth;
@@ -36,7 +36,7 @@ std::optional<Truth> truth_in(const NamedColumn& column, const Notes& notes) {
   return truth;
 }
 
-/// Marks the stars of the chosen stream. Without a choice, only a list of one stream has a truth: all of its stars.
+/// Marks the stars of the chosen stream. Without a choice it returns nothing, and refuses a list of several streams.
 std::optional<Truth> truth_of_labels(const NamedColumn& labels, std::size_t rows, const ReadOptions& options,
                                      const Notes& notes) {
   std::set<std::string> names;
@@ -70,10 +70,10 @@ std::string stream_column(const ReadOptions& options) {
   return options.columns.contains("stream") ? options.columns.at("stream") : "stream";
 }
 
-void settle_truth(StarFile& stars, const ReadOptions& options, const Notes& notes) {
+void extract_truth(StarFile& stars, const ReadOptions& options, const Notes& notes) {
   Patch& patch = stars.patch;
-  NamedColumn* member = other_named(patch, "member");
-  NamedColumn* stream = other_named(patch, stream_column(options));
+  NamedColumn* member = find_other_column(patch, "member");
+  NamedColumn* stream = find_other_column(patch, stream_column(options));
   if (stream == nullptr && (options.columns.contains("stream") || (!options.stream.empty() && member == nullptr)))
     throw InputError("has no column '{}' that labels streams; if it has another name, give {}column stream=NAME",
                      stream_column(options), options.option_prefix);
@@ -82,9 +82,9 @@ void settle_truth(StarFile& stars, const ReadOptions& options, const Notes& note
     if (column == nullptr) continue;
     std::optional<Truth> truth;
     if (options.stream.empty() || (column == member && stream != nullptr)) truth = truth_in(*column, notes);
-    const bool mere_flags =
+    const bool only_flags =
         truth && std::ranges::none_of(column->values, [](double value) { return value > 0 && value != 1; });
-    if (mere_flags && !stars.truth) flags.push_back(column->name);
+    if (only_flags && !stars.truth) flags.push_back(column->name);
     if (truth && stars.truth) continue;
     if (!truth && (column == stream || stream == nullptr))
       truth = truth_of_labels(*column, patch.size(), options, stars.truth ? ignore_notes : notes);
@@ -93,10 +93,10 @@ void settle_truth(StarFile& stars, const ReadOptions& options, const Notes& note
     if (truth) stars.truth = truth;
   }
   std::erase_if(patch.others, [&](const NamedColumn& column) { return std::ranges::count(flags, column.name) > 0; });
-  std::set<std::string> telling(kTellingColumns.begin(), kTellingColumns.end());
-  telling.insert(canonical_name(stream_column(options)));
+  std::set<std::string> revealing(kTellingColumns.begin(), kTellingColumns.end());
+  revealing.insert(canonical_name(stream_column(options)));
   for (NamedColumn& column : std::exchange(patch.others, {})) {
-    const bool withheld = telling.contains(canonical_name(column.name));
+    const bool withheld = revealing.contains(canonical_name(column.name));
     if (column.name == "member") column.name = "input_member";
     (withheld ? stars.withheld : patch.others).push_back(std::move(column));
   }

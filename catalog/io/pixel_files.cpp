@@ -22,7 +22,7 @@ std::optional<std::uint64_t> number_after(std::string_view word, std::string_vie
   return number;
 }
 
-/// From the first and the last pixel of any order.
+/// Converts an inclusive range of pixels at `order` to pixels at kFileOrder. Returns nothing for an invalid range.
 std::optional<PixelRange> at_file_order(std::uint64_t first, std::uint64_t last, std::uint64_t order) {
   constexpr std::uint64_t kFinestOrder = 29;
   if (order > kFinestOrder || first > last || last >= std::uint64_t{12} << (2 * order)) return std::nullopt;
@@ -107,7 +107,7 @@ bool ConePixels::meet(PixelRange range) const {
   return next != ranges_.end() && next->first < range.end;
 }
 
-bool lie_in(const Patch& stars, PixelRange range) {
+bool all_in_pixels(const Patch& stars, PixelRange range) {
   const Pixels pixels = Pixels::of_order(kFileOrder);
   return std::ranges::all_of(placed_rows(stars), [&](Row row) {
     const SkyPosition place{stars.ra[row], stars.dec[row]};
@@ -124,7 +124,7 @@ bool keeps_to_its_name(const std::filesystem::path& file, const ReadOptions& opt
   quiet.cuts.clear();
   bool kept = range.has_value();
   read_in_parts(file, quiet, kTried, [&](const StarFile& part) {
-    kept = kept && lie_in(part.patch, *range);
+    kept = kept && all_in_pixels(part.patch, *range);
     return false;
   });
   if (!kept)
@@ -132,8 +132,8 @@ bool keeps_to_its_name(const std::filesystem::path& file, const ReadOptions& opt
   return kept;
 }
 
-std::vector<std::filesystem::path> files_about(const std::vector<std::filesystem::path>& files,
-                                               const ReadOptions& options) {
+std::vector<std::filesystem::path> files_near_cone(const std::vector<std::filesystem::path>& files,
+                                                   const ReadOptions& options) {
   if (files.size() < 2) return files;
   const ConePixels cone(*options.center, *options.radius_deg);
   std::vector<std::filesystem::path> near;

@@ -9,13 +9,13 @@ namespace tidalbench::catalog {
 /// Pixels are nested, and of this order: that of DR3's files.
 inline constexpr unsigned kFileOrder = 8;
 
-/// Nothing for a file that is not named so.
+/// The pixels that a file's name says it covers; nothing if the name follows neither convention.
 [[nodiscard]] std::optional<PixelRange> pixels_named_by(const std::filesystem::path& file);
 
-/// A folder that holds such files stands for them, in order of name and without the margins and indices of HATS.
+/// Replaces each folder of pixel files by those files, sorted by name and without the margins and indices of HATS.
 [[nodiscard]] std::vector<std::filesystem::path> star_files_at(std::span<const std::filesystem::path> paths);
 
-/// The pixels that may have been given to the stars of a cone.
+/// The pixels under which a catalogue may have filed the stars of a cone, allowing for their proper motion.
 class ConePixels {
  public:
   ConePixels(SkyPosition center, double radius_deg);
@@ -25,14 +25,14 @@ class ConePixels {
   std::vector<PixelRange> ranges_;
 };
 
-/// Whether the stars lie in those pixels.
-[[nodiscard]] bool lie_in(const Patch& stars, PixelRange range);
+/// Whether all stars lie in the pixels of `range`, allowing for their proper motion.
+[[nodiscard]] bool all_in_pixels(const Patch& stars, PixelRange range);
 
-/// Whether the first stars of a file lie where its name says. If not, a note says that names are not gone by.
+/// Whether the first stars of a file lie where its name says. If not, a note says that every file will be read.
 [[nodiscard]] bool keeps_to_its_name(const std::filesystem::path& file, const ReadOptions& options);
 
-/// Without those whose names show that they miss the cone of `options`, unless all do.
-[[nodiscard]] std::vector<std::filesystem::path> files_about(const std::vector<std::filesystem::path>& files,
-                                                             const ReadOptions& options);
+/// Drops the files whose names show that they miss the cone of `options`. If all miss it, all are returned.
+[[nodiscard]] std::vector<std::filesystem::path> files_near_cone(const std::vector<std::filesystem::path>& files,
+                                                                 const ReadOptions& options);
 
 }  // namespace tidalbench::catalog

@@ -6,7 +6,7 @@
 namespace tidalbench::catalog {
 
 const NamedColumn* PlainTable::find(std::string_view spellings) const {
-  const std::size_t found = place_named(rows.others, spellings);
+  const std::size_t found = column_index(rows.others, spellings);
   return found < rows.others.size() ? &rows.others[found] : nullptr;
 }
 

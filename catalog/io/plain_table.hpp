@@ -7,23 +7,23 @@ namespace tidalbench::catalog {
 
 inline constexpr std::array<std::string_view, 3> kAxisNames{"x x_kpc pos.x", "y y_kpc pos.y", "z z_kpc pos.z"};
 
-/// It has ra and dec, or x, y and z. Every row and column is kept.
+/// A table with ra and dec, or with x, y and z. Every row and column is kept.
 struct PlainTable {
-  /// The file's; and its own, where the file has several.
+  /// The file's path, and the table's name if the file has several tables.
   std::string file, name;
   Patch rows;
 
   /// For messages.
   [[nodiscard]] std::string place() const { return name.empty() ? file : fmt::format("{}, table '{}'", file, name); }
-  /// Of the columns that a Patch has no member for, that with the first of these names which any has; or null.
+  /// The column of `rows.others` that has the earliest of the blank-separated `spellings`, or null.
   [[nodiscard]] const NamedColumn* find(std::string_view spellings) const;
-  /// Its numbers in `unit`, or none if it is absent. Where it declares no unit, they are multiplied by `undeclared`.
-  /// Throws InputError for text, and for a unit of something else.
+  /// A column's values in `unit`, or no values if it is absent. `undeclared` is the factor for a column without a unit.
+  /// Throws InputError for text, and for a unit that cannot be converted.
   [[nodiscard]] Column numbers(std::string_view spellings, std::string_view unit = "", double undeclared = 1) const;
   [[nodiscard]] Column numbers(const NamedColumn& column, std::string_view unit, double undeclared = 1) const;
 };
 
-/// The `table` of this name, or else each one of the file.
+/// Reads the table named `table`, or every table of the file if that name is empty.
 [[nodiscard]] std::vector<PlainTable> read_plain_tables(const std::filesystem::path& path, const std::string& table,
                                                         const Notes& notes);
 

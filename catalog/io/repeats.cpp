@@ -3,7 +3,6 @@
 #include <boost/sort/spreadsort/integer_sort.hpp>
 #include <cmath>
 
-#include "catalog/io/cells.hpp"
 #include "catalog/io/tidying.hpp"
 
 namespace tidalbench::catalog {
@@ -28,13 +27,13 @@ std::uint64_t key_without_id(const Patch& patch, Row row) {
   return key;
 }
 
-/// The same for a star and its repeats.
+/// A hash that is equal for a star and its repeats.
 std::uint64_t key_of(const StarFile& stars, Row row) {
   const std::int64_t id = stars.patch.source_id[row];
   return stars.has_ids && is_real_id(id) ? mixed(id) : key_without_id(stars.patch, row);
 }
 
-/// Each row's key and the row, in order. None where rising ids show that no row repeats.
+/// Pairs of key and row, sorted. Empty if strictly rising ids already show that no row repeats.
 std::vector<std::pair<std::uint64_t, Row>> rows_by_key(const StarFile& stars) {
   const std::vector<std::int64_t>& ids = stars.patch.source_id;
   if (ids.empty() ||
@@ -43,7 +42,7 @@ std::vector<std::pair<std::uint64_t, Row>> rows_by_key(const StarFile& stars) {
   std::vector<std::pair<std::uint64_t, Row>> keyed(ids.size());
   for (Row row = 0; row < ids.size(); ++row) keyed[row] = {key_of(stars, row), row};
   boost::sort::spreadsort::integer_sort(keyed.begin(), keyed.end(),
-                                        [](auto one, unsigned bits) { return one.first >> bits; });
+                                        [](auto entry, unsigned bits) { return entry.first >> bits; });
   return keyed;
 }
 
@@ -52,16 +51,17 @@ std::vector<std::pair<std::uint64_t, Row>> rows_by_key(const StarFile& stars) {
 void drop_repeats(StarFile& stars, const Notes& notes) {
   constexpr double kSameStarDeg = 0.01;  // from one catalogue or epoch to another
   const Patch& patch = stars.patch;
-  const bool placed = !patch.ra.empty() && !patch.dec.empty();
+  const bool has_positions = !patch.ra.empty() && !patch.dec.empty();
   std::vector<bool> repeated(patch.size());
   std::size_t repeats = 0, shared = 0;
   const std::vector<std::pair<std::uint64_t, Row>> keyed = rows_by_key(stars);
   for (std::size_t start = 0, i = 1; i < keyed.size(); ++i) {
-    if (keyed[i].first != keyed[start].first) start = i;
+    const auto [key, row] = keyed[i];
+    if (key != keyed[start].first) start = i;
     const Row first = keyed[start].second;
-    const Row row = keyed[i].second;
     if (row == first) continue;
-    if (placed && separation_deg({patch.ra[row], patch.dec[row]}, {patch.ra[first], patch.dec[first]}) > kSameStarDeg) {
+    if (has_positions &&
+        separation_deg({patch.ra[row], patch.dec[row]}, {patch.ra[first], patch.dec[first]}) > kSameStarDeg) {
       ++shared;
       continue;
     }

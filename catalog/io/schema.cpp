@@ -8,31 +8,32 @@
 namespace tidalbench::catalog {
 namespace {
 
-/// The names of a table's columns, to look ours up among.
-class Names {
+/// An index of a file's column names, in which the known fields are looked up.
+class ColumnNames {
  public:
-  explicit Names(std::span<const FileColumn> columns) : columns_(columns) {
+  explicit ColumnNames(std::span<const FileColumn> columns) : columns_(columns) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const std::string name = canonical_name(columns[i].name);
-      places_[name].push_back(i);
+      by_name_[name].push_back(i);
       // astropy stores the parts of a coordinate as "coord.ra" and so on.
-      if (const std::size_t dot = name.rfind('.'); dot != std::string::npos) parts_[name.substr(dot + 1)].push_back(i);
+      if (const std::size_t dot = name.rfind('.'); dot != std::string::npos)
+        by_suffix_[name.substr(dot + 1)].push_back(i);
     }
   }
 
   /// Every column that bears the most preferred name that the file has for a field.
   [[nodiscard]] std::vector<std::size_t> columns_for(Field field, const ReadOptions& options) const {
     if (kColumnTable[field].origin == ColumnSpec::Origin::kComputed) return {};
-    if (const auto given = options.columns.find(std::string(field_name(field))); given != options.columns.end()) {
-      const auto exact = std::ranges::find(columns_, given->second, &FileColumn::name);
+    if (const auto renamed = options.columns.find(std::string(field_name(field))); renamed != options.columns.end()) {
+      const auto exact = std::ranges::find(columns_, renamed->second, &FileColumn::name);
       if (exact != columns_.end()) return {static_cast<std::size_t>(exact - columns_.begin())};
-      return in(places_, canonical_name(given->second));
+      return lookup(by_name_, canonical_name(renamed->second));
     }
     std::vector<std::string_view> spellings = split_words(kColumnTable[field].spellings);
     spellings.insert(spellings.begin(), field_name(field));
-    for (const Places* places : {&places_, &parts_}) {
+    for (const Indices* indices : {&by_name_, &by_suffix_}) {
       for (const std::string_view spelling : spellings) {
-        std::vector<std::size_t> found = in(*places, std::string(spelling));
+        std::vector<std::size_t> found = lookup(*indices, std::string(spelling));
         std::erase_if(found, [&](std::size_t i) { return is_another_surveys_g(field, columns_[i].name); });
         if (!found.empty()) return found;
       }
@@ -41,13 +42,13 @@ class Names {
   }
 
  private:
-  using Places = std::map<std::string, std::vector<std::size_t>>;
+  using Indices = std::map<std::string, std::vector<std::size_t>>;
 
-  static std::vector<std::size_t> in(const Places& places, const std::string& name) {
-    return places.contains(name) ? places.at(name) : std::vector<std::size_t>{};
+  static std::vector<std::size_t> lookup(const Indices& indices, const std::string& name) {
+    return indices.contains(name) ? indices.at(name) : std::vector<std::size_t>{};
   }
 
-  /// A small g is Gaia's G only where neither an r, an i nor a capital G is named like it.
+  /// A column named with a lower-case g is Gaia's G only if no column has the same name with r, i or G instead.
   [[nodiscard]] bool is_another_surveys_g(Field field, std::string name) const {
     const std::size_t band = name.starts_with("e_") ? 2 : 0;
     if ((field != kG && field != field_named("phot_g_mean_mag_error")) || name[band] != 'g') return false;
@@ -58,10 +59,10 @@ class Names {
   }
 
   std::span<const FileColumn> columns_;
-  Places places_, parts_;
+  Indices by_name_, by_suffix_;
 };
 
-/// Without what dresses it: "Angle[deg]" is "deg", and "µas yr⁻¹" is "uasyr-1".
+/// A unit without its decoration: "Angle[deg]" is "deg", and "µas yr⁻¹" is "uasyr-1".
 std::string bare_unit(std::string_view declared) {
   std::string unit =
       lowercase(declared.substr(declared.ends_with(']') ? std::min(declared.find('['), declared.size()) : 0));
@@ -166,7 +167,7 @@ std::vector<std::string_view> published_names(std::size_t width, const std::stri
 
 std::array<bool, kFieldCount> supplied_fields(std::span<const FileColumn> columns, const ReadOptions& options) {
   std::array<bool, kFieldCount> supplied{};
-  const Names names(columns);
+  const ColumnNames names(columns);
   for (std::size_t i = 0; i < kFieldCount; ++i) supplied[i] = !names.columns_for(Field{i}, options).empty();
   return supplied;
 }
@@ -177,12 +178,12 @@ std::vector<Binding> bind_columns(const std::string& file, std::span<const FileC
   for (const ColumnSpec& spec : kColumnTable) {
     if (spec.origin != ColumnSpec::Origin::kComputed) ours.emplace_back(spec.name);
   }
-  for (const auto& [name, theirs] : options.columns) {
+  for (const auto& [name, file_name] : options.columns) {
     if (std::ranges::count(ours, name) > 0) continue;
-    throw InputError("{}column {}={}: there is no column '{}'; did you mean '{}'?", options.option_prefix, name, theirs,
-                     name, nearest_word(name, ours));
+    throw InputError("{}column {}={}: there is no column '{}'; did you mean '{}'?", options.option_prefix, name,
+                     file_name, name, nearest_word(name, ours));
   }
-  const Names names(columns);
+  const ColumnNames names(columns);
   std::vector<Binding> bindings;
   for (std::size_t i = 0; const ColumnSpec& spec : kColumnTable) {
     const Field field{i++};

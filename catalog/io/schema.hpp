@@ -1,4 +1,4 @@
-// Which of a file's columns are which of ours, and in what unit.
+// Matching a file's columns to the known fields, and converting their units.
 #pragma once
 
 #include "base/text.hpp"
@@ -25,39 +25,39 @@ struct FileColumn {
   std::string unit;
   /// Whether the file declares it to be text, or reals of 32 bits.
   bool text = false, single = false;
-  /// Why it cannot be read, if it cannot.
+  /// Why the column cannot be read; empty if it can.
   std::string obstacle;
-  /// What `foreign_frame` makes of the frame that the file gives it.
+  /// The column's coordinate frame as `foreign_frame` names it; empty for ICRS.
   std::string frame;
-  /// Its length, in a format where columns may differ in that.
+  /// The column's length, in a format whose columns may differ in length.
   std::size_t rows = 0;
 };
 
 inline constexpr const char* kHoldsArrays = "holds arrays or records, not one value a row";
 
-/// Empty for ICRS and for FK5 J2000, which differ by under 0.1″. Of any other frame, its name.
+/// The name of a frame, or empty for ICRS and for FK5 J2000, which differ by under 0.1″.
 [[nodiscard]] std::string foreign_frame(std::string_view frame, std::string_view equinox);
 
 /// A file's column that is to be read.
 struct Binding {
   std::size_t column;
   Field field;
-  /// Takes the file's unit to ours.
+  /// Converts the file's unit to the unit in kColumnTable.
   double factor;
   std::string name;
 };
 
 [[nodiscard]] inline std::string_view field_name(Field field) { return kColumnTable[field].name; }
 
-/// The columns of the plain arrays of Pettee et al. (2023), by their number. Throws InputError for any other number.
+/// The column names of the unnamed arrays of Pettee et al. (2023), which have 4, 10 or 11. Throws InputError otherwise.
 [[nodiscard]] std::vector<std::string_view> published_names(std::size_t width, const std::string& file);
 
 /// "BP-RP", "bp_rp" and "Bp Rp" are one name.
 [[nodiscard]] std::string canonical_name(std::string_view name);
 
-/// The place of the column with the first of `spellings` that any has, or else the number of columns.
+/// The index of the column that has the earliest of the blank-separated `spellings`, or else the number of columns.
 template <class Columns>
-[[nodiscard]] std::size_t place_named(const Columns& columns, std::string_view spellings) {
+[[nodiscard]] std::size_t column_index(const Columns& columns, std::string_view spellings) {
   for (const std::string_view name : split_words(spellings)) {
     const auto found = std::ranges::find(columns, name, [](const auto& column) { return canonical_name(column.name); });
     if (found != columns.end()) return found - columns.begin();
@@ -65,17 +65,17 @@ template <class Columns>
   return columns.size();
 }
 
-/// The factor from a declared unit to one of kColumnTable, or to kpc, km/s or Msun; or 0 if it is a unit of something
-/// else.
+/// The factor from a declared unit to `ours`, a unit of kColumnTable or kpc, km/s or Msun; 0 if they are incompatible.
 [[nodiscard]] double unit_factor(std::string_view declared, std::string_view ours);
-/// Whether it names a unit of angle, of proper motion, of magnitude, of length or of speed.
+/// Whether `text` names a unit of angle, of proper motion, of magnitude, of length or of speed.
 [[nodiscard]] bool is_known_unit(std::string_view text);
 
-/// The names alone, without a check of units: which fields would these columns supply?
+/// Which fields these columns would supply, judged by their names alone, without a check of units.
 [[nodiscard]] std::array<bool, kFieldCount> supplied_fields(std::span<const FileColumn> columns,
                                                             const ReadOptions& options);
 
-/// Matches the names of the Gaia archive, VizieR, astropy and Pettee et al. (2023) in any case, after the user's own.
+/// Matches columns to fields, ignoring case: by the user's names, or those of Gaia, VizieR, astropy and Pettee et al.
+/// (2023).
 [[nodiscard]] std::vector<Binding> bind_columns(const std::string& file, std::span<const FileColumn> columns,
                                                 const ReadOptions& options);
 

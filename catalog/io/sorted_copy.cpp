@@ -68,11 +68,11 @@ struct PixelRows {
 void write_part(AtomicFile& file, StarFile& stars, const Sorting& sorting) {
   const Pixels pixels = Pixels::of_order(sorting.order);
   const Eigen::Vector3d pole = SkyFrame::galactic().rotation().row(2);
-  const double least_sine = std::sin(sorting.min_latitude_deg * kRadPerDeg);
+  const double min_sin_latitude = std::sin(sorting.min_latitude_deg * kRadPerDeg);
   std::vector<std::pair<Row, Row>> order;
   for (const Row row : placed_rows(stars.patch)) {
     const Eigen::Vector3d direction = unit_vector({stars.patch.ra[row], stars.patch.dec[row]});
-    if (std::abs(direction.dot(pole)) >= least_sine) order.emplace_back(pixels.at(direction), row);
+    if (std::abs(direction.dot(pole)) >= min_sin_latitude) order.emplace_back(pixels.at(direction), row);
   }
   if (order.empty()) return;
   std::ranges::sort(order);
@@ -88,15 +88,14 @@ void write_part(AtomicFile& file, StarFile& stars, const Sorting& sorting) {
   }
   each_vector(stars, [&](const auto& values) { header(!values.empty()); });
   for (std::size_t i = 0; i < order.size(); ++i) {
-    const Row row = order[i].second;
+    const auto [pixel, row] = order[i];
     cells.bytes.clear();
     cells(row);
     each_vector(stars, [&](const auto& values) {
       if (!values.empty()) cells(values[row]);
     });
     rows(cells.bytes);
-    if (i + 1 == order.size() || order[i + 1].first != order[i].first)
-      header(PixelRows{order[i].first, rows.bytes.size()});
+    if (i + 1 == order.size() || order[i + 1].first != pixel) header(PixelRows{pixel, rows.bytes.size()});
   }
   Packer start;
   start(header.bytes);
@@ -116,7 +115,7 @@ class CopyReader {
     next_ = kCopySignature.size() + sizeof order;
   }
 
-  /// Returns false after the last.
+  /// Moves to the next part. Returns false after the last part.
   bool next_part() {
     if (next_ == size_) return false;
     const auto length = Unpacker{bytes_at(next_, sizeof next_)}.next<std::size_t>();
@@ -159,8 +158,9 @@ class CopyReader {
     auto filled = filled_.begin();
     each_vector(stars, [&](auto& values) { values.resize(*filled++ != 0 ? inside.size() : 0); });
     for (std::size_t i = 0; i < inside.size(); ++i) {
+      Unpacker& unpack_cell = inside[i].second;
       each_vector(stars, [&](auto& values) {
-        if (!values.empty()) inside[i].second(values[i]);
+        if (!values.empty()) unpack_cell(values[i]);
       });
     }
     return stars;
@@ -179,9 +179,9 @@ class CopyReader {
   }
 
   std::ifstream file_;
-  /// Places in the file: its end, this part's rows, and the next part.
+  /// File offsets: of the file's end, of this part's rows, and of the next part.
   std::size_t size_ = 0, rows_ = 0, next_ = 0;
-  /// This part's columns without their rows, and which of `each_vector` it has.
+  /// This part's columns without their rows, and for each vector of `each_vector` whether the part fills it.
   StarFile table_;
   std::string filled_;
 };
@@ -199,7 +199,7 @@ void write_sorted_copy(const std::filesystem::path& source, const ReadOptions& o
   start(sorting.order);
   file.write(start.bytes);
   read_in_parts(source, options, sorting.rows_in_part, [&](StarFile part) {
-    if (sorting.named && !lie_in(part.patch, *sorting.named))
+    if (sorting.named && !all_in_pixels(part.patch, *sorting.named))
       throw InputError("{}: has stars outside the HEALPix pixels of its name; give it another name", source.string());
     write_part(file, part, sorting);
     tick();

@@ -7,11 +7,11 @@
 namespace tidalbench::catalog {
 
 struct Sorting {
-  /// Of the nested pixels.
+  /// The HEALPix order of the nested pixels.
   unsigned order = 5;
   /// Stars that are nearer to the Galactic plane are left out.
   double min_latitude_deg = 0;
-  /// What the file's name promises, which is then checked.
+  /// The pixels that the source's name says it covers. A star outside them is an error.
   std::optional<PixelRange> named;
   /// So many stars are held and sorted at a time, whatever the size of the file.
   std::size_t rows_in_part = std::size_t{1} << 19U;
@@ -25,7 +25,7 @@ void write_sorted_copy(
 /// The pixels that hold stars, in order.
 [[nodiscard]] std::vector<std::size_t> pixels_of_copy(const std::filesystem::path& copy);
 
-/// What `read_stars` gives of the source for the cone of `options`, in the same order, but without a centre.
+/// The stars that `read_stars` gives of the source for the cone of `options`, in the same order, without a centre.
 [[nodiscard]] StarFile cone_of_copy(const std::filesystem::path& copy, const ReadOptions& options);
 
 }  // namespace tidalbench::catalog

@@ -18,7 +18,7 @@
 
 namespace tidalbench::catalog {
 
-/// Every format. A file is of the first that recognises it.
+/// Every format. A file is read by the first format that recognises it.
 const auto& formats() {
   static const std::array kFormats{
       TIDALBENCH_LISTED(DescribeFormat, votable_format)(), TIDALBENCH_LISTED(DescribeFormat, ecsv_format)(),
@@ -104,10 +104,10 @@ void read_in_parts(const std::filesystem::path& path, ReadOptions options, std::
   options.radius_deg = 180;  // a part, like a cone, need not hold the chosen stream
   options.keep_repeats = true;
   TableBuilder table(path.string(), options);
-  // A reader takes any other exception for a fault of its file.
+  // Readers report any exception but InputError as a damaged file, so an exception from `take` is stored and rethrown.
   bool stopped = false;
   std::exception_ptr failure;
-  table.hand_over(rows, [&](StarFile part) {
+  table.deliver_in_parts(rows, [&](StarFile part) {
     try {
       stopped = !take(std::move(part));
     } catch (...) {
@@ -137,12 +137,12 @@ std::int64_t identity_of(const StarFile& stars, Row row) {
 
 StarFile read_all_stars(std::span<const std::filesystem::path> paths, const ReadOptions& options) {
   if (options.radius_deg && !options.center) {
-    ReadOptions whole = options;
-    whole.radius_deg.reset();
-    return cut_about_own_center(read_all_stars(paths, whole), *options.radius_deg);
+    ReadOptions without_cone = options;
+    without_cone.radius_deg.reset();
+    return cut_about_own_center(read_all_stars(paths, without_cone), *options.radius_deg);
   }
   std::vector<std::filesystem::path> files = star_files_at(paths);
-  if (options.center && options.radius_deg) files = files_about(files, options);
+  if (options.center && options.radius_deg) files = files_near_cone(files, options);
   return join_files(files, options, read_stars);
 }
 
@@ -152,13 +152,13 @@ StarFile join_files(std::span<const std::filesystem::path> paths, const ReadOpti
   StarFile all;
   std::size_t distinct = 0;
   // Hundreds of bulk files would each make the same remarks.
-  std::unordered_set<std::string> said;
+  std::unordered_set<std::string> seen_notes;
   for (const std::filesystem::path& path : paths) {
-    ReadOptions own = options;
-    own.notes = [&](const std::string& note) {
-      if (said.insert(note.substr(path.string().size())).second) options.notes(note);
+    ReadOptions file_options = options;
+    file_options.notes = [&](const std::string& note) {
+      if (seen_notes.insert(note.substr(path.string().size())).second) options.notes(note);
     };
-    StarFile more = read(path, own);
+    StarFile more = read(path, file_options);
     if (&path != paths.data() && more.has_ids != all.has_ids)
       throw InputError("{}: of it and {}, only one has a source_id", path.string(), paths[0].string());
     all.has_ids = more.has_ids;

@@ -12,7 +12,7 @@
 
 namespace tidalbench::catalog {
 
-/// The version of the star tables that this build writes. It reads this one and all before it.
+/// The version of the star tables that this build writes. It reads this version and all earlier versions.
 inline constexpr int kStarFormatVersion = 1;
 
 struct StarFile {
@@ -26,7 +26,7 @@ struct StarFile {
   std::optional<std::int64_t> seed;
   /// Further columns to write after the star table's own, such as `score`.
   std::vector<std::pair<std::string, Column>> extra;
-  /// Other columns that tell who is a member, and that no detector is given: `stream`, `background_id` and the like.
+  /// Other columns that reveal membership, and that no detector is given: `stream`, `background_id` and the like.
   std::vector<NamedColumn> withheld;
 };
 
@@ -35,7 +35,7 @@ struct ReadOptions {
   std::string table;
   /// Our column names, and the file's names for them.
   std::map<std::string, std::string> columns;
-  /// Whether the file may lack those.
+  /// Whether the file may lack the columns that `columns` names.
   bool columns_optional = false;
   /// The centre of the patch frame, and of the cone if `radius_deg` is set. Without it, `read_all_stars` cuts about the
   /// centre that the stars have.
@@ -48,10 +48,10 @@ struct ReadOptions {
   std::optional<std::vector<std::string>> others;
   /// Only the stars that pass each of these are kept: "ruwe < 1.4", or the like, on any column.
   std::vector<std::string> cuts;
-  /// Of a table that labels several streams, those whose stars are the members: names between commas, or "all".
+  /// In a table that labels several streams, the streams whose stars are members: comma-separated names, or "all".
   std::string stream;
   bool keep_repeats = false;
-  /// How messages name the options behind `table` and `columns`: this, and then "table" or "column".
+  /// What messages put before "table" and "column" when they name the options behind `table` and `columns`.
   std::string option_prefix = "--";
 };
 
@@ -65,7 +65,7 @@ void check_cut(const std::string& text);
 /// False for 0, -1, -999 and the like, which stand for "not in Gaia".
 [[nodiscard]] inline bool is_real_id(std::int64_t id) { return id > 0 || id < -100'000; }
 
-/// What tells a star from all others, in any file: its source_id, or without one a hash of its position and motion.
+/// Identifies a star across files: its source_id, or if it has no id, a hash of its position and proper motion.
 [[nodiscard]] std::int64_t identity_of(const StarFile& stars, Row row);
 
 /// Several files as one table, read one at a time, so that only the stars in the cone are ever held. A column that a
@@ -79,8 +79,7 @@ void write_stars(const std::filesystem::path& path, const StarFile& stars);
 /// Throws what `write_stars` would for a bad name or folder, so that a command can fail before its work.
 void check_star_output(const std::filesystem::path& path);
 
-/// Adds the stars of `more` to a table without a centre or extra columns. A column that one of them lacks is filled
-/// with NaN.
+/// Appends the stars of `more` to a table without a centre or extra columns. Absent columns are padded with NaN.
 void append(StarFile& stars, const StarFile& more);
 
 /// Keeps the given rows of every column, truth included.

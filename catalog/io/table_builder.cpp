@@ -30,7 +30,7 @@ bool looks_like_fill(double value) {
 bool is_error(Field field) { return field_name(field).ends_with("_error") && !kColumnTable[field].unit.empty(); }
 bool is_band(Field field) { return kColumnTable[field].unit == "mag" && field != kColor && !is_error(field); }
 
-/// In our unit. No star of Gaia's has a magnitude of 0, or a colour of 10.
+/// The range outside which a value may be a fill, in the field's unit. No Gaia star has a magnitude 0 or a colour 10.
 std::pair<double, double> usual_range(Field field) {
   constexpr double kLeast = std::numeric_limits<double>::min();
   const double limit = std::min(kColumnTable[field].limit, kSmallestFill);
@@ -71,12 +71,12 @@ std::vector<Field> TableBuilder::needed(const std::array<bool, kFieldCount>& sup
 
 bool TableBuilder::cartesian(std::span<const FileColumn> columns) const {
   return plain_tables_ != nullptr && std::ranges::all_of(kAxisNames, [&](std::string_view names) {
-           return place_named(columns, names) < columns.size();
+           return column_index(columns, names) < columns.size();
          });
 }
 
 std::size_t TableBuilder::recognised(std::span<const FileColumn> columns) const {
-  if (cartesian(columns)) return 2;  // as many as a place on the sky
+  if (cartesian(columns)) return 2;  // x, y and z count as much as ra and dec
   const auto supplied = supplied_fields(columns, options_);
   return static_cast<std::size_t>(std::ranges::count_if(needed(supplied), [&](Field f) { return supplied[f]; }));
 }
@@ -95,7 +95,7 @@ std::size_t TableBuilder::choose(std::span<const FileTable> tables) const {
     if (options_.table.empty() ? holds_stars(tables[i].columns) : named) matches.push_back(i);
   }
   if (plain_tables_ != nullptr && !matches.empty()) {
-    // A file that has both kinds holds the same stars twice.
+    // A file that has both sky and Cartesian tables holds the same stars twice.
     const auto on_sky = [&](std::size_t i) { return supplied_fields(tables[i].columns, options_)[kRa]; };
     if (std::ranges::any_of(matches, on_sky)) std::erase_if(matches, std::not_fn(on_sky));
     for (const std::size_t i : matches) plain_tables_->push_back(tables[i].name);
@@ -107,7 +107,7 @@ std::size_t TableBuilder::choose(std::span<const FileTable> tables) const {
   }
   const auto nearness = [&](const FileTable& table) { return recognised(table.columns); };
   const auto nearest = std::ranges::max_element(tables, {}, nearness);
-  // Of a table that comes near, `bind` names what it lacks.
+  // For a table that has only some of the needed columns, `bind` reports what is missing.
   if (tables.size() == 1 || (matches.empty() && nearness(*nearest) > 0)) return nearest - tables.begin();
   std::vector<std::size_t> with_ids = matches;
   std::erase_if(with_ids, [&](std::size_t i) { return !supplied_fields(tables[i].columns, options_)[kSourceId]; });
@@ -137,7 +137,7 @@ const std::vector<std::size_t>& TableBuilder::bind(std::span<const FileColumn> c
     throw InputError("{0}: has no column '{1}'{3}; if it has another name, give {2}column {1}=NAME", file_,
                      field_name(field), options_.option_prefix, options_.member_list ? ", and no source_id" : "");
   }
-  key_column_ = cartesian(columns) ? place_named(columns, kAxisNames[0]) : bindings_[0].column;
+  key_column_ = cartesian(columns) ? column_index(columns, kAxisNames[0]) : bindings_[0].column;
   for (const Binding& binding : bindings_) {
     if (const std::string cause = obstacle_of(binding.column); !cause.empty())
       throw InputError("{}, column '{}': {}", file_, binding.name, cause);
@@ -146,7 +146,7 @@ const std::vector<std::size_t>& TableBuilder::bind(std::span<const FileColumn> c
     read_.push_back(binding.column);
     if (kColumnTable[binding.field].origin == ColumnSpec::Origin::kRead) targets_.emplace_back(binding.field, nullptr);
   }
-  aim_at_columns();
+  point_at_columns();
   stars_.has_ids = in_file_[kSourceId];
   choose_carried();
   std::ranges::sort(read_);
@@ -156,9 +156,9 @@ const std::vector<std::size_t>& TableBuilder::bind(std::span<const FileColumn> c
   return read_;
 }
 
-void TableBuilder::aim_at_columns() {
+void TableBuilder::point_at_columns() {
   Patch& patch = stars_.patch;
-  patch.others.reserve(kFieldCount);  // so that they stay in place
+  patch.others.reserve(kFieldCount);  // so that the pointers to these columns stay valid
   for (auto& [field, column] : targets_) {
     const ColumnSpec& spec = kColumnTable[field];
     if (spec.values == nullptr) patch.others.push_back({std::string(spec.name), std::string(spec.unit)});
@@ -166,30 +166,30 @@ void TableBuilder::aim_at_columns() {
   }
 }
 
-void TableBuilder::hand_over(std::size_t rows, std::function<void(StarFile)> take) {
+void TableBuilder::deliver_in_parts(std::size_t rows, std::function<void(StarFile)> take) {
   rows_in_part_ = rows;
   take_part_ = std::move(take);
 }
 
-/// Call it before a row, when the last one has all its cells. `finish` leaves the columns empty.
-void TableBuilder::hand_over_if_full() {
+/// Call it between rows, once the previous row has all its cells. `finish` leaves the columns empty.
+void TableBuilder::deliver_if_full() {
   if (stars_.patch.size() < rows_in_part_ || !take_part_) return;
   take_part_(finish());
   stars_.truth.reset();
   names_.clear();
-  aim_at_columns();
+  point_at_columns();
 }
 
 std::string TableBuilder::obstacle_of(std::size_t column) const {
-  const FileColumn& own = columns_[column];
-  if (!own.obstacle.empty() || own.rows == rows()) return own.obstacle;
-  return fmt::format("has {} rows where '{}' has {}", own.rows, columns_[key_column_].name, rows());
+  const FileColumn& declared = columns_[column];
+  if (!declared.obstacle.empty() || declared.rows == rows()) return declared.obstacle;
+  return fmt::format("has {} rows where '{}' has {}", declared.rows, columns_[key_column_].name, rows());
 }
 
 void TableBuilder::choose_carried() {
   std::map<std::string, std::size_t> places;
   for (std::size_t i = 0; i < columns_.size(); ++i) places.emplace(columns_[i].name, i);
-  // All four are a patch's frame, which is computed afresh.
+  // If all four are present, they are a patch's rotated coordinates, which are computed afresh.
   const std::set<std::string> frame{"phi", "lambda", "mu_phi", "mu_lambda"};
   const bool framed = std::ranges::all_of(frame, [&](const std::string& name) { return places.contains(name); });
   const std::vector<std::string> asked = columns_asked_for(options_);
@@ -226,12 +226,12 @@ void TableBuilder::expect_rows(std::size_t rows) {
 const char* TableBuilder::store(const Cell& cell, const Binding& binding, Record& record) const {
   if (const auto* text = std::get_if<std::string_view>(&cell))
     return parse_cell(trim(*text), binding, decimal_comma, record);
-  const auto* whole = std::get_if<std::int64_t>(&cell);
-  const double value = whole != nullptr ? static_cast<double>(*whole) : std::get<double>(cell);
+  const auto* integer = std::get_if<std::int64_t>(&cell);
+  const double value = integer != nullptr ? static_cast<double>(*integer) : std::get<double>(cell);
   if (binding.field != kSourceId) {
     record.values[binding.field] = value;
-  } else if (whole != nullptr) {
-    record.id = *whole;
+  } else if (integer != nullptr) {
+    record.id = *integer;
   } else if (std::abs(value) < (columns_[binding.column].single ? 0x1p24 : 0x1p53) && value == std::floor(value)) {
     record.id = static_cast<std::int64_t>(value);
   } else if (!std::isnan(value)) {
@@ -253,14 +253,14 @@ void TableBuilder::add_row(std::span<const Cell> cells, std::string_view kind, s
       throw InputError("{}, {} {}, column '{}': '{}' {}", file_, kind, number, binding.name, excerpt(text), cause);
     }
     record.id = -1;
-    ++spoilt_ids_;
+    ++damaged_ids_;
   }
   if (!add(record, kind, number)) return;
   if (record.named) names_[stars_.patch.size() - 1] = trim(std::get<std::string_view>(cells[bindings_.back().column]));
   for (std::size_t i = 0; i < carried_.size(); ++i) carry(i, unmasked(carried_[i]));
 }
 
-/// A fill is a number of nines that is no likely value, or one number in place of a whole astrometric solution.
+/// Replaces fill values by NaN: an unlikely number of nines, or the same number throughout an astrometric solution.
 void TableBuilder::clear_fills(Record& record) {
   constexpr double kNeverMeasured = 998;  // mas/yr, to the digit
   auto& v = record.values;
@@ -274,8 +274,9 @@ void TableBuilder::clear_fills(Record& record) {
     if (std::isnan(value) || std::abs(value) >= kSmallestFill) continue;
     const bool unusual = value < usual_[field].first || value > usual_[field].second;
     // In a small unit, or as a fast star's motion, 99 may be measured.
-    const bool moving = field == kPmra || field == kPmdec || (field == kParallax && value > 0);
-    const bool nines = looks_like_fill(value) && binding.factor >= 1 && (!moving || std::abs(value) > kNeverMeasured);
+    const bool kinematic = field == kPmra || field == kPmdec || (field == kParallax && value > 0);
+    const bool nines =
+        looks_like_fill(value) && binding.factor >= 1 && (!kinematic || std::abs(value) > kNeverMeasured);
     const bool impossible = (is_band(field) && (value == 0 || value == -1)) || (is_error(field) && value < 0);
     if ((value == solution && field != kRa && field != kDec && (unusual || !is_band(field))) ||
         (unusual && (nines || impossible)))
@@ -284,7 +285,7 @@ void TableBuilder::clear_fills(Record& record) {
 }
 
 bool TableBuilder::add(Record& record, std::string_view kind, std::size_t number) {
-  hand_over_if_full();
+  deliver_if_full();
   ++rows_seen_;
   auto& v = record.values;
   bool usual = !in_file_[kPmra] || v[kPmra] != v[kPmdec];
@@ -311,7 +312,7 @@ bool TableBuilder::add(Record& record, std::string_view kind, std::size_t number
   return true;
 }
 
-bool TableBuilder::needs_no_care(std::span<const std::int64_t> ids, std::span<const Column> values) const {
+bool TableBuilder::needs_no_checks(std::span<const std::int64_t> ids, std::span<const Column> values) const {
   if (cone_cosine_ > -1 || options_.member_list || (stars_.has_ids && std::ranges::count(ids, kMissingInteger) > 0))
     return false;
   for (std::size_t i = 0; i < targets_.size(); ++i) {
@@ -325,12 +326,13 @@ bool TableBuilder::needs_no_care(std::span<const std::int64_t> ids, std::span<co
   return std::ranges::equal(values[kPmra], values[kPmdec], std::not_equal_to());
 }
 
-void TableBuilder::add_as_they_are(std::span<const std::int64_t> ids, std::span<const Column> values) {
-  hand_over_if_full();
-  std::vector<std::int64_t>& all = stars_.patch.source_id;
-  if (all.size() + ids.size() > kMaxRows) throw InputError("{}: has more than the limit of {} stars", file_, kMaxRows);
-  all.insert(all.end(), ids.begin(), ids.end());
-  if (!stars_.has_ids) std::iota(all.end() - std::ssize(ids), all.end(), rows_seen_ + 1);
+void TableBuilder::add_unchecked(std::span<const std::int64_t> ids, std::span<const Column> values) {
+  deliver_if_full();
+  std::vector<std::int64_t>& source_ids = stars_.patch.source_id;
+  if (source_ids.size() + ids.size() > kMaxRows)
+    throw InputError("{}: has more than the limit of {} stars", file_, kMaxRows);
+  source_ids.insert(source_ids.end(), ids.begin(), ids.end());
+  if (!stars_.has_ids) std::iota(source_ids.end() - std::ssize(ids), source_ids.end(), rows_seen_ + 1);
   rows_seen_ += ids.size();
   for (std::size_t i = 0; i < targets_.size(); ++i)
     targets_[i].second->insert(targets_[i].second->end(), values[i].begin(), values[i].end());
@@ -355,7 +357,7 @@ void TableBuilder::add_rows(std::span<const NamedColumn> blocks, std::size_t cou
         std::max({blocks[i].values.size(), blocks[i].integers.size(), blocks[i].text.size()}) != count)
       throw InputError("{}, column '{}': does not have one value for each row", file_, columns_[read_[i]].name);
   }
-  constexpr std::size_t kRun = 256;  // few enough that most runs have no row that needs care
+  constexpr std::size_t kRun = 256;  // few enough that most runs have no row that needs checks
   std::vector<Cell> cells(columns_.size());
   std::vector<Column> values(targets_.size());
   for (std::size_t first = 0; first < count; first += kRun) {
@@ -378,15 +380,15 @@ bool TableBuilder::add_if_plain(std::span<const NamedColumn> blocks, std::size_t
     const NamedColumn& block = block_of(bindings_[i].column);
     if (!block.text.empty() || (block.integers.empty() && bindings_[i].field == kSourceId)) return false;
     const auto take_run = [&](const auto& all) { values[i].assign(all.data() + first, all.data() + end); };
-    // A missing integer is no usual value.
+    // A missing integer is outside the usual range, so its run takes the checked path.
     if (i < values.size()) block.integers.empty() ? take_run(block.values) : take_run(block.integers);
   }
   const std::vector<std::int64_t> no_ids(stars_.has_ids ? 0 : end - first);
   const std::span ids = stars_.has_ids
                             ? std::span(block_of(bindings_.back().column).integers).subspan(first, end - first)
                             : std::span(no_ids);
-  if (!needs_no_care(ids, values)) return false;
-  add_as_they_are(ids, values);
+  if (!needs_no_checks(ids, values)) return false;
+  add_unchecked(ids, values);
   for (std::size_t i = 0; i < carried_.size(); ++i) {
     const NamedColumn& block = block_of(carried_[i]);
     for (std::size_t row = first; row < end; ++row) carry(i, cell_of(block, row));
@@ -422,8 +424,8 @@ void TableBuilder::note_gaps() const {
   }
   if (rows_seen_ == 50) note("has exactly 50 rows, the default limit of VizieR and astroquery; it may be cut short");
   if (!names_.empty()) note(fmt::format("{} ids are names; each gets a negative number of its own", names_.size()));
-  if (spoilt_ids_ > 0)
-    note(fmt::format("{} ids have lost digits or are no integers; those stars go by their positions", spoilt_ids_));
+  if (damaged_ids_ > 0)
+    note(fmt::format("{} ids have lost digits or are no integers; those stars go by their positions", damaged_ids_));
   if (rows_without_id_ > 0) note(fmt::format("{} stars have no source_id, and get -1", rows_without_id_));
   for (const auto& [value, count] : fills_) note(fmt::format("{} values of {:.7g} are taken as missing", count, value));
   if (options_.member_list) return;
@@ -486,7 +488,7 @@ StarFile TableBuilder::finish() {
     ReadOptions options = options_;
     for (const Binding& binding : bindings_) options.columns[std::string(field_name(binding.field))] = binding.name;
     apply_cuts(stars_, options, notes);
-    if (!options_.columns_optional) settle_truth(stars_, options_, notes);
+    if (!options_.columns_optional) extract_truth(stars_, options_, notes);
     drop_unasked(stars_, options_);
   } catch (const InputError& error) {
     throw InputError("{}: {}", file_, error.what());

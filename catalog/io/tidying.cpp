@@ -1,37 +1,36 @@
 #include "catalog/io/tidying.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <cmath>
 #include <set>
 
 #include "base/text.hpp"
-#include "catalog/io/cells.hpp"
 #include "catalog/io/cut.hpp"
+#include "catalog/io/schema.hpp"
 
 namespace tidalbench::catalog {
 namespace {
 
 NamedColumn column_to_cut(Patch& stars, std::string name, const ReadOptions& options) {
-  if (const NamedColumn* other = other_named(stars, name)) return *other;
-  for (const auto& [ours, theirs] : options.columns) {
-    if (canonical_name(theirs) == canonical_name(name) && ours != "stream") name = ours;
+  if (const NamedColumn* other = find_other_column(stars, name)) return *other;
+  for (const auto& [ours, file_name] : options.columns) {
+    if (canonical_name(file_name) == canonical_name(name) && ours != "stream") name = ours;
   }
-  if (const NamedColumn* other = other_named(stars, name)) return *other;
+  if (const NamedColumn* other = find_other_column(stars, name)) return *other;
   if (name == "source_id") return {name, "", {stars.source_id.begin(), stars.source_id.end()}, stars.source_id};
   const ColumnSpec* known = find_column(canonical_name(name));
   if (known != nullptr && (stars.*known->values).size() == stars.size()) return {name, "", stars.*known->values};
   std::vector<std::string> names;
   names.reserve(options.columns.size() + stars.others.size());
-  for (const auto& [ours, theirs] : options.columns) names.push_back(ours);
+  for (const auto& [ours, file_name] : options.columns) names.push_back(ours);
   for (const NamedColumn& other : stars.others) names.push_back(other.name);
   throw InputError("has no column '{}' to cut on; did you mean {}?", excerpt(name), nearest_word(name, names));
 }
 
 }  // namespace
 
-NamedColumn* other_named(Patch& stars, std::string_view name) {
+NamedColumn* find_other_column(Patch& stars, std::string_view name) {
   const auto found = std::ranges::find(stars.others, canonical_name(name),
                                        [](const NamedColumn& c) { return canonical_name(c.name); });
   return found == stars.others.end() ? nullptr : &*found;
@@ -57,12 +56,12 @@ void clear_zero_solutions(Patch& stars, const Notes& notes) {
         is_zero(stars.pmra_error, row) && is_zero(stars.pmdec_error, row))
       rows.push_back(row);
   }
-  // A mock without errors has true zeros, and without a parallax or errors one star in a hundred may be rounded to
-  // rest.
+  // A mock without errors has true zeros. In a table without parallaxes or errors, rounding may give one star in a
+  // hundred a proper motion of zero.
   const bool exact =
       !stars.pmra_error.empty() && std::ranges::none_of(stars.pmra_error, [](double error) { return error > 0; });
-  const bool chance = stars.parallax.empty() && stars.pmra_error.empty() && rows.size() < 2 + stars.size() / 100;
-  if (rows.empty() || rows.size() == stars.size() || exact || chance) return;
+  const bool by_rounding = stars.parallax.empty() && stars.pmra_error.empty() && rows.size() < 2 + stars.size() / 100;
+  if (rows.empty() || rows.size() == stars.size() || exact || by_rounding) return;
   for (Column* column : {&stars.pmra, &stars.pmdec, &stars.parallax, &stars.pmra_error, &stars.pmdec_error,
                          &stars.parallax_error, &stars.pmra_pmdec_corr}) {
     for (const Row row : column->empty() ? Rows{} : rows) (*column)[row] = NAN;
@@ -74,8 +73,8 @@ void clear_zero_solutions(Patch& stars, const Notes& notes) {
 void derive_columns(Patch& stars) {
   constexpr double kMagPerRelativeFlux = 1.0857362;
   const auto derive = [&](Column& column, const char* first, const char* second, auto formula) {
-    const NamedColumn* a = other_named(stars, first);
-    const NamedColumn* b = other_named(stars, second);
+    const NamedColumn* a = find_other_column(stars, first);
+    const NamedColumn* b = find_other_column(stars, second);
     if (column.empty() && a != nullptr && b != nullptr)
       std::ranges::transform(a->values, b->values, std::back_inserter(column), formula);
   };

@@ -37,7 +37,7 @@ const arrow::DataType& value_type(const arrow::DataType& type) {
   return type.id() == arrow::Type::DICTIONARY ? *static_cast<const arrow::DictionaryType&>(type).value_type() : type;
 }
 
-/// What is neither whole nor real becomes text: dates, and the decimals and unsigned integers that may be too long.
+/// Other types than integers and reals become text: dates, and decimals and unsigned integers, which may be too long.
 NamedColumn cells_of(const arrow::Array& array) {
   const arrow::Type::type kind = value_type(*array.type()).id();
   const auto copy = [&]<class Type>(Type /*tag*/, auto& cells, auto missing) {
@@ -125,7 +125,7 @@ class ArrowFile final : public ParquetFile {
   std::shared_ptr<parquet::FileMetaData> footer_;
 };
 
-/// A failure of the sink is kept, since it must not pass through Arrow.
+/// An exception from the sink is stored in `failure`, since it must not pass through Arrow.
 class SinkStream final : public arrow::io::OutputStream {
  public:
   explicit SinkStream(std::function<void(std::string_view)> sink) : sink_(std::move(sink)) {}

@@ -37,7 +37,7 @@ struct FoundHeader {
   std::size_t line = 0;
 };
 
-/// The first line that names a star table's columns, or else the one that comes nearest, for the error message.
+/// The first line that names a star table's columns, or else the line that comes nearest, for the error message.
 FoundHeader find_header(const std::filesystem::path& path, const TableBuilder& table) {
   LineReader lines(path);
   FoundHeader best;
@@ -67,7 +67,7 @@ FoundHeader find_header(const std::filesystem::path& path, const TableBuilder& t
   return best;
 }
 
-/// Those of a line that has nothing else: one, or several long ones.
+/// The ids on a line that holds nothing else: a single number, or several long integers. Empty for any other line.
 std::vector<std::string_view> bare_ids_in(std::string_view line) {
   std::vector<std::string_view> ids = split_words(line, " \t,;|\"'=()[]");
   std::erase_if(ids, [](std::string_view word) { return word == "Gaia" || word.starts_with("DR") || word == "EDR3"; });
@@ -77,7 +77,7 @@ std::vector<std::string_view> bare_ids_in(std::string_view line) {
   return std::ranges::all_of(ids, is_id) ? ids : std::vector<std::string_view>{};
 }
 
-/// A member list of ids alone, perhaps below a line of anything else.
+/// Reads a member list of bare ids, which may have one title line. Returns false if the file is not such a list.
 bool read_bare_ids(const std::filesystem::path& path, TableBuilder& table) {
   LineReader lines(path);
   bool titled = false;
@@ -100,7 +100,7 @@ void read_delimited(const std::filesystem::path& path, TableBuilder& table) {
   const bool found = table.holds_stars(header.columns);
   const bool doubtful = !found || (header.delimiter == ' ' && table.recognised(header.columns) == 1);
   if (doubtful && (read_by_readme(path, table) || (table.takes_bare_ids() && read_bare_ids(path, table)))) return;
-  if (!found) table.bind(header.columns);  // which names what is lacking
+  if (!found) table.bind(header.columns);  // throws, naming the missing column
   LineReader lines(path);
   while (lines.line_number() < line && lines.next()) continue;
   read_text_rows(lines, header, table);

@@ -9,7 +9,7 @@ namespace {
 void read_ecsv(const std::filesystem::path& path, TableBuilder& table) {
   LineReader lines(path);
   static_cast<void>(lines.next());
-  std::string yaml = "\n";  // so that its lines have the numbers of the file's
+  std::string yaml = "\n";  // so that YAML errors have the file's line numbers
   std::optional<std::string_view> line;
   while (yaml.size() < kMaxLineBytes && (line = lines.next()) && (line->starts_with('#') || trim(*line).empty())) {
     if (line->starts_with("# ")) yaml += line->substr(2);

@@ -99,11 +99,11 @@ class FitsColumns {
       for (const char flag : read<char>(column, layout.type, first, count, kUnknown))
         cells.integers.push_back(flag == kUnknown ? kMissingInteger : flag);
     } else if (layout.type == TFLOAT || layout.type == TDOUBLE) {
-      cells.values =
-          read<double>(column, TDOUBLE, first, count, layout.scaled ? NAN : 0);  // with 0, all stay as they are
+      // A null value of 0 turns off CFITSIO's substitution of missing values.
+      cells.values = read<double>(column, TDOUBLE, first, count, layout.scaled ? NAN : 0);
     } else if (layout.type == TULONGLONG) {
-      for (const std::uint64_t whole : read<std::uint64_t>(column, TULONGLONG, first, count, UINT64_MAX))
-        cells.text.push_back(whole == UINT64_MAX ? "" : std::to_string(whole));
+      for (const std::uint64_t integer : read<std::uint64_t>(column, TULONGLONG, first, count, UINT64_MAX))
+        cells.text.push_back(integer == UINT64_MAX ? "" : std::to_string(integer));
     } else {
       cells.integers = read<std::int64_t>(column, TLONGLONG, first, count, kMissingInteger);
     }
@@ -116,7 +116,7 @@ class FitsColumns {
     int type = 0;
     std::size_t repeat = 1, width = 0;
     bool scaled = false;
-    /// Of an ASCII table: the digits after a point that is left out, and what stands for a missing value.
+    /// For an ASCII table: the digits after an implied decimal point, and the text that stands for a missing value.
     int decimals = 0;
     std::string null;
   };
@@ -161,10 +161,11 @@ class FitsColumns {
     if (text == layout.null) return "";
     if (layout.type == TSTRING) return text;
     std::ranges::replace(text, 'D', 'E');
-    const bool pointless = layout.decimals > 0 && text.find('.') == std::string::npos;
+    const bool implied_point = layout.decimals > 0 && text.find('.') == std::string::npos;
     const std::optional<double> value = parse_number(text);
-    if (!value || (!pointless && stored.tscale == 1 && stored.tzero == 0)) return text;
-    return fmt::format("{}", *value / std::pow(10.0, pointless ? layout.decimals : 0) * stored.tscale + stored.tzero);
+    if (!value || (!implied_point && stored.tscale == 1 && stored.tzero == 0)) return text;
+    return fmt::format("{}",
+                       *value / std::pow(10.0, implied_point ? layout.decimals : 0) * stored.tscale + stored.tzero);
   }
 
   template <class T>
@@ -262,12 +263,8 @@ void write_fits_table(fitsfile* file, const StarFile& stars, int& status) {
 }
 
 void read_fits(const std::filesystem::path& path, TableBuilder& table) {
-  fitsfile* opened = nullptr;
-  int status = 0;
-  // The "diskfile" call takes the name as it is, without CFITSIO's syntax for URLs and filters.
-  fits_open_diskfile(&opened, path.c_str(), READONLY, &status);
-  check_read(status, table.file());
-  const FitsFile file(opened);
+  const FitsFile file = open_fits(path, table.file());
+  fitsfile* const opened = file.get();
   std::vector<FileColumn> columns = open_table(opened, table);
   const FitsColumns source(opened, columns, table);
   apply_yaml_header(astropy_comments(opened), table, columns);

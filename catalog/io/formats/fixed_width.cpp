@@ -46,7 +46,7 @@ std::vector<Extent> add_joined_angle(FixedLayout& layout, Field field, std::stri
   return parts;
 }
 
-/// From the line `first` on.
+/// Reads the row `first`, which was already taken from `lines`, and all rows after it.
 void read_fixed_rows(LineReader& lines, std::optional<std::string_view> first, FixedLayout layout,
                      TableBuilder& table) {
   const std::array angles{add_joined_angle(layout, kRa, "RAh RAm RAs"),
@@ -77,7 +77,7 @@ void read_fixed_rows(LineReader& lines, std::optional<std::string_view> first, F
 
 bool is_ruled(std::string_view line) { return line.starts_with("-------") || line.starts_with("======="); }
 
-/// A line such as " 54- 59 F6.3 mas plx ?=-99 Parallax". Any other continues the explanation above it.
+/// Adds the column that a line such as " 54- 59 F6.3 mas plx ?=-99 Parallax" describes. Other lines are ignored.
 void add_described(std::string_view line, FixedLayout& layout) {
   const std::size_t start = std::min(line.find_first_not_of("0123456789- "), line.size());
   const std::vector<std::string_view> bytes = split_words(line.substr(0, start), "- ");
@@ -159,7 +159,7 @@ void read_ipac(const std::filesystem::path& path, TableBuilder& table) {
   read_fixed_rows(lines, first, layout, table);
 }
 
-/// Only its header has bars. A table that has them in every row is delimited text.
+/// An IPAC table has bars only in its header. A table that has them in every row is delimited text.
 bool is_ipac(std::string_view head) {
   std::size_t barred = 0;
   for (const std::string_view line : split_words(head, "\r\n")) {

@@ -1,7 +1,6 @@
 // HDF5: reads a table a block of rows at a time, and writes our own layout.
 #include <mutex>
 
-#include "base/text.hpp"
 #include "catalog/io/formats.hpp"
 #include "catalog/io/formats/hdf5_tables.hpp"
 #include "catalog/io/formats/yaml_header.hpp"
@@ -57,10 +56,10 @@ void write_attribute(hid_t object, const char* name, const std::string& text) {
   write_attribute(object, name, Hdf5Handle(text_type()), &characters);
 }
 
-/// Numbers that the library has made room for, by their place in the file.
+/// The numeric data that the library has allocated but not written, by file offset.
 using Hdf5Gaps = std::map<haddr_t, std::string_view>;
 
-/// A name such as "[Fe/H]" is no dataset's, and goes into an attribute.
+/// A name such as "[Fe/H]" is not valid for a dataset, so it is altered and the original goes into an attribute.
 template <class T>
 void add_dataset(hid_t file, const OutputColumn& column, hid_t type, const std::vector<T>& values, Hdf5Gaps& gaps) {
   std::string name = column.name;
@@ -89,7 +88,7 @@ void add_column(hid_t file, const OutputColumn& column, Hdf5Gaps& gaps) {
   add_dataset(file, column, Hdf5Handle(text_type()), texts, gaps);
 }
 
-/// Call at once after the failure, which the library's error stack tells of.
+/// Call directly after H5Fopen fails, while the library's error stack still holds the cause.
 [[noreturn]] void refuse_unopened(const std::string& file) {
   std::string causes;
   H5Ewalk2(
@@ -118,10 +117,10 @@ void read_hdf5(const std::filesystem::path& path, TableBuilder& table) {
   apply_yaml_header(found.yaml[chosen], table, found.tables[chosen].columns);
   std::size_t widest = 1;
   for (const std::size_t column : table.bind(found.tables[chosen].columns))
-    widest = std::max(widest, cells.sizes(columns[column]).first);
+    widest = std::max(widest, cells.row_bytes(columns[column]));
   // A column of flags may shrink a thousandfold, but no position or id does.
   if (8 * table.rows() >
-      std::max<std::size_t>(kUncheckedBytes, kMaxZipRatio * cells.sizes(columns[table.key_column()]).second))
+      std::max<std::size_t>(kUncheckedBytes, kMaxZipRatio * cells.stored_bytes(columns[table.key_column()])))
     throw InputError("{}: unpacks to over the limit of {} times its size", table.file(), kMaxZipRatio);
   table.add_columns(
       table.rows(),
@@ -131,7 +130,7 @@ void read_hdf5(const std::filesystem::path& path, TableBuilder& table) {
       std::min<std::size_t>(kMaxLineBytes / widest, 16384));
 }
 
-/// Makes the library keep its file in `image`, which then outlives it.
+/// Makes the library keep its file in `image`, so that the bytes outlive the file's handle.
 void keep_in(std::string& image, hid_t access) {
   H5Pset_fapl_core(access, std::size_t{1} << 20U, false);
   const auto resize = [](void* /*old*/, std::size_t size, H5FD_file_image_op_t /*why*/, void* kept) noexcept -> void* {
@@ -147,7 +146,7 @@ void keep_in(std::string& image, hid_t access) {
   check_written(H5Pset_file_image_callbacks(access, &callbacks));
 }
 
-/// Fills `image` with all of a file but its `gaps`, as far as anything else is in it.
+/// Builds the file in `image`, without the numeric data that `gaps` lists. `image` may end before the last gap.
 void lay_out_hdf5(const StarFile& stars, std::string& image, Hdf5Gaps& gaps) {
   constexpr std::size_t kHeaderBytes = 512;  // for a column, so that all headers come before the first gap
   const std::vector<OutputColumn> columns = output_columns(stars);
@@ -177,7 +176,7 @@ void lay_out_hdf5(const StarFile& stars, std::string& image, Hdf5Gaps& gaps) {
 std::size_t end_of(std::string_view image) {
   constexpr std::size_t kVersionAt = 8, kEndAt = 40;
   check_written(image.size() >= kEndAt + 8 && image[kVersionAt] == 0 ? 0 : -1);
-  return std::get<std::int64_t>(binary_cell(&image[kEndAt], {BinaryType::Kind::kSigned}));
+  return unsigned_at(&image[kEndAt], 8, false);
 }
 
 /// A dataset for each column at the root, with units, settings and seed as attributes. The library works in memory,

@@ -9,7 +9,7 @@
 namespace tidalbench::catalog {
 namespace {
 
-/// The type of a column's cells, and where one starts in a row of its dataset.
+/// The type of a column's cells, and the offset of its cell in a row of the dataset.
 struct CellType {
   explicit CellType(hid_t dataset, const Hdf5Column& column) : type(find(dataset, column)) {}
 
@@ -19,17 +19,17 @@ struct CellType {
 
  private:
   hid_t find(hid_t dataset, const Hdf5Column& column) {
-    const Hdf5Handle whole(H5Dget_type(dataset));
-    const int member = column.member.empty() ? -1 : H5Tget_member_index(whole, column.member.c_str());
-    const Hdf5Handle cell(member < 0 ? H5Tcopy(whole) : H5Tget_member_type(whole, member));
-    const hid_t one = H5Tget_class(cell) == H5T_ARRAY ? H5Tget_super(cell) : H5Tcopy(cell);
-    const std::size_t bytes = std::max<std::size_t>(H5Tget_size(one), 1);
+    const Hdf5Handle record_type(H5Dget_type(dataset));
+    const int member = column.member.empty() ? -1 : H5Tget_member_index(record_type, column.member.c_str());
+    const Hdf5Handle cell(member < 0 ? H5Tcopy(record_type) : H5Tget_member_type(record_type, member));
+    const hid_t element_type = H5Tget_class(cell) == H5T_ARRAY ? H5Tget_super(cell) : H5Tcopy(cell);
+    const std::size_t bytes = std::max<std::size_t>(H5Tget_size(element_type), 1);
     const std::vector<hsize_t> extent = extent_of(dataset);
     const std::size_t count = H5Tget_size(cell) / bytes * (extent.size() == 2 ? extent[1] : 1);
-    offset = (member < 0 ? 0 : H5Tget_member_offset(whole, member)) + column.place.value_or(0) * bytes;
+    offset = (member < 0 ? 0 : H5Tget_member_offset(record_type, member)) + column.place.value_or(0) * bytes;
     scalar = (extent.size() == 1 || extent.size() == 2) && (column.place ? *column.place < count : count == 1) &&
-             count * bytes <= kMaxLineBytes && H5Tget_size(whole) <= kMaxLineBytes;
-    return one;
+             count * bytes <= kMaxLineBytes && H5Tget_size(record_type) <= kMaxLineBytes;
+    return element_type;
   }
 };
 
@@ -85,7 +85,7 @@ std::vector<hsize_t> extent_of(hid_t dataset) {
   return extent;
 }
 
-/// Some of its rows, as the file has them.
+/// An open dataset, with the raw bytes of the rows that were last read.
 class Hdf5Cells::Dataset {
  public:
   Dataset(hid_t file, const std::string& path)
@@ -98,7 +98,7 @@ class Hdf5Cells::Dataset {
   Dataset& operator=(const Dataset&) = delete;
   ~Dataset() { release(); }
 
-  /// Null if they cannot be read.
+  /// The bytes of `count` rows from row `first`; null if they cannot be read.
   const char* rows(hsize_t first, hsize_t count) {
     if (first == first_ && count == count_[0]) return bytes_.data();
     release();
@@ -151,8 +151,10 @@ Hdf5Cells::Dataset& Hdf5Cells::dataset(const std::string& path) {
   return *datasets_[path];
 }
 
-std::pair<std::size_t, std::size_t> Hdf5Cells::sizes(const Hdf5Column& column) {
-  return {dataset(column.dataset).row_bytes, H5Dget_storage_size(dataset(column.dataset).handle)};
+std::size_t Hdf5Cells::row_bytes(const Hdf5Column& column) { return dataset(column.dataset).row_bytes; }
+
+std::size_t Hdf5Cells::stored_bytes(const Hdf5Column& column) {
+  return H5Dget_storage_size(dataset(column.dataset).handle);
 }
 
 FileColumn Hdf5Cells::describe(std::string name, const Hdf5Column& column) const {
@@ -209,9 +211,9 @@ NamedColumn Hdf5Cells::read_stored(const Hdf5Column& column, std::size_t first, 
   if (kind == H5T_FLOAT) {
     convert(cells.values, H5T_NATIVE_DOUBLE);
   } else if (kind == H5T_INTEGER && bytes == 8 && H5Tget_sign(cell.type) == H5T_SGN_NONE) {
-    std::vector<std::uint64_t> wholes;
-    convert(wholes, H5T_NATIVE_UINT64);
-    for (const std::uint64_t whole : wholes) cells.text.push_back(std::to_string(whole));
+    std::vector<std::uint64_t> integers;
+    convert(integers, H5T_NATIVE_UINT64);
+    for (const std::uint64_t integer : integers) cells.text.push_back(std::to_string(integer));
   } else {
     convert(cells.integers, kind == H5T_BITFIELD ? H5T_NATIVE_B64 : H5T_NATIVE_INT64);
   }
@@ -222,32 +224,32 @@ NamedColumn Hdf5Cells::read(const Hdf5Column& column, std::size_t first, std::si
   NamedColumn cells;
   if (!column.starts.empty()) {
     const std::vector<std::int64_t> starts = read_stored({column.starts}, first, count + 1).integers;
-    const bool sound =
+    const bool valid =
         !starts.empty() && starts[0] >= 0 && std::ranges::is_sorted(starts) && starts.back() - starts[0] < 1 << 30;
-    const char* letters = sound ? dataset(column.dataset).rows(starts[0], starts.back() - starts[0]) : nullptr;
-    if (letters == nullptr) throw InputError("{}, dataset '{}': is damaged", table_.file(), excerpt(column.starts));
+    const char* chars = valid ? dataset(column.dataset).rows(starts[0], starts.back() - starts[0]) : nullptr;
+    if (chars == nullptr) throw InputError("{}, dataset '{}': is damaged", table_.file(), excerpt(column.starts));
     for (std::size_t i = 0; i < count; ++i)
-      cells.text.emplace_back(letters + (starts[i] - starts[0]), starts[i + 1] - starts[i]);
+      cells.text.emplace_back(chars + (starts[i] - starts[0]), starts[i + 1] - starts[i]);
     return cells;
   }
   if (column.categories.empty()) return read_stored(column, first, count);
   const auto [known, is_new] = categories_.try_emplace(column.categories[0].dataset);
-  NamedColumn& all = known->second;
-  if (is_new) all = read_whole(column.categories[0]);
+  NamedColumn& categories = known->second;
+  if (is_new) categories = read_whole(column.categories[0]);
   for (const std::int64_t code : read_stored(column, first, count).integers) {
     const auto add = [&](auto& to, const auto& from, const auto& missing) {
       if (!from.empty()) to.push_back(code >= 0 && code < std::ssize(from) ? from[code] : missing);
     };
-    add(cells.values, all.values, double{NAN});
-    add(cells.integers, all.integers, kMissingInteger);
-    add(cells.text, all.text, std::string());
+    add(cells.values, categories.values, double{NAN});
+    add(cells.integers, categories.integers, kMissingInteger);
+    add(cells.text, categories.text, std::string());
   }
   return cells;
 }
 
 NamedColumn Hdf5Cells::read_whole(const Hdf5Column& column) {
   FileColumn described = describe("", column);
-  if (described.obstacle.empty() && described.rows > kUncheckedBytes / std::max<std::size_t>(sizes(column).first, 1))
+  if (described.obstacle.empty() && described.rows > kUncheckedBytes / std::max<std::size_t>(row_bytes(column), 1))
     described.obstacle = fmt::format("is past the limit of {} MiB", kUncheckedBytes >> 20U);
   if (!described.obstacle.empty())
     throw InputError("{}, dataset '{}': {}", table_.file(), excerpt(column.dataset), described.obstacle);

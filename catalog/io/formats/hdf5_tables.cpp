@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kAstropyMeta = ".__table_column_meta__";
 
-/// The names in a group that are its own: links to other files are not followed.
+/// The names of a group's hard links. Links to other files are not followed.
 std::vector<std::string> child_names(hid_t group) {
   std::vector<std::string> names;
   const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* link, void* out) -> herr_t {
@@ -36,7 +36,7 @@ class Hdf5Walk {
     if (pandas_type == "frame_table") return records(path + "/table", path);
     const std::vector<std::string> names = child_names(self);
     table_.check_size(0, names.size());
-    Found found;
+    TableColumns found;
     for (const std::string& name : names) {
       const std::string child = fmt::format("{}/{}", path, name);
       const Hdf5Handle object(open(child));
@@ -47,8 +47,8 @@ class Hdf5Walk {
       } else if (extent.size() == 1 && H5Tget_class(Hdf5Handle(H5Dget_type(object))) == H5T_COMPOUND) {
         records(child, child);
       } else if (!extent.empty() && !name.ends_with(kAstropyMeta)) {
-        const std::string own = text_attribute(object, "column_name");
-        add(found, own.empty() ? name : own, {child}, unit_of(object));
+        const std::string stored_name = text_attribute(object, "column_name");
+        add(found, stored_name.empty() ? name : stored_name, {child}, unit_of(object));
       }
     }
     add_table(path, found);
@@ -57,7 +57,11 @@ class Hdf5Walk {
   Hdf5Tables all;
 
  private:
-  using Found = std::vector<std::pair<FileColumn, Hdf5Column>>;
+  /// The columns of one table: their descriptions, and in the same order where their values are.
+  struct TableColumns {
+    std::vector<FileColumn> columns;
+    std::vector<Hdf5Column> sources;
+  };
 
   [[nodiscard]] hid_t open(const std::string& path) const { return H5Oopen(file_, path.c_str(), H5P_DEFAULT); }
   [[nodiscard]] bool exists(const std::string& path) const {
@@ -69,26 +73,24 @@ class Hdf5Walk {
     return unit.empty() ? text_attribute(object, "units") : unit;
   }
 
-  void add(Found& found, const std::string& name, const Hdf5Column& column, const std::string& unit = "") const {
-    table_.check_size(0, found.size() + 1);
-    found.emplace_back(cells_.describe(name, column), column).first.unit = unit;
+  void add(TableColumns& found, const std::string& name, const Hdf5Column& column, const std::string& unit = "") const {
+    table_.check_size(0, found.columns.size() + 1);
+    found.columns.emplace_back(cells_.describe(name, column)).unit = unit;
+    found.sources.push_back(column);
   }
 
-  void add_table(const std::string& path, const Found& found) {
-    if (std::ranges::all_of(found, [](const auto& column) { return column.first.obstacle == kHoldsArrays; })) return;
-    table_.check_size(all.tables.size() + 1, found.size());
-    all.tables.push_back({path.empty() ? "/" : path.substr(1), {}});
-    all.columns.emplace_back();
-    for (const auto& [name, column] : found) {
-      all.tables.back().columns.push_back(name);
-      all.columns.back().push_back(column);
-    }
+  void add_table(const std::string& path, const TableColumns& found) {
+    if (std::ranges::all_of(found.columns, [](const FileColumn& column) { return column.obstacle == kHoldsArrays; }))
+      return;
+    table_.check_size(all.tables.size() + 1, found.columns.size());
+    all.tables.push_back({path.empty() ? "/" : path.substr(1), found.columns});
+    all.columns.push_back(found.sources);
     const std::string meta = fmt::format("{}{}", path, kAstropyMeta);
     all.yaml.push_back(exists(meta) ? fmt::format("{}", fmt::join(cells_.read_whole({meta}).text, "\n")) : "");
   }
 
   /// A group with the datasets `data`, and `mask` or, for text, `indices`.
-  void vaex_column(Found& found, const std::string& path, std::string name) const {
+  void vaex_column(TableColumns& found, const std::string& path, std::string name) const {
     const Hdf5Handle self(open(path));
     if (const std::string alias = text_attribute(self, "alias"); !alias.empty()) name = alias;
     const bool text = exists(path + "/indices");
@@ -96,13 +98,13 @@ class Hdf5Walk {
     add(found, name, {.dataset = path + "/data", .starts = text ? path + "/indices" : ""},
         unit.empty() ? unit_of(Hdf5Handle(open(path + "/data"))) : unit);
     if (!text && exists(path + "/null_bitmap"))
-      found.back().first.obstacle = "has its mask as a bitmap; save it as Parquet";
+      found.columns.back().obstacle = "has its mask as a bitmap; save it as Parquet";
     if (exists(path + "/mask")) add(found, name + ".mask", {path + "/mask"});
   }
 
   /// pandas' "fixed" layout: a matrix for each type of column, and an index of one level or of several.
   void blocks(const std::string& path) {
-    Found found;
+    TableColumns found;
     const auto add_index = [&](const std::string& named, const Hdf5Column& column) {
       const std::string name = text_attribute(Hdf5Handle(open(named)), "name");
       if (!name.empty() && name != "N.") add_unless_there(found, name, column);  // "N." is None, pickled
@@ -120,22 +122,21 @@ class Hdf5Walk {
     }
     // An empty frame has a stand-in of one cell, and its true shape in an attribute.
     if (H5Aexists(Hdf5Handle(open(path + "/axis1")), "shape") > 0) {
-      for (auto& [column, place] : found) column = {column.name};
+      for (FileColumn& column : found.columns) column = {column.name};
     }
     add_table(path, found);
   }
 
-  void add_unless_there(Found& found, const std::string& name, const Hdf5Column& column) const {
-    if (std::ranges::none_of(found, [&](const auto& known) { return known.first.name == name; }))
-      add(found, name, column);
+  void add_unless_there(TableColumns& found, const std::string& name, const Hdf5Column& column) const {
+    if (std::ranges::count(found.columns, name, &FileColumn::name) == 0) add(found, name, column);
   }
 
-  /// Also pandas' "table" layout, which lies in a group of its own.
+  /// A dataset of compound records. pandas' "table" layout is such a dataset, in a group of its own.
   void records(const std::string& dataset_path, const std::string& table_path) {
     const bool pandas = dataset_path != table_path;
     const Hdf5Handle dataset(open(dataset_path));
     const Hdf5Handle type(H5Dget_type(dataset));
-    Found found;
+    TableColumns found;
     for (int i = 0; i < H5Tget_nmembers(type); ++i) {
       const std::unique_ptr<char, decltype(&H5free_memory)> name(H5Tget_member_name(type, i), H5free_memory);
       if (!name || (pandas && std::string_view(name.get()) == "index")) continue;

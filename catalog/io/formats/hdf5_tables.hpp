@@ -32,13 +32,13 @@ class Hdf5Handle {
 /// Where a column's values are.
 struct Hdf5Column {
   std::string dataset;
-  /// Of a dataset of records.
+  /// The member's name, if the dataset holds compound records.
   std::string member;
-  /// Its place in a row of a matrix, or in a member that is an array.
+  /// The column's index in a row of a matrix, or in a member that is an array.
   std::optional<std::size_t> place;
-  /// If the values are codes: the one column whose rows they number.
+  /// For a categorical column, whose values are codes: a single entry, the column of the categories.
   std::vector<Hdf5Column> categories;
-  /// If they are the bytes of text, the dataset that has where each starts.
+  /// For text that is stored as one array of bytes: the dataset of the offsets at which the strings start.
   std::string starts;
 };
 
@@ -48,13 +48,15 @@ class Hdf5Cells {
   Hdf5Cells(hid_t file, const TableBuilder& table);
   ~Hdf5Cells();
 
-  /// Its kind and length, or why it cannot be read.
+  /// The column's type and length, or why it cannot be read.
   [[nodiscard]] FileColumn describe(std::string name, const Hdf5Column& column) const;
   [[nodiscard]] NamedColumn read(const Hdf5Column& column, std::size_t first, std::size_t count);
-  /// A short one, such as names. Throws InputError if it cannot be read.
+  /// Reads all of a short column, such as a list of names. Throws InputError if it cannot be read.
   [[nodiscard]] NamedColumn read_whole(const Hdf5Column& column);
-  /// The bytes of a row of the column's dataset, and those that the file has for all.
-  [[nodiscard]] std::pair<std::size_t, std::size_t> sizes(const Hdf5Column& column);
+  /// The size of a row of the column's dataset.
+  [[nodiscard]] std::size_t row_bytes(const Hdf5Column& column);
+  /// The size of the column's whole dataset in the file, after any compression.
+  [[nodiscard]] std::size_t stored_bytes(const Hdf5Column& column);
 
  private:
   class Dataset;
@@ -70,11 +72,11 @@ class Hdf5Cells {
 struct Hdf5Tables {
   std::vector<FileTable> tables;
   std::vector<std::vector<Hdf5Column>> columns;
-  /// astropy's description of each, if it has one.
+  /// astropy's description of each table, or empty.
   std::vector<std::string> yaml;
 };
 
-/// Ours, pandas' two layouts, vaex's, and datasets of records.
+/// Finds the tables in tidalbench's layout, in pandas' two layouts, in vaex's, and in datasets of records.
 [[nodiscard]] Hdf5Tables list_hdf5_tables(hid_t file, Hdf5Cells& cells, const TableBuilder& table);
 
 }  // namespace tidalbench::catalog

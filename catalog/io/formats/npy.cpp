@@ -25,16 +25,15 @@ struct NpyColumn {
            (kind == 'f' && (bytes == 4 || bytes == 8));
   }
 
-  /// Text is kept in `letters`.
-  [[nodiscard]] Cell cell(const char* data, std::string& letters) const {
+  /// The cell at `data`. A cell of text refers to `chars`, which is overwritten.
+  [[nodiscard]] Cell cell(const char* data, std::string& chars) const {
     using enum BinaryType::Kind;
     if (!text())
       return binary_cell(data, {kind == 'f' ? kReal : (kind == 'i' ? kSigned : kUnsigned), bytes, big_endian});
-    letters.assign(data, kind == 'S' ? bytes : 0);
+    chars.assign(data, kind == 'S' ? bytes : 0);
     for (std::size_t at = 0; kind == 'U' && at < bytes; at += 4)
-      letters +=
-          utf8_of(static_cast<char32_t>(std::get<std::int64_t>(binary_cell(data + at, {kUnsigned, 4, big_endian}))));
-    return std::string_view(letters.c_str());
+      chars += utf8_of(static_cast<char32_t>(unsigned_at(data + at, 4, big_endian)));
+    return std::string_view(chars.c_str());
   }
 };
 
@@ -111,49 +110,37 @@ NpyLayout npy_layout(std::string_view header, const std::string& file) {
   return layout;
 }
 
-class NpyFile {
- public:
-  NpyFile(const std::filesystem::path& path, const TableBuilder& table)
-      : stream_(path, std::ios::binary), size_(std::filesystem::file_size(path)), table_(table) {}
-
-  /// It asks for no more memory than the file really fills.
-  std::string bytes(std::size_t from, std::size_t count) {
-    std::string data(from + count <= size_ ? count : 0, '\0');
-    stream_.seekg(static_cast<std::streamoff>(from)).read(data.data(), std::ssize(data));
-    if (!stream_ || data.size() < count) throw InputError("{}: the .npy file is cut short", table_.file());
-    return data;
-  }
-
- private:
-  std::ifstream stream_;
-  std::size_t size_;
-  const TableBuilder& table_;
-};
-
 void read_npy(const std::filesystem::path& path, TableBuilder& table) {
-  NpyFile file(path, table);
-  const std::size_t digits = file.bytes(6, 1)[0] == 1 ? 2 : 4;
-  const auto length = static_cast<std::size_t>(
-      std::get<std::int64_t>(binary_cell(file.bytes(8, digits).data(), {BinaryType::Kind::kUnsigned, digits})));
+  std::ifstream stream(path, std::ios::binary);
+  const std::size_t file_size = std::filesystem::file_size(path);
+  // A damaged header cannot make this allocate more than the file holds.
+  const auto bytes_at = [&](std::size_t from, std::size_t count) {
+    std::string data(from + count <= file_size ? count : 0, '\0');
+    stream.seekg(static_cast<std::streamoff>(from)).read(data.data(), std::ssize(data));
+    if (!stream || data.size() < count) throw InputError("{}: the .npy file is cut short", table.file());
+    return data;
+  };
+  const std::size_t digits = bytes_at(6, 1)[0] == 1 ? 2 : 4;
+  const std::size_t length = unsigned_at(bytes_at(8, digits).data(), digits, false);
   if (length > kMaxLineBytes / 16) npy_damaged(table.file());
-  const NpyLayout layout = npy_layout(file.bytes(8 + digits, length), table.file());
+  const NpyLayout layout = npy_layout(bytes_at(8 + digits, length), table.file());
   const std::size_t start = 8 + digits + length;
   const std::vector<std::size_t>& wanted = table.bind(layout.names);
   if (layout.row_bytes == 0) npy_damaged(table.file());
   std::vector<Cell> cells(layout.columns.size());
-  std::vector<std::string> letters(cells.size());
+  std::vector<std::string> chars(cells.size());
   const std::size_t block = 1 + (std::size_t{1} << 20U) / layout.row_bytes;
   for (std::size_t first = 0; first < layout.rows; first += block) {
     const std::size_t count = std::min(block, layout.rows - first);
-    std::string data = layout.by_column ? "" : file.bytes(start + first * layout.row_bytes, count * layout.row_bytes);
+    std::string data = layout.by_column ? "" : bytes_at(start + first * layout.row_bytes, count * layout.row_bytes);
     for (std::size_t i = 0; layout.by_column && i < cells.size(); ++i)
-      data += file.bytes(start + (i * layout.rows + first) * layout.columns[i].bytes, count * layout.columns[i].bytes);
+      data += bytes_at(start + (i * layout.rows + first) * layout.columns[i].bytes, count * layout.columns[i].bytes);
     for (std::size_t row = 0; row < count; ++row) {
       for (const std::size_t i : wanted) {
         const NpyColumn& column = layout.columns[i];
         const std::size_t at =
             layout.by_column ? column.offset * count + row * column.bytes : row * layout.row_bytes + column.offset;
-        cells[i] = column.cell(data.data() + at, letters[i]);
+        cells[i] = column.cell(data.data() + at, chars[i]);
       }
       table.add_row(cells, "row", first + row + 1);
     }

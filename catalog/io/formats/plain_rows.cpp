@@ -22,8 +22,8 @@ std::vector<std::string_view> pieces_of(std::string_view text) {
 /// Where the number that starts at `from` ends; null if none does.
 const char* after_number(const char* from, const char* end, Field field, Record& record) {
   if (field == kSourceId) {
-    const auto whole = std::from_chars(from, end, record.id);
-    return whole.ec == std::errc() && *from != '-' ? whole.ptr : nullptr;
+    const auto integer = std::from_chars(from, end, record.id);
+    return integer.ec == std::errc() && *from != '-' ? integer.ptr : nullptr;
   }
   const auto real = fast_float::from_chars(from, end, record.values[field]);
   return real.ec == std::errc() ? real.ptr : nullptr;
@@ -52,7 +52,7 @@ bool PlainRows::carry(std::string_view cell, Piece& piece) const {
     cell = trim(cell.substr(1, cell.size() - 2));
   }
   if (versioned_ && cell.starts_with('\'')) return false;
-  piece.ends.push_back(static_cast<std::uint32_t>(piece.letters.append(cell).size()));
+  piece.ends.push_back(static_cast<std::uint32_t>(piece.chars.append(cell).size()));
   return true;
 }
 
@@ -88,7 +88,7 @@ void PlainRows::parse(Piece& piece) const {
   piece.ids.clear();
   piece.values.resize(bindings_.size());
   for (Column& column : piece.values) column.clear();
-  piece.letters.clear();
+  piece.chars.clear();
   piece.ends.assign(1, 0);
   piece.plain_bytes = 0;
   for (Record record; piece.plain_bytes < piece.text.size();) {
@@ -104,22 +104,22 @@ void PlainRows::add(std::span<const Piece> pieces, TableBuilder& table) const {
   const std::size_t carried = table.carried().size();
   Record record;
   for (const Piece& piece : pieces) {
-    if (!piece.needs_care) table.add_as_they_are(piece.ids, piece.values);
+    if (!piece.needs_checks) table.add_unchecked(piece.ids, piece.values);
     for (std::size_t i = 0; i < piece.ids.size(); ++i) {
-      if (piece.needs_care) {
+      if (piece.needs_checks) {
         record.id = piece.ids[i];
         for (std::size_t b = 0; b < bindings_.size(); ++b) record.values[bindings_[b].field] = piece.values[b][i];
         if (!table.add(record, "line", piece.first_line + i)) continue;
       }
       const std::uint32_t* ends = &piece.ends[i * carried];
       for (std::size_t c = 0; c < carried; ++c)
-        table.carry(c, std::string_view(piece.letters.data() + ends[c], ends[c + 1] - ends[c]));
+        table.carry(c, std::string_view(piece.chars.data() + ends[c], ends[c + 1] - ends[c]));
     }
   }
 }
 
-// One thread adds the last block to the table and reads the next, while the others parse this one. They meet once a
-// block, since meeting is slow on a busy machine.
+// One thread adds the previous block to the table and reads the next, while the others parse the current block. They
+// synchronise only once per block, since a barrier is slow on a busy machine.
 void PlainRows::read(LineReader& lines, TableBuilder& table) {
   const std::size_t first = lines.line_number();
   if (first < resume_line_) return;
@@ -145,7 +145,7 @@ void PlainRows::read(LineReader& lines, TableBuilder& table) {
         Piece piece = std::move(next[i]);  // neighbours in `next` share cache lines
         piece.text = texts[i];
         parse(piece);
-        piece.needs_care = !table.needs_no_care(piece.ids, piece.values);
+        piece.needs_checks = !table.needs_no_checks(piece.ids, piece.values);
         next[i] = std::move(piece);
       }
     }

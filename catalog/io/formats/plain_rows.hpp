@@ -1,4 +1,4 @@
-// The quick way through a text table: rows that need no mending, parsed on all threads.
+// The fast path through a text table: well-formed rows, parsed on all threads.
 #pragma once
 
 #include "base/input.hpp"
@@ -8,7 +8,7 @@ namespace tidalbench::catalog {
 
 class PlainRows {
  public:
-  /// For a table that is bound. If it is `versioned`, its last column is our format's version.
+  /// `table` must be bound already. If the file is `versioned`, its last column is our format's version.
   PlainRows(const TableBuilder& table, std::size_t width, char delimiter, bool versioned);
 
   /// Adds rows to the table up to the first that is not plain, which it leaves to the caller. A plain row is one line,
@@ -21,11 +21,11 @@ class PlainRows {
     std::string_view text;
     std::size_t plain_bytes = 0, first_line = 0;
     std::vector<std::int64_t> ids;
-    /// One for each binding.
+    /// A column for each binding.
     std::vector<Column> values;
-    bool needs_care = true;
+    bool needs_checks = true;
     /// Row by row, the cells that are carried, and where each ends.
-    std::string letters;
+    std::string chars;
     std::vector<std::uint32_t> ends;
   };
 
@@ -37,10 +37,10 @@ class PlainRows {
   std::span<const Binding> bindings_;
   char delimiter_;
   bool versioned_;
-  /// Of each column; kFieldCount where it is none of ours.
+  /// The field of each column; kFieldCount for a column that is no known field.
   std::vector<Field> fields_;
   std::vector<char> carried_;
-  /// Reading starts at this line. Each early stop puts it twice as far ahead, so that an untidy file is parsed once.
+  /// The fast path resumes at this line. Each early stop doubles `pause_`, so that an untidy file is not parsed twice.
   std::size_t resume_line_ = 0;
   std::size_t pause_ = 1;
 };

@@ -42,7 +42,7 @@ class ScoreRows {
   std::map<std::string, Column> table{{"source_id", {}}, {"score", {}}};
 
  private:
-  /// From the first line. Returns whether that is a header.
+  /// Locates the columns from the first line. Returns whether that line is a header.
   bool find_columns(std::span<const std::string_view> cells) {
     constexpr std::array kNames{"source_id", "score", "detection", "p_value"};
     const auto named = [&](const std::string& name) -> std::size_t {

@@ -114,8 +114,8 @@ bool is_remark(const TextRows& rows, std::size_t width) {
          2 * std::ranges::count_if(words, is_number) < std::ssize(words);
 }
 
-/// They end the table: a row below them means that they were a damaged row.
-void pass_remarks(TextRows& rows, const LineReader& lines, const TableBuilder& table, std::size_t width) {
+/// Skips the remarks that end a table. Throws InputError if a row follows: the first remark was then a damaged row.
+void skip_remarks(TextRows& rows, const LineReader& lines, const TableBuilder& table, std::size_t width) {
   const std::size_t first = lines.line_number();
   const std::string start = excerpt(trim(rows.text));
   while (rows.next()) {
@@ -126,7 +126,7 @@ void pass_remarks(TextRows& rows, const LineReader& lines, const TableBuilder& t
   table.note(fmt::format("the text from line {} on is left out: '{}'", first, start));
 }
 
-/// Quotes what a reader would otherwise split, strip or skip. With a `guard`, no spreadsheet takes it for a formula.
+/// Quotes text that a reader would otherwise split, strip or skip. `guard` puts a ' before what looks like a formula.
 void append_text(fmt::memory_buffer& line, std::string_view text, bool guard) {
   const bool quoted =
       text.find_first_of(",\"\n\r") != std::string_view::npos || text.starts_with('#') || trim(text) != text;
@@ -139,8 +139,8 @@ void append_text(fmt::memory_buffer& line, std::string_view text, bool guard) {
   if (quoted) line.push_back('"');
 }
 
-/// A guess from the file's size, and the length of the next lines.
-std::size_t rows_of(LineReader& lines) {
+/// Estimates the number of rows from the file's size and the length of the next lines.
+std::size_t estimate_rows(LineReader& lines) {
   std::error_code unknown;
   const auto bytes = static_cast<double>(std::filesystem::file_size(lines.name(), unknown));
   const std::string_view sample = lines.ahead(std::size_t{1} << 16U);
@@ -204,7 +204,7 @@ void read_text_rows(LineReader& lines, TextHeader header, TableBuilder& table, s
     if (is_rule(cells) || std::ranges::equal(cells, header.columns, names)) continue;
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
     if (open_ended && cells.size() + 1 == width) cells.emplace_back();
-    if (!row.empty() && is_remark(rows, width)) return pass_remarks(rows, lines, table, width);
+    if (!row.empty() && is_remark(rows, width)) return skip_remarks(rows, lines, table, width);
     if (cells.size() != width)
       throw InputError("{}: has {} cells where the header has {}", lines.place(), cells.size(), width);
     if (header.versioned()) {
@@ -216,7 +216,7 @@ void read_text_rows(LineReader& lines, TextHeader header, TableBuilder& table, s
     row.assign(cells.begin(), cells.end());
     table.add_row(row, "line", lines.line_number());
     if (end_line != SIZE_MAX) continue;
-    if (first) table.expect_rows(rows_of(lines));
+    if (first) table.expect_rows(estimate_rows(lines));
     plain.read(lines, table);
   }
 }

@@ -21,52 +21,6 @@ struct VoField {
   [[nodiscard]] bool real() const { return datatype == "float" || datatype == "double"; }
 };
 
-/// The rows, as cells of text or as a stream of bytes in base64.
-class VoRows {
- public:
-  /// Binds the columns.
-  VoRows(std::span<const FileColumn> columns, std::vector<VoField> fields, TableBuilder& table);
-
-  /// TABLEDATA: each cell in turn, and the end of its row.
-  void cell(std::string_view text);
-  void end_row();
-
-  /// BINARY, or BINARY2, whose rows start with flags for the missing values.
-  void begin_stream(bool flagged);
-  void stream(std::string_view base64);
-  void end_stream() const;
-
- private:
-  /// How a field lies in a row: `count` items of `bits` each, times a leading count if it is `counted`.
-  struct Shape {
-    std::size_t bits = 0;
-    std::size_t count = 1;
-    bool counted = false;
-  };
-
-  /// Returns the length of the row at the start of `bytes`, or 0 if they do not hold all of it yet.
-  std::size_t binary_row(std::string_view bytes);
-  [[nodiscard]] Cell cell_in(std::size_t column, std::string_view bytes);
-  [[nodiscard]] Cell text_cell(std::size_t column, std::string_view text);
-
-  TableBuilder& table_;
-  std::vector<VoField> fields_;
-  std::vector<bool> wanted_;
-  /// The row that is being read, and the text of its cells.
-  std::vector<Cell> cells_;
-  std::vector<std::string> letters_;
-  std::size_t rows_ = 0;
-  std::size_t column_ = 0;
-
-  std::vector<Shape> shapes_;
-  std::size_t flag_bytes_ = 0;
-  std::string bytes_;
-  /// No row can be whole before there are this many.
-  std::size_t awaited_ = 0;
-  std::uint32_t sextets_ = 0;
-  unsigned spare_bits_ = 0;
-};
-
 constexpr std::array<std::int8_t, 256> kSextets = [] {
   constexpr std::string_view kAlphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::array<std::int8_t, 256> values{};
@@ -84,137 +38,168 @@ std::size_t bits_of(const std::string& datatype) {
   return found == kBits.end() ? 0 : found->second;
 }
 
-std::optional<std::int64_t> whole_in(std::string_view text) {
+std::optional<std::int64_t> leading_integer(std::string_view text) {
   std::int64_t value = 0;
   if (std::from_chars(text.begin(), text.end(), value).ec != std::errc()) return std::nullopt;
   return value;
 }
 
-VoRows::VoRows(std::span<const FileColumn> columns, std::vector<VoField> fields, TableBuilder& table)
-    : table_(table),
-      fields_(std::move(fields)),
-      wanted_(fields_.size()),
-      cells_(fields_.size()),
-      letters_(fields_.size()) {
-  for (const std::size_t column : table.bind(columns)) wanted_[column] = true;
-}
-
-Cell VoRows::text_cell(std::size_t column, std::string_view text) {
-  const VoField& field = fields_[column];
-  text = trim(text);
-  std::string& letters = letters_[column] = text == field.null || (text == "?" && !field.text()) ? "" : text;
-  if (field.datatype == "boolean" && parse_flag(text)) letters = *parse_flag(text) ? "1" : "0";
-  if (!field.text() && text.starts_with("0x") && parse_integer(text)) letters = std::to_string(*parse_integer(text));
-  return std::string_view(letters);
-}
-
-void VoRows::cell(std::string_view text) {
-  if (column_ < wanted_.size() && wanted_[column_]) cells_[column_] = text_cell(column_, text);
-  ++column_;
-}
-
-void VoRows::end_row() {
-  if (column_ != fields_.size())
-    throw InputError("{}, row {}: has {} cells where there are {} fields", table_.file(), rows_ + 1, column_,
-                     fields_.size());
-  table_.add_row(cells_, "row", ++rows_);
-  column_ = 0;
-}
-
-void VoRows::begin_stream(bool flagged) {
-  flag_bytes_ = flagged ? (fields_.size() + 7) / 8 : 0;
-  shapes_.clear();
-  for (const VoField& field : fields_) {
-    Shape shape{bits_of(field.datatype)};
-    for (const std::string_view size : split_words(field.arraysize, "x")) {
-      shape.counted = size.ends_with('*');
-      const auto count = static_cast<std::size_t>(shape.counted ? 1 : whole_in(size).value_or(-1));
-      shape.count = std::min(std::min(count, 2 * kMaxLineBytes) * shape.count, 2 * kMaxLineBytes);
-    }
-    if (shape.bits == 0 || shape.count > kMaxLineBytes) {
-      throw InputError("{}, field {}: datatype '{}' with arraysize '{}' is not valid", table_.file(),
-                       shapes_.size() + 1, excerpt(field.datatype), excerpt(field.arraysize));
-    }
-    shapes_.push_back(shape);
+/// The rows, as cells of text or as a stream of bytes in base64.
+class VoRows {
+ public:
+  /// Binds the columns.
+  VoRows(std::span<const FileColumn> columns, std::vector<VoField> fields, TableBuilder& table)
+      : table_(table),
+        fields_(std::move(fields)),
+        wanted_(fields_.size()),
+        cells_(fields_.size()),
+        chars_(fields_.size()) {
+    for (const std::size_t column : table.bind(columns)) wanted_[column] = true;
   }
-}
 
-Cell VoRows::cell_in(std::size_t column, std::string_view bytes) {
-  using enum BinaryType::Kind;
-  const VoField& field = fields_[column];
-  if (field.datatype == "unicodeChar") {
-    std::string text;
-    for (std::size_t at = 0; at < bytes.size(); at += 2)
-      text += utf8_of(static_cast<char32_t>(std::get<std::int64_t>(binary_cell(&bytes[at], {kUnsigned, 2, true}))));
-    return text_cell(column, text.c_str());
+  /// TABLEDATA: each cell in turn, and the end of its row.
+  void cell(std::string_view text) {
+    if (column_ < wanted_.size() && wanted_[column_]) cells_[column_] = text_cell(column_, text);
+    ++column_;
   }
-  if (field.text() || field.datatype == "boolean") return text_cell(column, bytes.substr(0, bytes.find('\0')));
-  if (field.datatype == "bit") return std::int64_t{bytes[0] != 0 ? 1 : 0};
-  return binary_cell(bytes.data(),
-                     {field.real() ? kReal : (bytes.size() == 1 ? kUnsigned : kSigned), bytes.size(), true},
-                     whole_in(field.null));
-}
 
-std::size_t VoRows::binary_row(std::string_view bytes) {
-  std::size_t at = flag_bytes_;
-  const auto lacks = [&](std::size_t count) {
-    awaited_ = at + count;
-    if (awaited_ > kMaxLineBytes)
-      throw InputError("{}, row {}: is damaged, or past the limit of {} MiB", table_.file(), rows_ + 1,
-                       kMaxLineBytes >> 20U);
-    return awaited_ > bytes.size();
+  void end_row() {
+    if (column_ != fields_.size())
+      throw InputError("{}, row {}: has {} cells where there are {} fields", table_.file(), rows_ + 1, column_,
+                       fields_.size());
+    table_.add_row(cells_, "row", ++rows_);
+    column_ = 0;
+  }
+
+  /// BINARY, or BINARY2, whose rows start with flags for the missing values.
+  void begin_stream(bool flagged) {
+    flag_bytes_ = flagged ? (fields_.size() + 7) / 8 : 0;
+    shapes_.clear();
+    for (const VoField& field : fields_) {
+      Shape shape{bits_of(field.datatype)};
+      for (const std::string_view size : split_words(field.arraysize, "x")) {
+        shape.counted = size.ends_with('*');
+        const auto count = static_cast<std::size_t>(shape.counted ? 1 : leading_integer(size).value_or(-1));
+        shape.count = std::min(std::min(count, 2 * kMaxLineBytes) * shape.count, 2 * kMaxLineBytes);
+      }
+      if (shape.bits == 0 || shape.count > kMaxLineBytes) {
+        throw InputError("{}, field {}: datatype '{}' with arraysize '{}' is not valid", table_.file(),
+                         shapes_.size() + 1, excerpt(field.datatype), excerpt(field.arraysize));
+      }
+      shapes_.push_back(shape);
+    }
+  }
+
+  void stream(std::string_view base64) {
+    for (const char letter : base64) {
+      const std::int8_t sextet = kSextets[static_cast<unsigned char>(letter)];
+      if (sextet < 0) {
+        if (letter == '=') spare_bits_ = 0;
+        if (std::string_view("= \t\r\n").find(letter) != std::string_view::npos) continue;
+        throw InputError("{}, row {}: its base64 data are damaged", table_.file(), rows_ + 1);
+      }
+      sextets_ = sextets_ << 6U | static_cast<std::uint32_t>(sextet);
+      spare_bits_ += 6;
+      if (spare_bits_ < 8) continue;
+      spare_bits_ -= 8;
+      bytes_ += static_cast<char>(sextets_ >> spare_bits_);
+    }
+    std::size_t used = 0;
+    while (used < bytes_.size() && bytes_.size() - used >= bytes_needed_) {
+      const std::size_t length = binary_row(std::string_view(bytes_).substr(used));
+      if (length == 0) break;
+      used += length;
+      bytes_needed_ = 0;
+    }
+    bytes_.erase(0, used);
+  }
+
+  void end_stream() const {
+    if (!bytes_.empty()) throw InputError("{}, row {}: the binary data are cut short", table_.file(), rows_ + 1);
+  }
+
+ private:
+  /// How a field lies in a row: `count` items of `bits` each, times a leading count if it is `counted`.
+  struct Shape {
+    std::size_t bits = 0;
+    std::size_t count = 1;
+    bool counted = false;
   };
-  for (std::size_t column = 0; column < shapes_.size(); ++column) {
-    const Shape& shape = shapes_[column];
-    std::size_t count = shape.count;
-    if (shape.counted) {
-      if (lacks(4)) return 0;
-      std::size_t leading = 0;
-      for (const char byte : bytes.substr(at, 4)) leading = leading << 8U | static_cast<unsigned char>(byte);
-      count *= leading;
-      at += 4;
-    }
-    const std::size_t length = (count * shape.bits + 7) / 8;
-    if (lacks(length)) return 0;
-    if (wanted_[column]) {
-      const bool missing =
-          flag_bytes_ > 0 && (static_cast<unsigned char>(bytes[column / 8]) & (0x80U >> column % 8)) != 0;
-      cells_[column] = missing ? Cell(double{NAN}) : cell_in(column, bytes.substr(at, length));
-    }
-    at += length;
-  }
-  if (at == 0) throw InputError("{}: its fields have no size", table_.file());
-  table_.add_row(cells_, "row", ++rows_);
-  return at;
-}
 
-void VoRows::stream(std::string_view base64) {
-  for (const char letter : base64) {
-    const std::int8_t sextet = kSextets[static_cast<unsigned char>(letter)];
-    if (sextet < 0) {
-      if (letter == '=') spare_bits_ = 0;
-      if (std::string_view("= \t\r\n").find(letter) != std::string_view::npos) continue;
-      throw InputError("{}, row {}: its base64 data are damaged", table_.file(), rows_ + 1);
+  /// Returns the length of the row at the start of `bytes`, or 0 if they do not hold all of it yet.
+  std::size_t binary_row(std::string_view bytes) {
+    std::size_t at = flag_bytes_;
+    const auto lacks = [&](std::size_t count) {
+      bytes_needed_ = at + count;
+      if (bytes_needed_ > kMaxLineBytes)
+        throw InputError("{}, row {}: is damaged, or past the limit of {} MiB", table_.file(), rows_ + 1,
+                         kMaxLineBytes >> 20U);
+      return bytes_needed_ > bytes.size();
+    };
+    for (std::size_t column = 0; column < shapes_.size(); ++column) {
+      const Shape& shape = shapes_[column];
+      std::size_t count = shape.count;
+      if (shape.counted) {
+        if (lacks(4)) return 0;
+        count *= unsigned_at(&bytes[at], 4, true);
+        at += 4;
+      }
+      const std::size_t length = (count * shape.bits + 7) / 8;
+      if (lacks(length)) return 0;
+      if (wanted_[column]) {
+        const bool missing =
+            flag_bytes_ > 0 && (static_cast<unsigned char>(bytes[column / 8]) & (0x80U >> column % 8)) != 0;
+        cells_[column] = missing ? Cell(double{NAN}) : cell_in(column, bytes.substr(at, length));
+      }
+      at += length;
     }
-    sextets_ = sextets_ << 6U | static_cast<std::uint32_t>(sextet);
-    spare_bits_ += 6;
-    if (spare_bits_ < 8) continue;
-    spare_bits_ -= 8;
-    bytes_ += static_cast<char>(sextets_ >> spare_bits_);
+    if (at == 0) throw InputError("{}: its fields have no size", table_.file());
+    table_.add_row(cells_, "row", ++rows_);
+    return at;
   }
-  std::size_t used = 0;
-  while (used < bytes_.size() && bytes_.size() - used >= awaited_) {
-    const std::size_t length = binary_row(std::string_view(bytes_).substr(used));
-    if (length == 0) break;
-    used += length;
-    awaited_ = 0;
-  }
-  bytes_.erase(0, used);
-}
 
-void VoRows::end_stream() const {
-  if (!bytes_.empty()) throw InputError("{}, row {}: the binary data are cut short", table_.file(), rows_ + 1);
-}
+  [[nodiscard]] Cell cell_in(std::size_t column, std::string_view bytes) {
+    using enum BinaryType::Kind;
+    const VoField& field = fields_[column];
+    if (field.datatype == "unicodeChar") {
+      std::string text;
+      for (std::size_t at = 0; at < bytes.size(); at += 2)
+        text += utf8_of(static_cast<char32_t>(unsigned_at(&bytes[at], 2, true)));
+      return text_cell(column, text.c_str());
+    }
+    if (field.text() || field.datatype == "boolean") return text_cell(column, bytes.substr(0, bytes.find('\0')));
+    if (field.datatype == "bit") return std::int64_t{bytes[0] != 0 ? 1 : 0};
+    return binary_cell(bytes.data(),
+                       {field.real() ? kReal : (bytes.size() == 1 ? kUnsigned : kSigned), bytes.size(), true},
+                       leading_integer(field.null));
+  }
+
+  [[nodiscard]] Cell text_cell(std::size_t column, std::string_view text) {
+    const VoField& field = fields_[column];
+    text = trim(text);
+    std::string& chars = chars_[column] = text == field.null || (text == "?" && !field.text()) ? "" : text;
+    if (field.datatype == "boolean" && parse_flag(text)) chars = *parse_flag(text) ? "1" : "0";
+    if (!field.text() && text.starts_with("0x") && parse_integer(text)) chars = std::to_string(*parse_integer(text));
+    return std::string_view(chars);
+  }
+
+  TableBuilder& table_;
+  std::vector<VoField> fields_;
+  std::vector<bool> wanted_;
+  /// The row that is being read, and the text of its cells.
+  std::vector<Cell> cells_;
+  std::vector<std::string> chars_;
+  std::size_t rows_ = 0;
+  std::size_t column_ = 0;
+
+  std::vector<Shape> shapes_;
+  std::size_t flag_bytes_ = 0;
+  std::string bytes_;
+  /// The next row is incomplete until `bytes_` has at least this size.
+  std::size_t bytes_needed_ = 0;
+  std::uint32_t sextets_ = 0;
+  unsigned spare_bits_ = 0;
+};
 
 struct VoTables {
   std::vector<FileTable> tables;
@@ -222,7 +207,7 @@ struct VoTables {
   /// What `foreign_frame` makes of each COOSYS, by its ID.
   std::map<std::string, std::string> frames;
 
-  /// A field without a reference is in the file's equatorial frame, if that has only foreign ones.
+  /// A field without a reference takes the file's equatorial frame, unless the file also declares ICRS.
   [[nodiscard]] std::string frame_of(const VoField& field) const {
     if (frames.contains(field.ref)) return frames.at(field.ref);
     std::string found;

@@ -43,12 +43,13 @@ class XmlReader {
     for (bool last = false; !last;) {
       std::string chunk;
       last = bytes_.append_to(chunk, std::size_t{1} << 20U) == 0;
-      unheard_ += chunk.size();
+      bytes_since_callback_ += chunk.size();
       const XML_Status status = XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()), last ? 1 : 0);
       if (failure_) std::rethrow_exception(failure_);
       if (status != XML_STATUS_OK)
         refuse(fmt::format("the XML is damaged or cut short ({})", XML_ErrorString(XML_GetErrorCode(parser_.get()))));
-      if (unheard_ > kMaxLineBytes) refuse(fmt::format("has a tag past the limit of {} MiB", kMaxLineBytes >> 20U));
+      if (bytes_since_callback_ > kMaxLineBytes)
+        refuse(fmt::format("has a tag past the limit of {} MiB", kMaxLineBytes >> 20U));
     }
   }
 
@@ -58,7 +59,7 @@ class XmlReader {
   static void guarded(void* self, Action action) {
     XmlReader& reader = *static_cast<XmlReader*>(self);
     if (reader.failure_) return;
-    reader.unheard_ = 0;
+    reader.bytes_since_callback_ = 0;
     try {
       action(reader);
     } catch (...) {
@@ -77,7 +78,7 @@ class XmlReader {
   std::exception_ptr failure_;
   std::size_t depth_ = 0;
   /// The bytes that Expat has taken since it last called back, and so may be holding.
-  std::size_t unheard_ = 0;
+  std::size_t bytes_since_callback_ = 0;
 };
 
 }  // namespace

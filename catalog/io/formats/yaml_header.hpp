@@ -5,11 +5,11 @@
 
 namespace tidalbench::catalog {
 
-/// With our version, centre, seed and settings.
+/// The header for `stars`: their columns, the format's version, and the centre, seed and settings.
 [[nodiscard]] std::string yaml_header(const StarFile& stars);
-/// Gives the columns, and tells `table` the rest.
+/// Returns the columns that the header describes, and stores the centre, seed and settings in `table`.
 [[nodiscard]] TextHeader read_yaml_header(const std::string& yaml, TableBuilder& table);
-/// Gives `columns` the units and the frame that it has for them.
+/// Fills in the units and frames that `columns` lack from the header.
 void apply_yaml_header(const std::string& yaml, TableBuilder& table, std::vector<FileColumn>& columns);
 
 }  // namespace tidalbench::catalog
