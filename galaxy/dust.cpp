@@ -7,8 +7,8 @@
 namespace tidalbench::galaxy {
 namespace {
 
-/// In ln E(B−V), where that is 0.05. The first two give the σ and the correlation length of what the fit leaves of
-/// the real map. The last is finer than that map, and continues its spectrum.
+/// The octaves of ln E(B−V) at E(B−V) = 0.05. The first two match the σ and the correlation length of the real map's
+/// residuals from the smooth fit. The third is finer than that map, and continues its spectrum.
 constexpr std::array<catalog::SkyNoise::Octave, 3> kClouds{{{1.7, 0.14}, {0.8, 0.11}, {0.4, 0.085}}};
 
 /// The coefficients of 1, x, x², x³, A, A², A³, x A, A x² and x A².
@@ -50,11 +50,11 @@ Magnitudes reddened(const Magnitudes& star, double reddening) {
   // The range of the fit.
   const double x = std::clamp(star.bp - star.rp, -0.06, 2.5);
   const double a = std::min(at_550nm, 20.0);
-  const auto loss = [&](const ExtinctionLaw& k) {
+  const auto extinction = [&](const ExtinctionLaw& k) {
     return at_550nm * (k[0] + x * (k[1] + x * (k[2] + x * k[3])) + a * (k[4] + a * (k[5] + a * k[6])) +
                        x * a * (k[7] + x * k[8] + a * k[9]));
   };
-  return {star.g + loss(kLawG), star.bp + loss(kLawBp), star.rp + loss(kLawRp)};
+  return {star.g + extinction(kLawG), star.bp + extinction(kLawBp), star.rp + extinction(kLawRp)};
 }
 
 }  // namespace tidalbench::galaxy

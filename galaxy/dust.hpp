@@ -9,7 +9,7 @@ namespace tidalbench::galaxy {
 /// E(B−V) through the whole Galaxy, as a fit to the map of Schlegel et al. (1998) on scales above about 4°.
 [[nodiscard]] double smooth_reddening(const Eigen::Vector3d& direction);
 
-/// That, times log-normal clouds which have the real map's statistics but not its places.
+/// `smooth_reddening` times log-normal clouds, which have the real map's statistics but random positions.
 class CloudyDust {
  public:
   explicit CloudyDust(catalog::Seed seed);

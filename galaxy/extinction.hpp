@@ -11,8 +11,8 @@ namespace tidalbench::galaxy {
           absolute.rp + distance_modulus + 2.0 * reddening};
 }
 
-/// The same by Gaia's own law, which depends on the star's colour x = BP−RP and on A = 3.1 E(B−V). A band loses k A,
-/// where k is a cubic in x and A (Danielski et al. 2018; ESA's EDR3 fit for dwarfs, to Fitzpatrick et al. 2019).
+/// Reddens a star by Gaia's extinction law. A band loses k A, where k is a cubic in the colour x = BP−RP and in
+/// A = 3.1 E(B−V) (Danielski et al. 2018; ESA's EDR3 fit for dwarfs, to Fitzpatrick et al. 2019).
 [[nodiscard]] Magnitudes reddened(const Magnitudes& star, double reddening);
 
 }  // namespace tidalbench::galaxy

@@ -15,16 +15,16 @@ class MassProfile {
   explicit MassProfile(const PowerLawCutoff& sphere);
 
   [[nodiscard]] double within(double log_radius) const {
-    const double raw = (log_radius - first_log_radius_) * kKnotsPerFold;
-    const double place = raw > 0 ? std::min(raw, static_cast<double>(cubics_.size() - 1)) : 0;
-    const auto i = static_cast<std::size_t>(place);
-    const double u = place - static_cast<double>(i);
+    const double raw = (log_radius - first_log_radius_) * kKnotsPerEFold;
+    const double index = raw > 0 ? std::min(raw, static_cast<double>(cubics_.size() - 1)) : 0;
+    const auto i = static_cast<std::size_t>(index);
+    const double u = index - static_cast<double>(i);
     const auto& c = cubics_[i];
     return c[0] + u * (c[1] + u * (c[2] + u * c[3]));
   }
 
  private:
-  static constexpr double kKnotsPerFold = 200;
+  static constexpr double kKnotsPerEFold = 200;
   double first_log_radius_;
   std::vector<std::array<double, 4>> cubics_;
 };

@@ -47,7 +47,8 @@ IsochroneLayout read_layout(const Words& header, const std::vector<std::string>&
           .last_phase = first_named(header, {"phase"}) ? 5.0 : 8.0};
 }
 
-void add_row(const Words& cells, const IsochroneLayout& layout, const LineReader& lines, std::vector<Isochrone>& all) {
+void add_row(const Words& cells, const IsochroneLayout& layout, const LineReader& lines,
+             std::vector<Isochrone>& isochrones) {
   if (cells.size() != layout.width) {
     throw InputError("{}: has {} values where the header has {}", lines.place(), cells.size(), layout.width);
   }
@@ -60,28 +61,30 @@ void add_row(const Words& cells, const IsochroneLayout& layout, const LineReader
   const double age = number(layout.age);
   const double age_gyr = (age < 100 ? std::pow(10.0, age) : age) / 1e9;
   const double feh = number(layout.feh);
-  if (all.empty() || std::abs(all.back().feh - feh) > 1e-4 || std::abs(all.back().age_gyr / age_gyr - 1) > 1e-6) {
-    all.push_back({feh, age_gyr, {}});
+  if (isochrones.empty() || std::abs(isochrones.back().feh - feh) > 1e-4 ||
+      std::abs(isochrones.back().age_gyr / age_gyr - 1) > 1e-6) {
+    isochrones.push_back({feh, age_gyr, {}});
   }
   const Isochrone::Knot knot{number(layout.mass), {number(layout.g), number(layout.bp), number(layout.rp)}};
   if (knot.mass_msun <= 0 || std::abs(knot.absolute.g) > 100) {
     throw InputError("{}: a mass of {} with G = {} is not a star", lines.place(), knot.mass_msun, knot.absolute.g);
   }
-  auto& knots = all.back().knots;
+  auto& knots = isochrones.back().knots;
   if (layout.phase && number(*layout.phase) >= layout.last_phase) return;
   if (knots.empty() || knot.mass_msun > knots.back().mass_msun) knots.push_back(knot);
 }
 
-/// In units of what `choose_isochrone` allows.
-double mismatch(const Isochrone& one, const IsochroneChoice& choice) {
-  return std::hypot((one.feh - choice.feh) / 0.05, std::log(one.age_gyr / choice.age_gyr) / 0.07);
+/// The distance in [Fe/H] and age, in units of the tolerance of `choose_isochrone`.
+double mismatch(const Isochrone& isochrone, const IsochroneChoice& choice) {
+  return std::hypot((isochrone.feh - choice.feh) / 0.05, std::log(isochrone.age_gyr / choice.age_gyr) / 0.07);
 }
 
 std::vector<Isochrone> nearest_first(const IsochroneChoice& choice) {
   if (choice.file.empty() && !choice.bands.empty()) throw InputError("isochrone.bands needs an isochrone.file");
-  std::vector<Isochrone> all = choice.file.empty() ? builtin_isochrones() : read_isochrones(choice.file, choice.bands);
-  std::ranges::stable_sort(all, {}, [&](const Isochrone& one) { return mismatch(one, choice); });
-  return all;
+  std::vector<Isochrone> isochrones =
+      choice.file.empty() ? builtin_isochrones() : read_isochrones(choice.file, choice.bands);
+  std::ranges::stable_sort(isochrones, {}, [&](const Isochrone& isochrone) { return mismatch(isochrone, choice); });
+  return isochrones;
 }
 
 }  // namespace
@@ -96,11 +99,11 @@ const std::vector<Isochrone>& builtin_isochrones() {
 Isochrone nearest_isochrone(const IsochroneChoice& choice) { return nearest_first(choice).front(); }
 
 Isochrone choose_isochrone(const IsochroneChoice& choice) {
-  const std::vector<Isochrone> all = nearest_first(choice);
-  if (mismatch(all.front(), choice) <= 1) return all.front();
+  const std::vector<Isochrone> isochrones = nearest_first(choice);
+  if (mismatch(isochrones.front(), choice) <= 1) return isochrones.front();
   std::vector<std::string> nearest;
-  for (const Isochrone& one : all) {
-    if (nearest.size() < 8) nearest.push_back(fmt::format("({:.3g}, {:.3g})", one.feh, one.age_gyr));
+  for (const Isochrone& isochrone : isochrones) {
+    if (nearest.size() < 8) nearest.push_back(fmt::format("({:.3g}, {:.3g})", isochrone.feh, isochrone.age_gyr));
   }
   throw InputError("{}: no isochrone has isochrone.feh = {} and isochrone.age_gyr = {}; the nearest are {}",
                    choice.file.empty() ? "built-in isochrones" : choice.file, choice.feh, choice.age_gyr,
@@ -111,21 +114,21 @@ std::vector<Isochrone> read_isochrones(const std::filesystem::path& path, const 
   if (!bands.empty() && bands.size() != 3) throw InputError("isochrone.bands must name three columns: G, BP and RP");
   LineReader lines(path);
   std::optional<IsochroneLayout> layout;
-  std::vector<Isochrone> all;
+  std::vector<Isochrone> isochrones;
   while (auto line = lines.next()) {
     line = trim(*line);
     const Words words = split_words(*line, " \t#");
     if (first_named(words, {"initial_mass", "Mini"})) {
       layout = read_layout(words, bands, lines.place());
     } else if (layout && !words.empty() && !line->starts_with('#')) {
-      add_row(words, *layout, lines, all);
+      add_row(words, *layout, lines, isochrones);
     }
   }
   if (!layout)
     throw InputError("{}: is not a MIST or PARSEC table: no line names 'initial_mass' or 'Mini'", lines.name());
-  std::erase_if(all, [](const Isochrone& one) { return one.knots.size() < 2; });
-  if (all.empty()) throw InputError("{}: has no isochrone of two or more rows", lines.name());
-  return all;
+  std::erase_if(isochrones, [](const Isochrone& isochrone) { return isochrone.knots.size() < 2; });
+  if (isochrones.empty()) throw InputError("{}: has no isochrone of two or more rows", lines.name());
+  return isochrones;
 }
 
 }  // namespace tidalbench::galaxy

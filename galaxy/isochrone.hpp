@@ -41,7 +41,7 @@ struct IsochroneChoice {
 /// The nearest isochrone. Throws InputError unless it is within 0.05 dex in [Fe/H] and 7% in age.
 [[nodiscard]] Isochrone choose_isochrone(const IsochroneChoice& choice);
 
-/// The nearest, however far it is.
+/// The nearest isochrone, however far it is from the choice.
 [[nodiscard]] Isochrone nearest_isochrone(const IsochroneChoice& choice);
 
 }  // namespace tidalbench::galaxy

@@ -15,7 +15,7 @@ constexpr double kRadPerArcmin = catalog::kRadPerDeg / 60;
 /// What a typical globular cluster has, for a table that does not say.
 constexpr double kUsualRadiusKpc = 0.004, kUsualAbsoluteV = -7.4, kUsualFeh = -1.5, kUsualLogAge = 10.08;
 
-std::string plain_name(std::string_view name) {
+std::string normalized_name(std::string_view name) {
   std::string plain = lowercase(name);
   std::erase_if(plain, [](char c) { return c == ' ' || c == '_' || c == '-'; });
   if (plain.starts_with("palomar")) plain.erase(3, 4);
@@ -98,9 +98,9 @@ std::vector<KnownObject> read_objects(const std::filesystem::path& path, const N
                          std::pow(10.0, std::clamp(value_or(log_age, row, kUsualLogAge), 6.0, 10.2) - 9)});
       check_object(objects.back(), fmt::format("{}, row {}", table.place(), row + 1));
     }
-    if (const std::size_t lost = rows.size() - (objects.size() - before); lost > 0)
+    if (const std::size_t dropped = rows.size() - (objects.size() - before); dropped > 0)
       notes(fmt::format("{}: {} of {} objects lack a place, a distance or a proper motion, and are left out",
-                        table.place(), lost, rows.size()));
+                        table.place(), dropped, rows.size()));
     if (radius_deg.empty() && radius_kpc.empty())
       notes(fmt::format("{}: has no rhalf; each object gets {:g} pc", table.place(), 1000 * kUsualRadiusKpc));
     if (absolute_v.empty() && mass.empty())
@@ -115,19 +115,19 @@ const KnownObject& object_named(std::string_view name, std::span<const KnownObje
   std::vector<std::string> names;
   for (const KnownObject& object : objects) {
     names.push_back(object.name);
-    if (plain_name(object.name) == plain_name(name)) return object;
+    if (normalized_name(object.name) == normalized_name(name)) return object;
     for (const std::string_view other : split_words(object.other_names)) {
-      if (plain_name(other) == plain_name(name)) return object;
+      if (normalized_name(other) == normalized_name(name)) return object;
     }
   }
   throw InputError("no known object is named '{}'; did you mean {}?", excerpt(name), nearest_word(name, names));
 }
 
 std::shared_ptr<const std::vector<KnownObject>> objects_at(const std::string& path, const Notes& notes) {
-  return catalog::remembered("sky.objects", path, "", notes, [&](const Notes& own) {
+  return catalog::remembered("sky.objects", path, "", notes, [&](const Notes& file_notes) {
     std::vector<KnownObject> all;
     for (const std::string& file : catalog::tables_at(path))
-      std::ranges::move(read_objects(file, own), std::back_inserter(all));
+      std::ranges::move(read_objects(file, file_notes), std::back_inserter(all));
     return all;
   });
 }

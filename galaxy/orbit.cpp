@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
-#include <boost/numeric/odeint/stepper/generation/make_controlled.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_fehlberg78.hpp>
 
 #include "base/error.hpp"
@@ -21,7 +20,7 @@ constexpr double kTightTolerance = 1e-13;
 
 /// Integrates in `gradient(state, t)` until `end_myr`, or until `proceed(x)` is false after a step.
 template <class Gradient, class Proceed>
-Particle follow(const Particle& point, double end_myr, double tolerance, Gradient gradient, Proceed proceed) {
+Particle integrate(const Particle& point, double end_myr, double tolerance, Gradient gradient, Proceed proceed) {
   using State = std::array<double, 6>;
   using Stepper = odeint::runge_kutta_fehlberg78<State, double, State, double, odeint::range_algebra>;
   using Checker = odeint::default_error_checker<double, odeint::range_algebra, odeint::default_operations>;
@@ -58,14 +57,15 @@ auto gradient_in(const Potential& host) {
 }  // namespace
 
 Galactocentric integrate_orbit(const Potential& host, const Galactocentric& start, double duration_myr) {
-  return follow({start, 0}, duration_myr, kTightTolerance, gradient_in(host), always).state;
+  return integrate({start, 0}, duration_myr, kTightTolerance, gradient_in(host), always).state;
 }
 
 bool stayed_within(const Potential& host, const Galactocentric& today, double age_myr, double inner_kpc,
                    double outer_kpc) {
   // At this tolerance the steps are short enough that a turning point is missed by under 1% in radius.
   const auto inside = [&](const Vector3d& x) { return x.norm() >= inner_kpc && x.norm() <= outer_kpc; };
-  return inside(today.position) && follow({today, 0}, -age_myr, 1e-12, gradient_in(host), inside).time_myr == -age_myr;
+  return inside(today.position) &&
+         integrate({today, 0}, -age_myr, 1e-12, gradient_in(host), inside).time_myr == -age_myr;
 }
 
 OrbitHistory::OrbitHistory(const Potential& host, const Galactocentric& today, double age_myr)
@@ -79,14 +79,14 @@ OrbitHistory::OrbitHistory(const Gradient& gradient, const Galactocentric& today
     const double start = -step_myr_ * static_cast<double>(i);
     points_[i] = {state.position, state.velocity, -gradient(state, start)};
     const auto from_start = [&](const Galactocentric& at, double time) { return gradient(at, start + time); };
-    state = follow({state, 0}, -step_myr_, kTightTolerance, from_start, always).state;
+    state = integrate({state, 0}, -step_myr_, kTightTolerance, from_start, always).state;
   }
 }
 
 Vector3d OrbitHistory::interpolate(double time_myr, Vector3d Point::*value, Vector3d Point::*rate) const {
-  const double place = std::clamp(-time_myr / step_myr_, 0.0, static_cast<double>(points_.size() - 1));
-  const std::size_t i = std::min(static_cast<std::size_t>(place), points_.size() - 2);
-  const double u = place - static_cast<double>(i);
+  const double index = std::clamp(-time_myr / step_myr_, 0.0, static_cast<double>(points_.size() - 1));
+  const std::size_t i = std::min(static_cast<std::size_t>(index), points_.size() - 2);
+  const double u = index - static_cast<double>(i);
   const Point& a = points_[i];
   const Point& b = points_[i + 1];
   const double h = -step_myr_ / kMyrPerKpcKms;
@@ -112,7 +112,7 @@ Particle evolve_reference(const Potential& host, const Cluster& cluster, const P
     const double softened = offset.squaredNorm() + cluster.plummer_kpc * cluster.plummer_kpc;
     return sum + catalog::kGravity * cluster.mass_at(time) * std::pow(softened, -1.5) * offset;
   };
-  return follow(particle, 0, kTightTolerance, gradient, always);
+  return integrate(particle, 0, kTightTolerance, gradient, always);
 }
 
 }  // namespace tidalbench::galaxy

@@ -12,12 +12,12 @@ namespace tidalbench::galaxy {
 
 using catalog::Galactocentric;
 
-/// An orbit that needs more steps than this, as one through a cusp does, is refused with an InputError.
+/// An orbit that needs more steps than this, such as an orbit through a cusp, is refused with an InputError.
 inline constexpr long kMaxOrbitSteps = 2'000'000;
 /// The furthest in time that a user may ask an orbit for.
 inline constexpr double kLongestOrbitMyr = 1e5;
 
-/// For each unit of mass, in (km/s)².
+/// The specific orbital energy, in (km/s)².
 [[nodiscard]] inline double energy_of(const Potential& host, const Galactocentric& state) {
   return host.value(state.position) + state.velocity.squaredNorm() / 2;
 }
@@ -33,7 +33,7 @@ inline constexpr double kLongestOrbitMyr = 1e5;
 class OrbitHistory {
  public:
   OrbitHistory(const Potential& host, const Galactocentric& today, double age_myr);
-  /// Under any force: minus the acceleration in (km/s)² / kpc, of a state at a time.
+  /// Any force law: minus the acceleration, in (km/s)² / kpc, of a state at a time.
   using Gradient = std::function<Eigen::Vector3d(const Galactocentric&, double time_myr)>;
   OrbitHistory(const Gradient& gradient, const Galactocentric& today, double age_myr);
 
@@ -60,9 +60,9 @@ struct Cluster {
   OrbitHistory orbit;
   double initial_mass_msun;
   double final_mass_msun;
-  /// The radius of the Plummer sphere that pulls on released stars; 0 for no self-gravity.
+  /// The radius of the Plummer sphere that attracts released stars; 0 for no self-gravity.
   double plummer_kpc = 0;
-  /// What else pulls on it and its stars, if anything.
+  /// The time-dependent forces on the cluster and its stars; null for none.
   std::shared_ptr<const Perturbers> perturbers = nullptr;
 
   [[nodiscard]] double mass_at(double time_myr) const {

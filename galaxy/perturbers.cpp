@@ -13,14 +13,14 @@ Vector3d sphere_gradient(const Hernquist& body, const Vector3d& offset) {
 }
 
 /// Minus the acceleration: 4π G² M ρ ln Λ [erf X − 2 X exp(−X²) / √π] v / |v|³, with X = |v| / (√2 σ).
-Vector3d friction(const Potential& host, const Galactocentric& state, double mass_msun) {
+Vector3d dynamical_friction(const Potential& host, const Galactocentric& state, double mass_msun) {
   constexpr double kCoulombLogarithm = 1.5;  // about ln(r / c) over the last Gyr
   constexpr double kHaloSigmaKms = 120;
   const double speed = state.velocity.norm();
   const double x = speed / (std::numbers::sqrt2 * kHaloSigmaKms);
-  const double slower = std::erf(x) - 2 * x * std::exp(-x * x) * std::numbers::inv_sqrtpi;
+  const double slower_fraction = std::erf(x) - 2 * x * std::exp(-x * x) * std::numbers::inv_sqrtpi;
   const double four_pi_g_rho = std::max(host.hessian(state.position).trace(), 0.0);
-  return four_pi_g_rho * catalog::kGravity * mass_msun * kCoulombLogarithm * slower / (speed * speed * speed) *
+  return four_pi_g_rho * catalog::kGravity * mass_msun * kCoulombLogarithm * slower_fraction / (speed * speed * speed) *
          state.velocity;
 }
 
@@ -57,7 +57,8 @@ Satellite lmc_in(const Potential& host, const Galactocentric& today, double mass
   constexpr double kInnerKpc = 8.7, kInnerMsun = 1.7e10, kLeastRadiusKpc = 1;
   const Hernquist body{mass_msun, std::max(kInnerKpc * (std::sqrt(mass_msun / kInnerMsun) - 1), kLeastRadiusKpc)};
   const auto gradient = [&](const Galactocentric& state, double /*time*/) -> Vector3d {
-    return host.gradient(state.position) + sphere_gradient(body, state.position) + friction(host, state, mass_msun);
+    return host.gradient(state.position) + sphere_gradient(body, state.position) +
+           dynamical_friction(host, state, mass_msun);
   };
   return {body, OrbitHistory(gradient, today, age_myr)};
 }

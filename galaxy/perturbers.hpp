@@ -1,4 +1,4 @@
-// What makes the Galaxy's pull change with time: its bar, and the Large Magellanic Cloud.
+// The time-dependent parts of the Galaxy's potential: its bar, and the Large Magellanic Cloud.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@ namespace tidalbench::galaxy {
 struct Bar {
   /// A in (km/s)², and r_b.
   double amplitude, radius_kpc;
-  /// In km/s/kpc, in the sense of the disc; and how far its near end is ahead of the Sun today.
+  /// The pattern speed in km/s/kpc, in the sense of the disc; and how far the near end is ahead of the Sun today.
   double speed, angle_deg;
 
   /// 2 φ_b, on axes on which the disc turns clockwise.
@@ -28,7 +28,7 @@ struct Satellite {
   Hernquist body;
   OrbitHistory orbit;
 
-  /// Its pull, less that on the Galaxy's centre, which is the origin.
+  /// The satellite's ∇Φ at `x`, minus its ∇Φ at the Galaxy's centre, since the origin is accelerated too.
   [[nodiscard]] Eigen::Vector3d gradient(const Eigen::Vector3d& x, double time_myr) const;
 };
 

@@ -7,7 +7,7 @@
 namespace tidalbench::galaxy {
 namespace {
 
-Isochrone::Knot between(const Isochrone::Knot& a, const Isochrone::Knot& b, double u) {
+Isochrone::Knot interpolate_knots(const Isochrone::Knot& a, const Isochrone::Knot& b, double u) {
   const auto mix = [u](double x, double y) { return x + u * (y - x); };
   return {mix(a.mass_msun, b.mass_msun),
           {mix(a.absolute.g, b.absolute.g), mix(a.absolute.bp, b.absolute.bp), mix(a.absolute.rp, b.absolute.rp)}};
@@ -35,7 +35,7 @@ Population::Population(const Isochrone& isochrone, double low_mass_slope) {
     if (b.absolute.g - a.absolute.g > 1.5 && b.mass_msun - a.mass_msun < 0.01) continue;
     const int count = 1 + static_cast<int>(std::abs(b.absolute.g - a.absolute.g) / 0.05);
     for (int k = 0; k < count; ++k)
-      pieces_.push_back({between(a, b, 1.0 * k / count), between(a, b, (k + 1.0) / count)});
+      pieces_.push_back({interpolate_knots(a, b, 1.0 * k / count), interpolate_knots(a, b, (k + 1.0) / count)});
   }
   const auto brightest = [](const Piece& piece) { return std::min(piece.from.absolute.g, piece.to.absolute.g); };
   std::ranges::stable_sort(pieces_, {}, brightest);
@@ -58,7 +58,7 @@ double Population::stars_per_msun(double faintest_g) const {
 
 Isochrone::Knot Population::draw_from_brightest(double stars, catalog::Random& random) const {
   const Piece& piece = pieces_[std::min(cumulative_.count_to(random.uniform() * stars), pieces_.size() - 1)];
-  return between(piece.from, piece.to, random.uniform());
+  return interpolate_knots(piece.from, piece.to, random.uniform());
 }
 
 double Population::integrated_g() const {
@@ -73,7 +73,7 @@ void Population::for_each_piece(const std::function<void(const Magnitudes&, doub
   for (std::size_t i = 0; i < pieces_.size(); ++i) {
     const double stars = cumulative_[i] - (i > 0 ? cumulative_[i - 1] : 0);
     for (int part = 0; part < kParts; ++part)
-      visit(between(pieces_[i].from, pieces_[i].to, (part + 0.5) / kParts).absolute, stars / kParts);
+      visit(interpolate_knots(pieces_[i].from, pieces_[i].to, (part + 0.5) / kParts).absolute, stars / kParts);
   }
 }
 

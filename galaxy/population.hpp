@@ -1,4 +1,4 @@
-// An isochrone peopled by an initial mass function.
+// A stellar population: an isochrone weighted by an initial mass function.
 #pragma once
 
 #include <functional>
@@ -17,11 +17,11 @@ class Population {
 
   /// Living stars brighter than an absolute G, for each solar mass that was formed.
   [[nodiscard]] double stars_per_msun(double faintest_g) const;
-  /// One of those stars, or the very brightest kind if there is none.
+  /// Draws a star brighter than an absolute G, or from the brightest piece of the isochrone if there is no such star.
   [[nodiscard]] Isochrone::Knot draw(double faintest_g, catalog::Random& random) const {
     return draw_from_brightest(stars_per_msun(faintest_g), random);
   }
-  /// One of the brightest `stars` for each solar mass.
+  /// Draws a star from the bright end of the population that holds `stars` stars per solar mass formed.
   [[nodiscard]] Isochrone::Knot draw_from_brightest(double stars, catalog::Random& random) const;
   /// The absolute G of all the light of one solar mass that was formed.
   [[nodiscard]] double integrated_g() const;

@@ -108,7 +108,7 @@ Matrix3d hessian_of(const FlatNfw& f, const Vector3d& x) {
 }
 
 template <class Sum, class Term>
-Sum add_up(const Potential& potential, Sum sum, Term term) {
+Sum sum_components(const Potential& potential, Sum sum, Term term) {
   const double q = potential.halo_flattening();
   for (const Component& component : potential.components()) {
     const auto* halo = std::get_if<Nfw>(&component);
@@ -141,15 +141,15 @@ Potential Potential::with_halo(double mass_factor, double q) const {
 }
 
 double Potential::value(const Vector3d& x) const {
-  return add_up(*this, 0.0, [&](const auto& c) { return value_of(c, x); });
+  return sum_components(*this, 0.0, [&](const auto& c) { return value_of(c, x); });
 }
 
 Vector3d Potential::gradient(const Vector3d& x) const {
-  return add_up<Vector3d>(*this, Vector3d::Zero(), [&](const auto& c) { return gradient_of(c, x); });
+  return sum_components<Vector3d>(*this, Vector3d::Zero(), [&](const auto& c) { return gradient_of(c, x); });
 }
 
 Matrix3d Potential::hessian(const Vector3d& x) const {
-  return add_up<Matrix3d>(*this, Matrix3d::Zero(), [&](const auto& c) { return hessian_of(c, x); });
+  return sum_components<Matrix3d>(*this, Matrix3d::Zero(), [&](const auto& c) { return hessian_of(c, x); });
 }
 
 double Potential::circular_speed_kms(double radius_kpc) const {
@@ -202,11 +202,11 @@ Component make_component(const std::string& type, std::map<std::string, double> 
 }
 
 MassProfile::MassProfile(const PowerLawCutoff& sphere)
-    : first_log_radius_(std::log(sphere.r_c) - 12), cubics_(static_cast<std::size_t>(14 * kKnotsPerFold)) {
+    : first_log_radius_(std::log(sphere.r_c) - 12), cubics_(static_cast<std::size_t>(14 * kKnotsPerEFold)) {
   const double gm = catalog::kGravity * sphere.mass;
   const auto knot = [&](std::size_t i) {
-    const double r = std::exp(first_log_radius_ + static_cast<double>(i) / kKnotsPerFold);
-    return std::pair(gm * sphere.share_within(r), gm * sphere.share_slope(r) * r / kKnotsPerFold);
+    const double r = std::exp(first_log_radius_ + static_cast<double>(i) / kKnotsPerEFold);
+    return std::pair(gm * sphere.share_within(r), gm * sphere.share_slope(r) * r / kKnotsPerEFold);
   };
   for (std::size_t i = 0; i < cubics_.size(); ++i) {
     const auto [a, slope_a] = knot(i);

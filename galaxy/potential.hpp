@@ -30,7 +30,7 @@ struct PowerLawCutoff {
 
   /// The share of the mass within r: P((3 − α) / 2, r² / r_c²).
   [[nodiscard]] double share_within(double r) const;
-  /// Its derivative with r.
+  /// The derivative of `share_within` with respect to r.
   [[nodiscard]] double share_slope(double r) const;
 };
 
@@ -41,7 +41,7 @@ struct Logarithmic {
 
 using Component = std::variant<MiyamotoNagai, Hernquist, Nfw, PowerLawCutoff, Logarithmic>;
 
-/// A component from its name in a settings file and its parameters. Throws InputError for a wrong or missing one.
+/// A component from its type in a settings file and its parameters. Throws InputError for a wrong or missing parameter.
 [[nodiscard]] Component make_component(const std::string& type, std::map<std::string, double> parameters);
 
 /// Positions are in kpc and Φ in (km/s)².
@@ -51,7 +51,7 @@ class Potential {
   /// "mw-v1" and "mw-v2" (gala's MilkyWayPotential), or "mw2014" (galpy's MWPotential2014).
   [[nodiscard]] static Potential named(const std::string& name);
 
-  /// With the mass of each NFW halo multiplied, and its Φ flattened to Φ(x, y, z / q) as gala does it.
+  /// A copy with each NFW halo's mass multiplied by `mass_factor`, and its Φ flattened to Φ(x, y, z / q) as in gala.
   [[nodiscard]] Potential with_halo(double mass_factor, double q) const;
   [[nodiscard]] double halo_flattening() const { return halo_flattening_; }
 

@@ -12,21 +12,21 @@ constexpr auto kSagittariusNodes = std::to_array<SagittariusNode>({
 #include "galaxy/builtin_sagittarius.inc"
 });
 constexpr double kFirstNodeDeg = -130, kNodeStepDeg = 10;
-/// Past its last nodes, where the track is not known, it fades out over this angle.
+/// Past its last nodes, where the track is not known, the Sagittarius stream fades out over this angle.
 constexpr double kTailDeg = 25;
 
-/// That of most known streams, for a table that does not say.
+/// The width of most known streams, for a table that gives none.
 constexpr double kUsualWidthDeg = 0.4;
 
 /// Keeps a point every half of a degree, and draws the great circle over a longer step.
 void extend(KnownStream& stream, const KnownStream::Point& next) {
   constexpr double kStepDeg = 0.5;
-  constexpr double kLongestDeg = 20;  // past this, the rows are of two pieces
+  constexpr double kLongestDeg = 20;  // rows that are farther apart belong to separate pieces of the track
   if (!stream.points.empty()) {
     const KnownStream::Point last = stream.points.back();
-    const double apart = catalog::separation_deg({last.sky.ra, last.sky.dec}, {next.sky.ra, next.sky.dec});
-    if (apart < kStepDeg) return;
-    const int steps = apart > kLongestDeg ? 1 : static_cast<int>(apart / kStepDeg);
+    const double separation = catalog::separation_deg({last.sky.ra, last.sky.dec}, {next.sky.ra, next.sky.dec});
+    if (separation < kStepDeg) return;
+    const int steps = separation > kLongestDeg ? 1 : static_cast<int>(separation / kStepDeg);
     for (int step = 1; step < steps; ++step) {
       const double u = 1.0 * step / steps;
       const catalog::SkyVector from = catalog::to_vector(last.sky);
@@ -39,8 +39,8 @@ void extend(KnownStream& stream, const KnownStream::Point& next) {
   stream.points.push_back(next);
 }
 
-/// galstreams gives a track without a distance 1 kpc throughout, and one without a motion 0.
-void forget_placeholders(KnownStream& stream) {
+/// galstreams fills an unknown distance with 1 kpc, and an unknown proper motion with 0. Replaces these with NaN.
+void clear_placeholders(KnownStream& stream) {
   constexpr double kRounding = 0.01;
   using Point = KnownStream::Point;
   const bool no_distance =
@@ -106,7 +106,7 @@ const std::vector<KnownStream>& builtin_streams() {
 }
 
 std::vector<KnownStream> read_streams(const std::filesystem::path& path, const Notes& notes) {
-  constexpr double kLeastWidthDeg = 0.01;  // one below this is a placeholder too
+  constexpr double kLeastWidthDeg = 0.01;  // a smaller width is a placeholder
   std::vector<KnownStream> streams;
   for (const catalog::PlainTable& table : catalog::read_plain_tables(path, "", notes)) {
     const catalog::NamedColumn* names = table.find("track");
@@ -128,7 +128,7 @@ std::vector<KnownStream> read_streams(const std::filesystem::path& path, const N
               width > kLeastWidthDeg ? width : kUsualWidthDeg});
     }
     if (named.empty()) throw InputError("{}: no row of its tracks has both ra and dec", table.place());
-    for (auto& [name, stream] : named) forget_placeholders(streams.emplace_back(std::move(stream)));
+    for (auto& [name, stream] : named) clear_placeholders(streams.emplace_back(std::move(stream)));
   }
   return streams;
 }
