@@ -45,10 +45,10 @@ std::vector<std::string> filled_in(std::vector<std::string> command, const Json&
       const std::size_t close = word.find('}', open);
       const std::string name = word.substr(open + 1, close - open - 1);
       if (close == std::string::npos || !values.contains(name)) continue;
-      const Json& given = values[name];
-      const std::string value = given.is_string()
-                                    ? given.get<std::string>()
-                                    : (given.is_number_float() ? fmt::format("{}", given.get<double>()) : given.dump());
+      const Json& entry = values[name];
+      const std::string value = entry.is_string()
+                                    ? entry.get<std::string>()
+                                    : (entry.is_number_float() ? fmt::format("{}", entry.get<double>()) : entry.dump());
       word.replace(open, close - open + 1, value);
       open += value.size() - 1;
     }
@@ -73,38 +73,40 @@ void check_table(const ScoreTable& table, std::size_t stars) {
 
 catalog::Column scores_in(const ScoreTable& table, const catalog::Rows& rows, std::size_t stars) {
   const auto ids = table.find("source_id");
-  const catalog::Column& given = table.at("score");
+  const catalog::Column& reported = table.at("score");
   catalog::Column scores(stars, NAN);
   for (const catalog::Row row : rows)
-    scores[ids == table.end() ? row : static_cast<std::size_t>(ids->second[row]) - 1] = given[row];
+    scores[ids == table.end() ? row : static_cast<std::size_t>(ids->second[row]) - 1] = reported[row];
   return scores;
 }
 
-struct Claimed {
+struct ClaimedDetection {
   double p_value = NAN;
   bool scored = false;
   catalog::Rows rows;
 };
 
-/// The most significant first. A detection has the least p-value of its rows; without any, 0 if it scores a star.
-std::vector<Claimed> claims_in(const ScoreTable& table) {
+/// Groups the rows by detection, the most significant first. A detection's p-value is the least of its rows. If they
+/// state none, it is 0 where the detection scores a star, and 1 otherwise.
+std::vector<ClaimedDetection> claims_in(const ScoreTable& table) {
   const auto cell = [&](const char* name, catalog::Row row, double otherwise) {
     const auto column = table.find(name);
     return column == table.end() ? otherwise : column->second[row];
   };
-  std::vector<Claimed> claims;
-  std::map<double, std::size_t> places;
+  std::vector<ClaimedDetection> claims;
+  std::map<double, std::size_t> index_of_label;
   for (catalog::Row row = 0; row < table.at("score").size(); ++row) {
     const double label = cell("detection", row, 0);
     if (!(label >= 0)) continue;
-    const auto [place, is_new] = places.try_emplace(label, claims.size());
-    Claimed& claim = is_new ? claims.emplace_back() : claims[place->second];
+    const auto [place, is_new] = index_of_label.try_emplace(label, claims.size());
+    ClaimedDetection& claim = is_new ? claims.emplace_back() : claims[place->second];
     claim.p_value = std::fmin(claim.p_value, cell("p_value", row, NAN));
     claim.scored = claim.scored || !std::isnan(cell("score", row, NAN));
     claim.rows.push_back(row);
   }
-  for (Claimed& claim : claims) claim.p_value = std::isnan(claim.p_value) ? (claim.scored ? 0 : 1) : claim.p_value;
-  std::ranges::stable_sort(claims, {}, &Claimed::p_value);
+  for (ClaimedDetection& claim : claims)
+    claim.p_value = std::isnan(claim.p_value) ? (claim.scored ? 0 : 1) : claim.p_value;
+  std::ranges::stable_sort(claims, {}, &ClaimedDetection::p_value);
   return claims;
 }
 
@@ -112,7 +114,7 @@ std::vector<detector::Detection> detections_in(const ScoreTable& table, const de
   constexpr std::size_t kMostDetections = 100;
   constexpr double kLeastP = 1e-300;  // so that its logarithm is a number
   std::vector<detector::Detection> detections;
-  for (const Claimed& claim : claims_in(table)) {
+  for (const ClaimedDetection& claim : claims_in(table)) {
     if (detections.size() == kMostDetections) {
       search.notes(fmt::format("only the detector's {} most significant detections are kept", kMostDetections));
       break;
@@ -121,7 +123,7 @@ std::vector<detector::Detection> detections_in(const ScoreTable& table, const de
         detector::Detection{.log10_p = std::log10(std::max(claim.p_value, kLeastP)), .p_value = claim.p_value});
     if (claim.p_value >= search.settings.max_p) break;
     const catalog::Column scores = scores_in(table, claim.rows, search.stars.patch.size());
-    // A claim stands also where none of its stars passes the cuts.
+    // The detection is kept even if none of its stars passes the cuts.
     static_cast<void>(detector::failure_of([&] { found.pass = search.ranked_by(scores).front().pass; }));
   }
   return detections;
@@ -133,20 +135,20 @@ class External final : public detector::Detector {
 
   [[nodiscard]] Needs needs() const override { return {.window = !blind_}; }
   [[nodiscard]] std::vector<detector::Detection> find(const detector::Search& search) const override {
-    Json told{{"max_p", search.settings.max_p}};
+    Json parameters{{"max_p", search.settings.max_p}};
     if (!blind_)
-      told = {{"axis", name_of(search.window.axis)},
-              {"center", search.window.center},
-              {"sigma", search.window.sigma},
-              {"sr", search.settings.wide.sr},
-              {"sb", search.settings.wide.sb}};
-    told["seed"] = search.training.part(4, 0, 1).key >> 33U;
+      parameters = {{"axis", name_of(search.window.axis)},
+                    {"center", search.window.center},
+                    {"sigma", search.window.sigma},
+                    {"sr", search.settings.wide.sr},
+                    {"sb", search.settings.wide.sb}};
+    parameters["seed"] = search.training.part(4, 0, 1).key >> 33U;
     const catalog::Patch& patch = search.stars.patch;
     std::vector<std::int64_t> numbers(patch.size());
     std::iota(numbers.begin(), numbers.end(), 1);
     std::optional<catalog::Patch> numbered;
     if (patch.source_id != numbers) numbered.emplace(patch).source_id = std::move(numbers);
-    const ScoreTable table = search_(numbered ? *numbered : patch, told, search.training.progress);
+    const ScoreTable table = search_(numbered ? *numbered : patch, parameters, search.training.progress);
     check_table(table, patch.size());
     return blind_ ? detections_in(table, search) : search.ranked_by(score_of_each(table, patch.size()));
   }

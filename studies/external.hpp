@@ -12,11 +12,11 @@ namespace tidalbench::studies {
 /// The column `score`, for the stars in `source_id` or else for each row. A blind search may add `detection`, to tell
 /// several streams apart, and `p_value`. A detection without a p-value is claimed.
 using ScoreTable = std::map<std::string, catalog::Column>;
-/// Gets a patch without truth, whose ids are 1, 2, …. It is told its window (`axis`, `center`, `sigma`, `sr`, `sb`) and
-/// a `seed`, or if it is blind `seed` and `max_p`. Scores are higher for a likelier member, and NaN for a star that is
-/// not ranked. An InputError is recorded against the stream. It may be called on several threads at once.
+/// The user's detector. It gets a patch without truth, whose ids are 1, 2, …. Its `parameters` are a `seed` and the
+/// window (`axis`, `center`, `sigma`, `sr`, `sb`), or `seed` and `max_p` if it is blind. Scores are higher for a
+/// likelier member, and NaN for an unranked star. An InputError is recorded against the stream. It must be thread-safe.
 using UserSearch =
-    std::function<ScoreTable(const catalog::Patch& patch, const Json& told, const cwola::Progress& progress)>;
+    std::function<ScoreTable(const catalog::Patch& patch, const Json& parameters, const cwola::Progress& progress)>;
 
 struct ExternalSettings {
   enum class Format { kCsv, kHdf5, kFits };
@@ -28,7 +28,7 @@ struct ExternalSettings {
   double timeout_s = 3600;
   Format format = Format::kCsv;
   bool blind = false;
-  /// What tells this state of the detector from others. Without one, that is a checksum of the command's files.
+  /// The detector's version. If it is empty, a checksum of the command's files is used.
   std::string version;
 };
 
@@ -37,7 +37,7 @@ struct ExternalSettings {
 /// A score for each of the stars with the ids 1 … `stars`, from all rows of the table.
 [[nodiscard]] catalog::Column score_of_each(const ScoreTable& table, std::size_t stars);
 
-/// The program of a command, and its scripts. Its other words may be files that it writes.
+/// The program and the scripts that a command names. Other arguments are left out, since they may be output files.
 [[nodiscard]] std::vector<std::string> code_files(const std::vector<std::string>& command);
 
 [[nodiscard]] std::unique_ptr<detector::Detector> external_mode(UserSearch search, bool blind);

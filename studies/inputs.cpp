@@ -34,12 +34,4 @@ catalog::StarFile as_patch(catalog::StarFile stars, const std::string& name, dou
   return stars;
 }
 
-catalog::Patch read_background(const std::filesystem::path& path, const mock::PatchSettings& patch, const Notes& notes,
-                               const std::vector<std::string>& cuts) {
-  catalog::ReadOptions options{
-      .center = patch.center, .notes = notes, .others = std::vector<std::string>{}, .cuts = cuts};
-  if (patch.center) options.radius_deg = patch.radius_deg;
-  return read_patch({&path, 1}, options, patch.max_parallax_mas).patch;
-}
-
 }  // namespace tidalbench::studies

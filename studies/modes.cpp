@@ -25,10 +25,10 @@ std::deque<studies::ListedMode>& mode_list() {
       {"guided", plain(TIDALBENCH_LISTED(MakeDetector, guided_fit))},
       {"narrow", plain(TIDALBENCH_LISTED(MakeDetector, narrow_pass))},
       {"wide", plain(TIDALBENCH_LISTED(MakeDetector, wide_pass))},
-      {"two-pass-oracle", [](const auto& given) { return validate::two_pass_oracle(given.truth); }, kStudyOnly},
-      {"supervised", [](const auto& given) { return validate::supervised(given.truth); }, kStudyOnly},
+      {"two-pass-oracle", [](const auto& inputs) { return validate::two_pass_oracle(inputs.truth); }, kStudyOnly},
+      {"supervised", [](const auto& inputs) { return validate::supervised(inputs.truth); }, kStudyOnly},
       {"blind", plain(TIDALBENCH_LISTED(MakeDetector, blind_scan))},
-      {"external", [](const auto& given) { return studies::external_mode(given.external, given.blind); }},
+      {"external", [](const auto& inputs) { return studies::external_mode(inputs.external, inputs.blind); }},
       {"refined", plain(TIDALBENCH_LISTED(MakeDetector, refined_passes))},
       {"matched", plain(TIDALBENCH_LISTED(MakeDetector, matched_search))},
   };
@@ -50,7 +50,7 @@ void add_mode(const std::string& name, std::shared_ptr<const detector::Detector>
       throw InputError("the mode {} is blind, and cannot build on {}, which needs a window", name, part);
   }
   ListedMode& added = detector::mode_list().emplace_back(ListedMode{.name = name, .added = true});
-  added.make = [held = std::move(detector)](const ModeInputs& /*unused*/) { return held; };
+  added.make = [shared = std::move(detector)](const ModeInputs& /*unused*/) { return shared; };
 }
 
 std::vector<std::string> mode_names() {
@@ -101,10 +101,10 @@ ModeRunner::ModeRunner(detector::Search search, std::uint64_t blind_key, std::sp
                        ModeInputs inputs)
     : search_(std::move(search)), blind_key_(blind_key), inputs_(std::move(inputs)) {
   check_features(modes, search_.settings);
-  for (const std::string& mode : with_parts(modes)) guessed_ += guess(mode);
+  for (const std::string& mode : with_parts(modes)) total_seconds_ += estimated_seconds(mode);
 }
 
-double ModeRunner::guess(const std::string& mode) const {
+double ModeRunner::estimated_seconds(const std::string& mode) const {
   return listed(mode).make({})->seconds(
       {search_.settings, static_cast<double>(search_.stars.patch.size()), search_.window.sigma});
 }
@@ -114,13 +114,15 @@ const ModeRunner::Run& ModeRunner::run(const std::string& mode) {
   Run result;
   const std::shared_ptr<const detector::Detector> method = listed(mode).make(inputs_);
   const bool blind = !method->needs().window;
-  const double share = guess(mode);
+  const double share = estimated_seconds(mode);
   detector::Search search = search_;
   if (blind) {
     search.training.key = blind_key_;
     search.window = {0, INFINITY, search.window.axis};
   }
-  search.training.progress = [&](double done) { search_.training.progress((done_ + share * done) / guessed_); };
+  search.training.progress = [&](double done) {
+    search_.training.progress((done_seconds_ + share * done) / total_seconds_);
+  };
   const auto part_run = [&](const std::string& part) -> const Run& {
     if (runs_.contains(part)) result.seconds += run(part).seconds;
     if (run(part).failure) std::rethrow_exception(run(part).failure);
@@ -135,7 +137,7 @@ const ModeRunner::Run& ModeRunner::run(const std::string& mode) {
     result.failure = std::current_exception();
   }
   result.seconds += clock.seconds();
-  done_ += share;
+  done_seconds_ += share;
   if (!result.detections.empty()) result.p_value = result.detections.front().p_value;
   if (blind) {
     std::erase_if(result.detections, [&](const detector::Detection& found) {

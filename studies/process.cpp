@@ -8,7 +8,6 @@
 
 #include <array>
 #include <csignal>
-#include <cstring>
 #include <system_error>
 
 #include "base/error.hpp"
@@ -72,9 +71,9 @@ class Child {
     return true;
   }
 
-  /// Leaves it unreaped, so that its number cannot pass to another process before its group is killed.
-  [[nodiscard]] bool ended(siginfo_t& how) const {
-    return waitid(P_PID, static_cast<id_t>(id_), &how, WEXITED | WNOHANG | WNOWAIT) != 0 || how.si_pid != 0;
+  /// Does not reap the child, so that its process id cannot be reused before its group is killed.
+  [[nodiscard]] bool ended(siginfo_t& status) const {
+    return waitid(P_PID, static_cast<id_t>(id_), &status, WEXITED | WNOHANG | WNOWAIT) != 0 || status.si_pid != 0;
   }
 
  private:
@@ -89,19 +88,19 @@ std::string run_process(const std::vector<std::string>& arguments, double timeou
   const Child child(arguments);
   const Stopwatch clock;
   std::string output;
-  siginfo_t how{};
-  while (!child.ended(how)) {
+  siginfo_t status{};
+  while (!child.ended(status)) {
     if (clock.seconds() > timeout_s) throw InputError("{} timed out after {:g} s", arguments[0], timeout_s);
     child.read_into(output);
     tick();
   }
   child.read_into(output);
-  if (how.si_code == CLD_EXITED && how.si_status == 0) return output;
-  if (how.si_code == CLD_EXITED && how.si_status == kCannotStart && output.empty())
+  if (status.si_code == CLD_EXITED && status.si_status == 0) return output;
+  if (status.si_code == CLD_EXITED && status.si_status == kCannotStart && output.empty())
     throw InputError("{}: cannot be started; is it installed, and executable?", arguments[0]);
   const std::vector<std::string_view> lines = split_words(output, "\r\n");
   throw InputError("{} {} {}{}", arguments[0],
-                   how.si_code == CLD_EXITED ? "exited with status" : "was killed by signal", how.si_status,
+                   status.si_code == CLD_EXITED ? "exited with status" : "was killed by signal", status.si_status,
                    lines.empty() ? "" : ": " + excerpt(lines.back(), 300));
 }
 

@@ -18,9 +18,9 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-/// Returns the end of what it printed, on standard output and error together. Throws InputError, with its last line,
-/// if it cannot start, fails or takes too long. `tick` is called a few times a second, and may throw to stop it.
-/// Whatever the program started is killed with it.
+/// Returns the end of the program's standard output and error. Throws InputError, with the last line of that output, if
+/// the program cannot start, fails or times out. `tick` is called a few times a second, and may throw to stop the
+/// program. Any processes that the program started are killed with it.
 std::string run_process(
     const std::vector<std::string>& arguments, double timeout_s, const std::function<void()>& tick = [] {});
 

@@ -20,7 +20,7 @@ struct ModeInputs {
 struct ListedMode {
   std::string name;
   std::function<std::shared_ptr<const detector::Detector>(const ModeInputs&)> make;
-  /// Whether it takes the truth.
+  /// Whether the mode needs the truth, which only a study has.
   bool study_only = false;
   /// Whether `add_mode` has listed it.
   bool added = false;
@@ -33,40 +33,40 @@ struct ListedMode {
 [[nodiscard]] std::set<std::string> with_parts(std::span<const std::string> modes);
 /// Throws InputError unless the sidebands reach beyond their signal regions.
 void check_widths(const detector::DetectSettings& settings);
-/// Throws InputError for a feature that one of them cannot use.
+/// Throws InputError for a feature that one of the modes cannot use.
 void check_features(std::span<const std::string> modes, const detector::DetectSettings& settings);
 
 /// Runs each mode once, when it is first asked for.
 class ModeRunner {
  public:
-  /// The `modes` share the progress. A blind one takes `blind_key` in place of the training's key, and is not told
-  /// the window.
+  /// Progress is divided among the `modes`. A blind mode gets `blind_key` in place of the training's key, and no
+  /// window.
   ModeRunner(detector::Search search, std::uint64_t blind_key, std::span<const std::string> modes,
              ModeInputs inputs = {});
 
   struct Run {
-    /// Of a blind mode only those below `max_p`; and the p-value of the best candidate.
+    /// A blind mode keeps only the detections below `max_p`. `p_value` is the best candidate's, kept or not.
     std::vector<detector::Detection> detections;
     double p_value = 1;
-    /// With the modes that it builds on.
+    /// Includes the time of the modes that this mode builds on.
     double seconds = 0;
     std::exception_ptr failure;
-    /// Of the best candidate of a blind mode that is not among the detections.
+    /// For a blind mode, the p-value of the best candidate that is not among the detections.
     double next_p_value = 1;
 
-    /// Of the best detection; with none, nothing is selected. Throws what the mode threw.
+    /// The pass of the best detection, or an empty pass if there is no detection. Rethrows the mode's failure.
     [[nodiscard]] detector::Pass best() const;
   };
   const Run& run(const std::string& mode);
 
  private:
-  [[nodiscard]] double guess(const std::string& mode) const;
+  [[nodiscard]] double estimated_seconds(const std::string& mode) const;
 
   detector::Search search_;
   std::uint64_t blind_key_;
   ModeInputs inputs_;
   std::map<std::string, Run> runs_;
-  double guessed_ = 1e-9, done_ = 0;
+  double total_seconds_ = 1e-9, done_seconds_ = 0;
 };
 
 }  // namespace tidalbench::studies

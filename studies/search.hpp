@@ -14,12 +14,12 @@ struct Search {
   catalog::StarFile candidates;
   /// For the page: a picture of each selection.
   std::vector<Json> pictures;
-  /// Of each selection, in the rows of the patch.
+  /// One pass for each selection. The passes refer to rows of the searched patch.
   std::vector<detector::Pass> passes;
 };
 
-/// Without a window, it is made from the members, moved as the settings say, and the summary says `from_truth`.
-/// Truth has no other part in the search.
+/// If no window is given, `members_window` is used, and the summary says `from_truth`. Truth has no other part in the
+/// search.
 [[nodiscard]] Search detect_stream(const catalog::StarFile& stars, const std::optional<detector::Window>& window,
                                    const Settings& settings, const Listener& listener = {});
 

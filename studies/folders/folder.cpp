@@ -49,16 +49,15 @@ const std::string& hardware() {
 
 }  // namespace
 
-Claim::Claim(const fs::path& file, std::size_t first, std::size_t count, bool wait)
+Claim::Claim(const fs::path& file, std::size_t byte, bool wait)
     : descriptor_(::open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
   struct flock range {};
   range.l_type = F_WRLCK;
-  range.l_start = static_cast<off_t>(first);
-  range.l_len = static_cast<off_t>(count);
+  range.l_start = static_cast<off_t>(byte);
+  range.l_len = 1;
   while (fcntl(descriptor_, wait ? F_OFD_SETLKW : F_OFD_SETLK, &range) != 0) {
     if (errno == EINTR) continue;
     held_ = errno != EAGAIN && errno != EACCES;
-    exclusive_ = false;
     break;
   }
 }
@@ -78,7 +77,7 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   if (!fs::exists(path_ / "config.toml", absent)) {
     if (result != kResultNames.end())
       throw InputError("{}: holds '{}', which is not of this run; choose another folder", path_.string(), *result);
-    if (fs::exists(path_ / "inputs.json", absent)) static_cast<void>(this->inputs());  // throws unless it is ours
+    if (fs::exists(path_ / "inputs.json", absent)) static_cast<void>(this->inputs());  // throws for a foreign file
     return;
   }
   if (!fs::exists(path_ / "inputs.json")) {
@@ -90,8 +89,8 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
   std::vector<Affects> fixed{Affects::kStars, Affects::kModes};
   if (!is_survey()) fixed.insert(fixed.end(), {Affects::kMock, Affects::kEmptyMock});
   Json before = this->inputs();
-  const bool users = !stored.external.command.empty() || !stored.external.function.empty();
-  if (is_survey() || (users && has_result_of("external"))) {
+  const bool has_external = !stored.external.command.empty() || !stored.external.function.empty();
+  if (is_survey() || (has_external && has_result_of("external"))) {
     fixed.push_back(Affects::kExternalMode);
   } else {
     for (const std::string& file : code_files(stored.external.command)) before.erase(checksum_key(file));
@@ -111,7 +110,7 @@ void Folder::check(const Settings& settings, const Json& inputs) const {
 void Folder::open(const Settings& settings, const Json& inputs) const {
   check(settings, inputs);
   make_folder(path_ / "jobs");
-  const Claim alone = claim_tables();
+  const Claim lock = claim_tables();
   check(settings, inputs);  // another process may have come first
   const std::string config = adopted(settings).to_toml();
   write("inputs.json", json_text({{"format_version", kStudyFormatVersion}, {"inputs", inputs}}));
@@ -137,7 +136,7 @@ Settings Folder::settings() const {
     throw InputError("{}: is not a study's folder: it has no config.toml", path_.string());
   Settings stored;
   stored.load((path_ / "config.toml").string());
-  stored.mock_version = stored.mock_version.value_or(1);                     // whose folders do not name it
+  stored.mock_version = stored.mock_version.value_or(1);                     // folders of version 1 do not record it
   if (is_survey()) stored.likely_only = stored.likely_only.value_or(false);  // as the first release selected
   return stored;
 }
@@ -208,10 +207,10 @@ void Folder::tidy() const {
 }
 
 void Folder::discard(const std::vector<std::string>& jobs) const {
-  std::error_code kept;
-  for (const std::string& job : jobs) fs::remove(file_of(job), kept);
-  if (!fs::remove(path_ / "jobs", kept)) return;
-  for (const char* name : {"config.toml", "inputs.json", ".lock", ""}) fs::remove(path_ / name, kept);
+  std::error_code ignored;
+  for (const std::string& job : jobs) fs::remove(file_of(job), ignored);
+  if (!fs::remove(path_ / "jobs", ignored)) return;
+  for (const char* name : {"config.toml", "inputs.json", ".lock", ""}) fs::remove(path_ / name, ignored);
 }
 
 std::string fingerprint(const fs::path& file) {

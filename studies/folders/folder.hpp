@@ -5,29 +5,26 @@
 
 namespace tidalbench::studies {
 
-/// A lock on some bytes of a file. The kernel releases it however its process ends. On a file system without locks
-/// every claim succeeds, and on some each machine has locks of its own: work may then be done twice, with the same
+/// A lock on one byte of a file, which the kernel releases however the process ends. On a file system without locks
+/// every claim succeeds, and on some each machine has separate locks: work may then be done twice, with the same
 /// result. So a claim may save work, and must never be what keeps a file safe.
 class Claim {
  public:
-  Claim(const std::filesystem::path& file, std::size_t first, std::size_t count, bool wait);
+  Claim(const std::filesystem::path& file, std::size_t byte, bool wait);
   Claim(const Claim&) = delete;
   Claim& operator=(const Claim&) = delete;
   ~Claim();
 
   [[nodiscard]] bool held() const { return held_; }
-  /// False where the file system has no locks.
-  [[nodiscard]] bool exclusive() const { return exclusive_; }
 
  private:
   int descriptor_;
   bool held_ = true;
-  bool exclusive_ = true;
 };
 
 class Folder {
  public:
-  /// Touches nothing.
+  /// Does not touch the file system.
   explicit Folder(std::filesystem::path path) : path_(std::move(path)) {}
 
   /// Throws InputError, with the difference, if the folder holds results of other settings or `inputs`. What
@@ -46,19 +43,19 @@ class Folder {
   [[nodiscard]] bool writes(const std::filesystem::path& file) const;
 
   [[nodiscard]] bool has(const std::string& job) const { return std::filesystem::exists(file_of(job)); }
-  /// The names of all that are stored, in any order.
+  /// The names of the stored jobs, in any order.
   [[nodiscard]] std::vector<std::string> jobs() const;
   /// Null for a job that is not stored.
   [[nodiscard]] Json load(const std::string& job) const;
-  /// Adds the versions and the hardware.
+  /// Writes a job's file, with the format version, the program's version and the hardware added.
   void store(const std::string& job, Json content) const;
-  /// The error for a stored job that lacks a part.
+  /// Throws the InputError for a job's file that cannot be read.
   [[noreturn]] void damaged(const std::string& job, const std::exception& cause) const;
   void write(const std::filesystem::path& name, std::string_view text) const;
 
-  /// For one task, which any number may stand for; and for the files that all tasks share.
-  [[nodiscard]] Claim claim(std::size_t task, bool wait) const { return {path_ / ".lock", 1 + task, 1, wait}; }
-  [[nodiscard]] Claim claim_tables() const { return {path_ / ".lock", 0, 1, true}; }
+  /// Lock one task, by its number, or the files that all tasks share.
+  [[nodiscard]] Claim claim(std::size_t task, bool wait) const { return {path_ / ".lock", 1 + task, wait}; }
+  [[nodiscard]] Claim claim_tables() const { return {path_ / ".lock", 0, true}; }
   /// Removes the temporary files of processes that were killed.
   void tidy() const;
   /// Removes what `open` made and these jobs, and the folder too if that leaves it empty.
@@ -77,7 +74,7 @@ class Folder {
 [[nodiscard]] std::string fingerprint(const std::filesystem::path& file);
 [[nodiscard]] std::string checksum(std::string_view text);
 
-/// Whether it is of a kind that a report writes among its figures.
+/// Whether the file has an extension that a report uses for its figures.
 [[nodiscard]] bool is_figure_file(const std::filesystem::path& file);
 
 }  // namespace tidalbench::studies

@@ -19,7 +19,7 @@ std::string shell_word(std::string_view text) {
 /// The set-up lines are the user's own code. Everything else is quoted, or goes to sbatch as a flag.
 std::string job_script(const SlurmSettings& slurm, const std::vector<std::string>& arguments, std::string_view last) {
   std::string script = "#!/bin/bash\nset -e\n";
-  // After a pip install only Python sets it, and a job may start without the environment.
+  // After a pip install only Python sets this variable, and a job may not inherit the environment.
   if (const char* module = std::getenv("TIDALBENCH_TORCH_MODULE"))  // NOLINT(concurrency-mt-unsafe)
     script += "export TIDALBENCH_TORCH_MODULE=" + shell_word(module) + '\n';
   for (const std::string& line : slurm.setup) script += line + '\n';
@@ -28,7 +28,7 @@ std::string job_script(const SlurmSettings& slurm, const std::vector<std::string
   return fmt::format("{}{}\n", script, last);
 }
 
-/// As flags, since a variable such as SBATCH_PARTITION overrides a line of the script.
+/// The queue is chosen by flags, since a variable such as SBATCH_PARTITION would override a line of the script.
 std::vector<std::string> queue_flags(const SlurmSettings& slurm) {
   std::vector<std::string> flags;
   for (const auto& [name, value] : {std::pair{"partition", slurm.partition},
@@ -88,20 +88,20 @@ std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& 
   const std::size_t count = std::min({slurm.tasks, pending.size(), largest_array()});
   std::vector<std::size_t> shards;
   for (std::size_t shard = 0; shard < count; ++shard) {
-    bool left = false;
-    for (std::size_t place = shard; place < pending.size(); place += count) left = left || pending[place];
-    if (left) shards.push_back(shard);
+    bool has_work = false;
+    for (std::size_t place = shard; place < pending.size(); place += count) has_work = has_work || pending[place];
+    if (has_work) shards.push_back(shard);
   }
   if (shards.empty()) return std::nullopt;
   const std::filesystem::path path = std::filesystem::absolute(folder.path());
   std::vector<std::string> task = arguments;
   task.insert(task.end(), {"--output", path.string()});
   const auto submit = [&](const std::string& name, const std::string& script, const SlurmSettings& queue,
-                          const std::vector<std::string>& own_flags) {
+                          const std::vector<std::string>& job_flags) {
     folder.write("slurm/" + name, script);
     std::vector<std::string> command{"sbatch", "--parsable", "--job-name=" + settings.name, "--chdir=" + path.string()};
     std::ranges::copy(queue_flags(queue), std::back_inserter(command));
-    std::ranges::copy(own_flags, std::back_inserter(command));
+    std::ranges::copy(job_flags, std::back_inserter(command));
     command.push_back(path / "slurm" / name);
     const std::string output = run_process(command, 300);
     for (const std::string_view line : split_words(output, "\n")) {

@@ -12,9 +12,9 @@ struct Submission {
   std::string report_refusal;
 };
 
-/// Submits the shards that have a task which is `pending`, each as this program with `arguments`, the folder and its
-/// --shard, and then a job that writes the report however they end. Scripts and logs are in the folder's slurm/.
-/// The GPUs of the settings are booked only if the work `may_use_gpu`. Returns nothing if nothing is pending.
+/// Submits each shard that has a `pending` task, as this program with `arguments`, the folder and its --shard. A
+/// further job writes the report, however the shards end. Scripts and logs go to the folder's slurm/. GPUs are booked
+/// only if the work `may_use_gpu`. Returns nothing if no task is pending.
 [[nodiscard]] std::optional<Submission> submit_to_slurm(const Folder& folder, const Settings& settings,
                                                         const std::vector<std::string>& arguments,
                                                         const std::vector<bool>& pending, bool may_use_gpu,

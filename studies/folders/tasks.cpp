@@ -26,7 +26,7 @@ void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int 
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
   std::vector<std::size_t> waiting = tasks;
-  std::vector<std::size_t> taken;
+  std::vector<std::size_t> held_elsewhere;
   double done = 0;
   const auto run = [&](std::size_t task) {
     double share = 0;
@@ -41,7 +41,7 @@ void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int 
       if (claim.held()) work(task, report);
       report(claim.held() ? 1 : 0);
       const std::scoped_lock lock(mutex);
-      if (!claim.held()) taken.push_back(task);
+      if (!claim.held()) held_elsewhere.push_back(task);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
@@ -55,7 +55,7 @@ void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int 
     for (std::size_t i = 0; i < side_by_side; ++i) run(waiting[i]);
     for (std::size_t i = side_by_side; i < count; ++i) run(waiting[i]);
     if (failure) std::rethrow_exception(failure);
-    waiting = std::exchange(taken, {});
+    waiting = std::exchange(held_elsewhere, {});
     if (waiting.size() == count) std::this_thread::sleep_for(std::chrono::milliseconds(200));
   }
 }

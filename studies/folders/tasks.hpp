@@ -23,8 +23,8 @@ struct Listener {
 };
 
 /// Calls work(task, progress) for each task, while holding its claim. A task that another process holds is left until
-/// last and then waited for, so `work` must first look at what is stored. Tasks run `at_once` side by side, a
-/// thread each. Where that is one for each core, the last few take all cores in turn.
+/// last and then waited for, so `work` must first check what is stored. `at_once` tasks run in parallel, on a thread
+/// each. If `at_once` is the number of threads, the last few tasks run in turn, each on all threads.
 void run_tasks(const Folder& folder, const std::vector<std::size_t>& tasks, int at_once,
                const cwola::Progress& progress, const std::function<void(std::size_t, const cwola::Progress&)>& work);
 

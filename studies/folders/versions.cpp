@@ -6,7 +6,7 @@
 namespace tidalbench::studies {
 namespace {
 
-std::string version_of_users(const ExternalSettings& external) {
+std::string external_version(const ExternalSettings& external) {
   if (!external.version.empty()) return external.version;
   std::string sums = external.function;
   for (const std::string& file : code_files(external.command))
@@ -22,13 +22,13 @@ std::string version_of(const std::string& mode, const Settings& settings) {
   const std::set<std::string> parts = with_parts(std::array{base});
   for (const std::string& part : mode_names()) {
     if (!parts.contains(part)) continue;
-    const std::string own = part == "external" ? version_of_users(settings_under(mode, settings).external)
-                                               : listed(part).make({})->version();
-    if (part == base) version.insert(0, own);
-    if (part != base && own != kFirstVersion) version += fmt::format(" with {} {}", part, own);
+    const std::string part_version = part == "external" ? external_version(settings_under(mode, settings).external)
+                                                        : listed(part).make({})->version();
+    if (part == base) version.insert(0, part_version);
+    if (part != base && part_version != kFirstVersion) version += fmt::format(" with {} {}", part, part_version);
   }
   if (is_listed(mode)) return version;
-  std::map<std::string, Json> table = settings.detectors.at(mode);  // in one order
+  std::map<std::string, Json> table = settings.detectors.at(mode);  // sorted by key
   table.erase("timeout_s");
   table.erase("version");
   return fmt::format("{}, table {}", version, checksum(json_text(table, -1)));

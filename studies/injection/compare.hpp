@@ -12,9 +12,9 @@ namespace tidalbench::studies {
 struct CompareOptions {
   /// The fall in mean purity or completeness, or the rise in the rate of false alarms, that is put up with.
   double tolerance = 0.02;
-  /// The same for time, as a ratio. Without one, time is reported and not judged.
+  /// The slowdown that is accepted, as a ratio. Without a value, time is reported and not judged.
   std::optional<double> time_tolerance;
-  /// Modes of the baseline, and the candidate's to set against them. Without any: those that both have.
+  /// Maps each mode of the baseline to the candidate's mode. If empty, the modes that both studies have are paired.
   std::map<std::string, std::string> modes;
 };
 

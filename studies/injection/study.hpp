@@ -7,7 +7,7 @@ namespace tidalbench::studies {
 
 /// Which streams a report draws.
 struct PageChoice {
-  /// Without one: the point with the highest median purity in the first mode.
+  /// The point of the sweep. By default it is the point with the highest median purity in the first mode.
   std::optional<std::size_t> point;
   std::size_t first_stream = 0;
 };

@@ -23,7 +23,8 @@ class Archive {
     Archive(json, true).transfer(value);
   }
 
-  /// The object or list under a name or an index; and fields, each after its name. NaN and an empty optional are null.
+  /// `in` gives the object or list under a name or an index. The call operator transfers fields, given as name, value,
+  /// name, value and so on. NaN and an empty optional are stored as null.
   [[nodiscard]] Archive in(const auto& key) const { return {reading_ ? json_.at(key) : json_[key], reading_}; }
   void operator()(const auto& key, auto& value, auto&&... more) const {
     in(key).transfer(value);
@@ -33,7 +34,7 @@ class Archive {
   void show(const std::string& key, const Json& value) const {
     if (!reading_) json_[key] = value;
   }
-  /// Whether an optional part is there; when reading, that is told by one of its keys.
+  /// Whether an optional part is present. When reading, the part is created if `key` has a value.
   template <class T>
   bool has(const char* key, std::optional<T>& part) const {
     if (reading_ && json_.contains(key) && !json_[key].is_null()) part.emplace();

@@ -18,20 +18,20 @@ struct ResultRow {
 
 struct ResultColumn {
   std::string name, unit, meaning;
-  /// Null where the row has none.
+  /// Returns null where the row has no value.
   std::function<Json(const ResultRow&)> value;
   /// Significant digits of a real number in the CSV; 0 for text.
   int digits = 0;
   /// Whether the CSV leaves the column out if no row has a value.
   bool optional = false;
 
-  /// Writes or reads the value in a job's file. A column that follows from others has none.
+  /// Writes or reads the value in a job's file. A derived column has no such function.
   template <class Record>
   using Field = std::function<void(const Archive&, Record&)>;
   std::variant<std::monostate, Field<JobResult>, Field<MockProperties>, Field<ModeResult>> field;
 };
 
-/// In the order of the CSV. A new one goes last, since users' scripts may count columns.
+/// The columns in the order of the CSV. A new column goes last, since users' scripts may count columns.
 [[nodiscard]] const std::vector<ResultColumn>& result_columns();
 
 /// Writes or reads those of the columns that this kind of record stores.

@@ -55,19 +55,20 @@ Json json_of(const ModeSummary& mode) {
   return json;
 }
 
-Json json_of(const FalseAlarms& empty) {
-  Json json{{"patches", empty.p_values.size()},
-            {"failed", empty.failed},
-            {"max_p", empty.max_p},
-            {"alarms", empty.alarms},
-            {"p_values", empty.p_values}};
-  put_estimate(json, "rate", empty.rate());
-  if (!empty.objects.empty()) json["objects"] = empty.objects;
-  json.update({{"named", empty.named}, {"line_p_values", empty.line_p_values}});
-  if (empty.failed > 0) json["first_error"] = empty.first_error;
-  for (const auto& [p_value, alarms, recovered] : empty.curve)
-    json["curve"].push_back(
-        {{"p_value", p_value}, {"rate", validate::share(alarms, empty.p_values.size())}, {"recovered", recovered}});
+Json json_of(const FalseAlarms& false_alarms) {
+  Json json{{"patches", false_alarms.p_values.size()},
+            {"failed", false_alarms.failed},
+            {"max_p", false_alarms.max_p},
+            {"alarms", false_alarms.alarms},
+            {"p_values", false_alarms.p_values}};
+  put_estimate(json, "rate", false_alarms.rate());
+  if (!false_alarms.objects.empty()) json["objects"] = false_alarms.objects;
+  json.update({{"named", false_alarms.named}, {"line_p_values", false_alarms.line_p_values}});
+  if (false_alarms.failed > 0) json["first_error"] = false_alarms.first_error;
+  for (const auto& [p_value, alarms, recovered] : false_alarms.curve)
+    json["curve"].push_back({{"p_value", p_value},
+                             {"rate", validate::share(alarms, false_alarms.p_values.size())},
+                             {"recovered", recovered}});
   return json;
 }
 
@@ -77,31 +78,33 @@ Json json_of(const ModeComparison::Change& figure) {
   return json;
 }
 
-Json json_of(const ModeComparison& compared) {
-  Json json{
-      {"settings", compared.settings},
-      {"mode", compared.mode},
-      {"candidate_mode", compared.candidate_mode},
-      {"streams", compared.streams.size()},
-      {"purity", json_of(compared.purity)},
-      {"completeness", json_of(compared.completeness)},
-      {"purity_at_n", json_of(compared.purity_at_n)},
-      {"recovered", {{"baseline", compared.recovered[0]}, {"candidate", compared.recovered[1]}}},
-      {"versions", {{"baseline", compared.versions[0]}, {"candidate", compared.versions[1]}}},
-      {"failures",
-       {{"baseline", compared.old_failures}, {"new", compared.new_failures}, {"first_error", compared.first_error}}}};
-  put_estimate(json["time"], "ratio", compared.time_ratio);
-  if (compared.false_alarms) {
-    json["false_alarms"] = json_of(*compared.false_alarms);
-    json["false_alarms"].update({{"patches", compared.empty_patches}, {"p_value", compared.false_alarms_p}});
+Json json_of(const ModeComparison& comparison) {
+  Json json{{"settings", comparison.settings},
+            {"mode", comparison.mode},
+            {"candidate_mode", comparison.candidate_mode},
+            {"streams", comparison.streams.size()},
+            {"purity", json_of(comparison.purity)},
+            {"completeness", json_of(comparison.completeness)},
+            {"purity_at_n", json_of(comparison.purity_at_n)},
+            {"recovered", {{"baseline", comparison.recovered[0]}, {"candidate", comparison.recovered[1]}}},
+            {"versions", {{"baseline", comparison.versions[0]}, {"candidate", comparison.versions[1]}}},
+            {"failures",
+             {{"baseline", comparison.old_failures},
+              {"new", comparison.new_failures},
+              {"first_error", comparison.first_error}}}};
+  put_estimate(json["time"], "ratio", comparison.time_ratio);
+  if (comparison.false_alarms) {
+    json["false_alarms"] = json_of(*comparison.false_alarms);
+    json["false_alarms"].update({{"patches", comparison.empty_patches}, {"p_value", comparison.false_alarms_p}});
   }
-  for (const auto& [figure, judgement] : compared.checks) {
+  for (const auto& [figure, judgement] : comparison.checks) {
     json["checks"][figure]["verdict"] = name_of(judgement.verdict);
     if (judgement.pairs_needed) json["checks"][figure]["needed"] = *judgement.pairs_needed;
   }
-  json.update(
-      {{"verdict", name_of(compared.verdict)}, {"worse", Archive::write(compared.worse)}, {"purities", Json::array()}});
-  for (const ModeComparison::Purities& stream : compared.streams)
+  json.update({{"verdict", name_of(comparison.verdict)},
+               {"worse", Archive::write(comparison.worse)},
+               {"purities", Json::array()}});
+  for (const ModeComparison::Purities& stream : comparison.streams)
     json["purities"].push_back({stream.baseline, stream.candidate});
   return json;
 }
@@ -122,7 +125,7 @@ void state_fields(const Archive& a, catalog::Heliocentric& state) {
     state.sky.pmdec, "radial_velocity_kms", state.radial_velocity_kms);
 }
 
-/// What and where it is. The first release stored none of this.
+/// A detection's name, frame and orbit. Files of the first release have none of these.
 void identity_fields(Archive& a, detector::Track& track, std::optional<std::string>& known) {
   const catalog::SkyFrame frame = frame_of(track);
   const auto pair_of = [](catalog::SkyPosition place) { return Json{place.ra, place.dec}; };
@@ -174,7 +177,7 @@ void fields(Archive& a, detector::MotionHistogram& histogram) {
   a("kept", histogram.kept, "mu_phi", histogram.mu_phi, "mu_lambda", histogram.mu_lambda);
 }
 
-/// As a detection of a blind search.
+/// The form of a selection among the detections of a blind search.
 void fields(Archive& a, Selection& s) {
   a.show("p_value", std::pow(10.0, s.log10_p));
   a("log10_p", s.log10_p);
@@ -201,7 +204,7 @@ void fields(Archive& a, SearchSummary& s) {
   selection_fields(a, s.selections[0]);
 }
 
-/// As a patch of a survey has it. Its widths are those of the settings.
+/// The form of a window in a survey's patch. Its widths are not stored, since the settings have them.
 void fields(Archive& a, UsedWindow& used) {
   window_fields(a, used);
   const double half = used.widths.sr * used.window.sigma;
@@ -327,14 +330,14 @@ Json json_of(const Submission& s) {
 }
 Json unfinished_json(std::size_t jobs, std::size_t missing) { return {{"jobs", jobs}, {"missing", missing}}; }
 
-Json json_of(const CostEstimate& r) {
-  return {{"streams", r.streams},
-          {"points", r.points},
-          {"jobs", r.jobs},
-          {"missing", r.missing},
-          {"core_seconds", r.core_seconds},
-          {"threads", r.threads},
-          {"seconds", r.core_seconds / r.threads}};
+Json json_of(const CostEstimate& cost) {
+  return {{"streams", cost.streams},
+          {"points", cost.points},
+          {"jobs", cost.jobs},
+          {"missing", cost.missing},
+          {"core_seconds", cost.core_seconds},
+          {"threads", cost.threads},
+          {"seconds", cost.core_seconds / cost.threads}};
 }
 
 Json json_of(const StreamShape& shape) {
@@ -401,7 +404,7 @@ Json json_of(const Comparison& c) {
             {"missing", c.missing},
             {"changed", c.changed}};
   if (c.verdict == validate::Verdict::kUndecided) json["streams_needed"] = Archive::write(c.streams_needed);
-  for (const ModeComparison& compared : c.modes) json["comparisons"].push_back(json_of(compared));
+  for (const ModeComparison& mode : c.modes) json["comparisons"].push_back(json_of(mode));
   return json;
 }
 

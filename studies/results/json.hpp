@@ -16,10 +16,10 @@ namespace tidalbench::studies {
 [[nodiscard]] Json json_of(const Submission& submission);
 [[nodiscard]] Json json_of(const Comparison& comparison);
 [[nodiscard]] Json json_of(const SurveyResult& survey);
-/// Of a shard that ended before the others.
+/// The summary of a shard that ended before the others.
 [[nodiscard]] Json unfinished_json(std::size_t jobs, std::size_t missing);
 
-/// Takes what is stored, which may be nothing or only some modes.
+/// Fills `job` from its file, which may be absent or have only some of the modes.
 void load_job(const Folder& folder, JobResult& job, bool with_pictures);
 [[nodiscard]] std::optional<PatchResult> load_patch(const Folder& folder, std::size_t number);
 void store_patch(const Folder& folder, const PatchResult& patch);

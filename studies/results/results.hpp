@@ -15,7 +15,12 @@ namespace tidalbench::studies {
 
 using validate::Estimate;
 
-/// Some of the stars of a selection, for a figure. With truth its layers are `missed`, `found` and `false`; without,
+/// The column of `stars.extra` with this name, which must exist.
+[[nodiscard]] inline const catalog::Column& extra_column(const catalog::StarFile& stars, std::string_view name) {
+  return std::ranges::find(stars.extra, name, &std::pair<std::string, catalog::Column>::first)->second;
+}
+
+/// A sample of stars for a figure. With truth, a picture has the layers `missed`, `found` and `false`; without truth,
 /// `field` and `selected`.
 struct Layer {
   std::size_t count = 0;
@@ -26,14 +31,14 @@ struct Layer {
 };
 using Picture = std::vector<std::pair<std::string, Layer>>;
 
-/// Of a pass, or of one detection of a blind search.
+/// The summary of the stars that a pass, or one detection of a blind search, has selected.
 struct Selection {
   std::size_t selected = 0;
   std::optional<detector::Track> track;
   std::optional<validate::Recovery> recovery;
   double log10_p = 0;
   std::vector<detector::MotionHistogram> histograms;
-  /// The cluster, dwarf or stream that its track matches; without one it is new.
+  /// The cluster, dwarf or stream that the track matches. A track without a match is new.
   std::optional<std::string> known;
 };
 
@@ -41,15 +46,15 @@ struct UsedWindow {
   detector::Window window;
   detector::Widths widths;
   bool from_truth = false;
-  /// In a survey with labels.
+  /// Members in the signal region and in the sidebands, for a survey with labels.
   std::optional<std::size_t> members_in_sr, members_in_sb;
 };
 
 struct SearchSummary {
   std::size_t stars = 0;
   std::vector<Selection> selections;
-  /// With a window there is one selection, of which the next five tell. A search that tests what it finds has the last
-  /// two.
+  /// A search in a window has one selection, and fills `window` to `seconds`. Only a search that tests its detections
+  /// fills `p_value` and `max_p`.
   std::optional<UsedWindow> window;
   std::string mode, trainer;
   std::size_t ranked = 0;
@@ -57,8 +62,8 @@ struct SearchSummary {
   double p_value = 1, max_p = 0;
 };
 
-/// What the stars of a search are drawn against.
-struct Backdrop {
+/// What the figures of a search show beside the selected stars.
+struct PlotContext {
   /// A sample of the stars that could be selected, and how many there are.
   catalog::Patch field;
   std::size_t field_stars = 0;
@@ -67,7 +72,7 @@ struct Backdrop {
   /// The known clusters and dwarfs, and the known streams, that reach the patch.
   std::vector<std::pair<std::string, catalog::Icrs>> objects;
   std::vector<galaxy::KnownStream> streams;
-  /// Of each selection: its own (φ1, φ2); and where it has an orbit, its isochrone as it is seen, as (BP−RP, G).
+  /// For each selection: its frame (φ1, φ2), and if it has an orbit, its apparent isochrone as (BP−RP, G).
   std::vector<catalog::SkyFrame> frames;
   std::vector<std::vector<std::pair<double, double>>> isochrones;
 };
@@ -76,10 +81,10 @@ struct SearchResult {
   SearchSummary summary;
   /// The selected stars with their `score`, best first; of a blind search, those of each `detection` in turn.
   catalog::StarFile candidates;
-  /// Of each selection. The passes are in the rows of the patch.
+  /// One picture and one pass for each selection. The passes refer to rows of the searched patch.
   std::vector<Picture> pictures;
   std::vector<detector::Pass> passes;
-  /// Those that the search ran under.
+  /// The settings that the search used.
   Settings settings;
 };
 
@@ -99,17 +104,17 @@ struct MockProperties {
   double mass_msun = 0, heating_deg = 0;
   std::size_t stream_stars = 0, field_stars = 0;
   double mean_g_mag = 0, mean_pmra = 0;
-  /// In a study: the first of a patch without a stream, and the others of one with.
+  /// Only in a study: `streaks` for a patch without a stream, and the members' window for a patch with a stream.
   std::optional<double> streaks, truth_window_center, truth_window_sigma;
-  /// Where they differ from stream to stream.
+  /// Each is set only if it varies from stream to stream.
   std::optional<double> feh, age_gyr, length_deg, halo_mass, halo_flattening;
   std::optional<int> perturbed;
-  /// Those of the field stars that belong to known objects.
+  /// How many of the field stars belong to known objects.
   std::optional<std::size_t> object_stars;
   /// In a study: the σ of the members across their track, as measured.
   std::optional<double> width_deg;
 
-  /// Of the progenitor.
+  /// The progenitor's Galactic latitude.
   [[nodiscard]] double latitude_deg() const { return catalog::SkyFrame::galactic().from_icrs(progenitor.sky).lambda; }
 };
 
@@ -118,16 +123,16 @@ struct ModeResult {
   double seconds = 0;
   /// Why the mode could not run. Such a stream counts, with a purity of 0.
   std::string error;
-  /// That of the detection that was measured, or else of the best candidate; 1 for a mode that gives none.
+  /// The p-value of the measured detection, or else of the best candidate; 1 for a mode that gives no p-value.
   double p_value = 1;
   Picture picture;
   std::optional<double> best_score;
   /// `version_of` the mode, and the `source_checksum` of the program. The first release recorded neither.
   std::optional<std::string> version, source;
-  /// The known object that most of its best stars belong to, if there is one.
+  /// The known object that most of the best selected stars belong to, if any.
   std::optional<std::string> object;
-  /// Of a blind mode: the known objects that it found and named rightly, which count neither for it nor against it; and
-  /// the least p-value of any detection that has the shape of a line, also of those.
+  /// For a blind mode: the known objects that it found and named correctly, which count neither for nor against it; and
+  /// the least p-value of any line-shaped detection, known objects included.
   std::optional<std::vector<std::string>> named;
   std::optional<double> line_p_value;
 };
@@ -142,9 +147,9 @@ struct JobResult {
   std::optional<MockProperties> properties;
   std::map<std::string, ModeResult> modes;
   std::string trainer, version, hardware;
-  /// The name of the file that it was injected into.
+  /// The name of the file that the stream was injected into.
   std::optional<std::string> background;
-  /// That of its known cluster, or of its stream in a file.
+  /// The name of the progenitor cluster, or the stream's name in a file of streams.
   std::optional<std::string> stream_name;
 
   static constexpr std::string_view kEmptyPrefix = "empty-";
@@ -158,26 +163,26 @@ struct ModeSummary {
   std::string mode;
   bool blind = false;
   std::size_t top = 0;
-  /// Of the selected stars; and of `Recovery::at_n`, whose streams of high purity are those that are recovered.
+  /// `rates` is for the selected stars, and `at_n` for `Recovery::at_n`, where high purity means a recovered stream.
   validate::RecoveryRates rates, at_n;
   std::size_t failed = 0;
   std::string first_error;
   std::set<std::string> versions, sources;
   double mean_seconds = 0, mean_purity = 0;
-  /// Of a mode that has a window and tests what it finds: the streams below a p-value, and those of them recovered.
+  /// For a windowed mode with a test: how many streams are below `p_value`, and how many of these are recovered.
   struct Claims {
     double p_value = 0;
     std::size_t claimed = 0, recovered = 0;
   };
   std::optional<Claims> claims;
-  /// The streams in whose place it found a known object, by its name.
+  /// For each known object, how many times the mode found it in place of the stream.
   std::map<std::string, std::size_t> objects;
-  /// What it would have recovered with other numbers of stars selected, from the stored ranks.
+  /// The recovery for other numbers of selected stars, computed from the stored ranks.
   std::vector<std::pair<std::size_t, validate::RecoveryRates>> curve;
 
-  /// Against the members, the distance, the width and |b|: the median and the share recovered, in bins of equal size.
+  /// Recovery against member count, distance, width and |b|: each equal-sized bin's median, and its share recovered.
   std::array<std::vector<std::pair<double, Estimate>>, 4> trends;
-  /// The places in `PointResult::streams` of a few that it did not recover: the least pure, and of those the richest.
+  /// Indices into `PointResult::streams` of a few missed streams: the least pure first, and then the richest.
   std::vector<std::size_t> worst;
 
   /// A count of streams with its interval.
@@ -188,16 +193,16 @@ struct ModeSummary {
   }
 };
 
-/// Of a blind mode, on the patches without a stream.
+/// What a blind mode claims in the patches without a stream.
 struct FalseAlarms {
   std::string mode;
   double max_p = 0;
   std::vector<double> p_values;
   std::size_t alarms = 0, failed = 0;
-  /// Those of the alarms that are a known object, by its name.
+  /// For each known object, how many of the alarms it caused.
   std::map<std::string, std::size_t> objects;
   std::string first_error;
-  /// What stricter limits than `max_p` would give, and last what that gives.
+  /// The counts at stricter limits on the p-value, and last at `max_p` itself.
   struct Limit {
     double p_value = 0;
     std::size_t alarms = 0, recovered = 0;
@@ -205,7 +210,7 @@ struct FalseAlarms {
   std::vector<Limit> curve;
   /// The known objects that were found and named rightly, which are no alarms.
   std::map<std::string, std::size_t> named;
-  /// Of each patch in which a line is claimed, be it a known stream or not.
+  /// The p-value of each patch in which a line is claimed, whether or not the line is a known stream.
   std::vector<double> line_p_values;
 
   [[nodiscard]] Estimate rate() const { return validate::proportion(alarms, p_values.size()); }
@@ -214,7 +219,7 @@ struct FalseAlarms {
 struct PointResult {
   /// The jobs that have every mode, if only as a failure, in order of stream. They hold no pictures.
   std::vector<JobResult> streams, empties;
-  /// The swept settings in which it departs from the study's own.
+  /// The swept settings in which this point differs from the study's base settings.
   Json departs = Json::object();
   std::vector<ModeSummary> modes;
   std::vector<FalseAlarms> false_alarms;
@@ -252,7 +257,7 @@ struct ModeComparison {
   struct Purities {
     std::size_t stream = 0;
     double baseline = 0, candidate = 0;
-    /// The candidate's.
+    /// Why the candidate failed on this stream, if it did.
     std::string error;
   };
 
@@ -264,21 +269,21 @@ struct ModeComparison {
 
   Json settings = Json::object();
   std::string mode, candidate_mode;
-  /// The `version_of` each, and how many streams each has recovered.
+  /// For the baseline and then the candidate: the mode's version, and the number of streams recovered.
   std::array<std::string, 2> versions;
   std::array<std::size_t, 2> recovered{};
   /// Over the streams that the baseline did not fail on.
   Change purity, purity_at_n, completeness;
   Estimate time_ratio;
-  /// Of two blind modes, over the empty patches that neither failed on.
+  /// The rate of false alarms of two blind modes, over the empty patches that neither failed on.
   std::optional<Change> false_alarms;
   std::size_t empty_patches = 0;
   double false_alarms_p = 1;
-  /// The patches that the baseline has failed on; those that only the candidate has, and its first cause.
+  /// Counts of the patches that failed in the baseline, and only in the candidate; and the first new failure's cause.
   std::size_t old_failures = 0, new_failures = 0;
   std::string first_error;
   std::vector<Check> checks;
-  /// The worst of those.
+  /// The worst verdict of the checks.
   validate::Verdict verdict = validate::Verdict::kHolds;
   /// Every stream; and those that fell by more than the tolerance, worst first.
   std::vector<Purities> streams, worse;
@@ -292,7 +297,7 @@ struct Comparison {
   std::string changed;
   std::vector<ModeComparison> modes;
   validate::Verdict verdict = validate::Verdict::kHolds;
-  /// Where it is undecided: how many streams, with as many empty patches, would settle every check.
+  /// For an undecided verdict: how many streams, with as many empty patches, would settle every check.
   std::optional<std::size_t> streams_needed;
 };
 
@@ -314,21 +319,21 @@ struct PatchResult {
   /// How many are labelled, if there are labels.
   std::optional<std::size_t> labelled;
   std::optional<UsedWindow> window;
-  /// One of these two.
+  /// A searched patch has either a result or an error.
   std::optional<SearchSummary> search;
   std::optional<std::string> error;
   /// The labelled stars that pass the cuts.
   std::vector<std::int64_t> members;
-  /// Of each selection: its stars, with the columns `score` and `member_distance`; the top of its ranking; a picture.
+  /// For each selection: its stars, with the columns `score` and `member_distance`; its best-ranked stars; a picture.
   std::vector<catalog::StarFile> selections;
   std::vector<std::vector<std::int64_t>> rankings;
   std::vector<Picture> pictures;
   std::string version, hardware;
   Counts counts;
   std::optional<validate::ListMatches> member_list;
-  /// Of the mode that searched it. The first release stored none.
+  /// The version of the mode that searched the patch. The first release did not store it.
   std::optional<std::string> mode_version;
-  /// `Catalogue::sizes_for` it.
+  /// What `Catalogue::sizes_for` gave for this patch.
   std::optional<std::string> file_sizes;
 
   [[nodiscard]] static std::string name(std::size_t number) { return fmt::format("patch-{:05}", number); }
@@ -338,23 +343,23 @@ struct SurveyResult {
   struct Stream {
     std::set<std::size_t> patches;
     Counts counts;
-    /// Where it has enough stars.
+    /// Measured only if the stream has enough stars.
     std::optional<StreamShape> shape;
-    /// What its selections match.
+    /// The names of the known objects and streams that the selections match.
     std::set<std::string> known;
-    /// False if all are of release 0.1.0, which named nothing.
+    /// False if all the selections were made by release 0.1.0, which did not identify detections.
     bool looked_up = false;
 
     [[nodiscard]] bool is_new() const { return looked_up && known.empty(); }
 
-    /// Where its selections have tracks: the one with the least p-value, and that times the number of patches, or
-    /// NaN if its search gave none.
+    /// The track of the most significant selection that has a track. Its p-value is multiplied by the number of
+    /// patches, and is NaN if the search gave none.
     std::optional<detector::Track> track;
     double log10_p = 0;
   };
 
   Settings settings;
-  /// Those that have run, and how many have not.
+  /// The patches that have run, and the number that have not.
   std::vector<PatchResult> patches;
   std::size_t missing = 0;
   Provenance provenance;
@@ -370,7 +375,7 @@ struct SurveyResult {
   /// With labels: what the top N of every patch would give together, before any k-means.
   std::vector<std::pair<std::size_t, Counts>> curve;
   std::vector<Stream> streams;
-  /// Of all patches together, if each has recorded its own.
+  /// The matches with the member list over all patches, if every patch has recorded them.
   std::optional<validate::ListMatches> member_list;
 };
 

@@ -1,7 +1,6 @@
 #include "studies/search/candidates.hpp"
 
 #include "studies/search/naming.hpp"
-#include "validate/members.hpp"
 #include "validate/new_members.hpp"
 
 namespace tidalbench::studies {
@@ -44,18 +43,18 @@ Picture picture_of(const detector::Prepared& stars, catalog::Rows selected, cons
 void add_expectations(SearchResult& result) {
   using detector::Expectation;
   catalog::Patch& stars = result.candidates.patch;
-  std::vector<Expectation> all;
+  std::vector<Expectation> expected;
   for (const detector::Pass& pass : result.passes) {
     for (std::size_t i = 0; i < pass.selected.size(); ++i)
-      all.push_back(pass.track ? expected_at(*pass.track, {stars.ra[all.size()], stars.dec[all.size()]})
-                               : Expectation{});
+      expected.push_back(pass.track ? expected_at(*pass.track, {stars.ra[expected.size()], stars.dec[expected.size()]})
+                                    : Expectation{});
   }
-  for (const auto& [name, unit, part] :
+  for (const auto& [name, unit, member] :
        {std::tuple("expected_distance", "kpc", &Expectation::distance_kpc),
         std::tuple("expected_radial_velocity", "km/s", &Expectation::radial_velocity_kms),
         std::tuple("expected_radial_velocity_error", "km/s", &Expectation::radial_velocity_error_kms)}) {
-    catalog::NamedColumn column{name, unit, catalog::Column(all.size())};
-    std::ranges::transform(all, column.values.begin(), part);
+    catalog::NamedColumn column{name, unit, catalog::Column(expected.size())};
+    std::ranges::transform(expected, column.values.begin(), member);
     std::erase_if(stars.others, [&](const catalog::NamedColumn& other) { return other.name == column.name; });
     stars.others.push_back(std::move(column));
   }

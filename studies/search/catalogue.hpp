@@ -13,23 +13,22 @@ namespace tidalbench::studies {
 
 class Catalogue {
  public:
-  /// Of the files of `sources`, none of which is a folder. `centers` are those of the patches, where a table gives
-  /// them.
+  /// None of the files of `sources` may be a folder. `centers` has the patches, if a table gives them.
   Catalogue(const SurveySources& sources, std::span<const SurveyPatch> centers, const Settings& settings,
             const Folder& survey, Notes notes);
 
-  /// The entry of inputs.json that stands for the files, of the kind that `stored` has if it has any. Files may move,
-  /// so they count by content: all of it, or samples of a large catalogue. One that is named by its pixels is not
-  /// opened for this, and counts by those.
+  /// The files' checksum for inputs.json, of the same kind as any in `stored`. Files may move, so it covers their
+  /// content: all of it, or samples of a large catalogue. When sampling, a file that is named by its HEALPix pixels is
+  /// not opened, and its pixel range stands for it.
   [[nodiscard]] Json record(const Json& stored) const;
-  /// What `record` leaves out of a patch's files: the sizes of those that are named by their pixels.
+  /// A checksum of the sizes of a patch's files that are named by their pixels, which `record` leaves out.
   [[nodiscard]] std::optional<std::string> sizes_for(const SurveyPatch& patch) const;
 
-  /// Patches over all that the files cover. It sorts those whose names do not tell.
+  /// The centres of tiles over all the sky that the files cover. Sorts any file whose name gives no pixel range.
   [[nodiscard]] std::vector<catalog::SkyPosition> tiles(const cwola::Progress& progress);
-  /// Call it once the patches are known, and before `stars_of`.
-  void serve(std::span<const SurveyPatch> patches);
-  /// Any thread may ask.
+  /// Decides whether sorted copies are needed. Call it once the patches are known, and before `stars_of`.
+  void plan_reads(std::span<const SurveyPatch> patches);
+  /// Thread-safe.
   [[nodiscard]] catalog::StarFile stars_of(const SurveyPatch& patch, const cwola::Progress& progress);
 
   void remove_copies() const;
@@ -37,27 +36,27 @@ class Catalogue {
  private:
   struct File {
     std::filesystem::path path;
-    std::optional<catalog::PixelRange> named;
-    /// Of its sorted copy, once that has been looked at.
+    std::optional<catalog::PixelRange> named_pixels;
+    /// The pixels that the file's sorted copy holds, once the copy has been opened.
     std::optional<std::vector<std::size_t>> pixels;
     std::filesystem::path copy;
   };
 
   [[nodiscard]] std::vector<std::size_t> files_of(const SurveyPatch& patch) const;
-  /// The pixels of the copies' order that the range touches, but those too near to the plane.
+  /// The pixels, at the copies' HEALPix order, that the range touches, except those too near to the Galactic plane.
   [[nodiscard]] std::vector<std::size_t> pixels_in(catalog::PixelRange range) const;
   void sort(const std::vector<std::size_t>& files, int at_once, const cwola::Progress& progress);
   void note_once(const std::string& note);
 
   std::vector<File> files_;
-  std::map<std::filesystem::path, std::size_t> places_;
+  std::map<std::filesystem::path, std::size_t> file_index_;
   catalog::ReadOptions options_;
   catalog::Sorting sorting_;
   double radius_deg_;
   bool sorts_ = false;
   Folder copies_;
   Notes notes_;
-  std::set<std::string> said_;
+  std::set<std::string> noted_;
   std::mutex mutex_;
 };
 

@@ -34,22 +34,29 @@ Footprint footprint_of(const std::filesystem::path& file, const SurveySources& s
   return footprint;
 }
 
-/// Any table that the star readers know will do. A window is read in place of a proper motion, which has its unit.
-catalog::Patch centers_in(const std::string& file) {
+/// The columns of a table of patch centres. A column that the file lacks is empty.
+struct CenterTable {
+  catalog::Column ra, dec, window_center, window_sigma;
+};
+
+/// Reads any format that star tables may have, with the centres in ICRS or else in Galactic coordinates.
+CenterTable centers_in(const std::string& file) {
   const auto read = [&](std::map<std::string, std::string> columns) {
+    // The star reader converts and checks only the columns that it knows, so the window is read as proper motions.
     columns.insert({{"pmra", "window_center"}, {"pmdec", "window_sigma"}});
-    return catalog::read_stars(file, {.columns = columns,
-                                      .columns_optional = true,
-                                      .member_list = true,
-                                      .others = std::vector<std::string>{},
-                                      .keep_repeats = true})
-        .patch;
+    const catalog::ReadOptions options{.columns = columns,
+                                       .columns_optional = true,
+                                       .member_list = true,
+                                       .others = std::vector<std::string>{},
+                                       .keep_repeats = true};
+    const catalog::Patch rows = catalog::read_stars(file, options).patch;
+    return CenterTable{.ra = rows.ra, .dec = rows.dec, .window_center = rows.pmra, .window_sigma = rows.pmdec};
   };
   std::exception_ptr first_failure;
   for (const auto& [l, b] : {std::pair{"", ""}, {"l", "b"}, {"glon", "glat"}}) {
     try {
       if (*l == '\0') return read({});
-      catalog::Patch rows = read({{"ra", l}, {"dec", b}});
+      CenterTable rows = read({{"ra", l}, {"dec", b}});
       for (std::size_t i = 0; i < std::min(rows.ra.size(), rows.dec.size()); ++i) {
         const catalog::Icrs center = catalog::SkyFrame::galactic().to_icrs({rows.ra[i], rows.dec[i]});
         std::tie(rows.ra[i], rows.dec[i]) = std::tie(center.ra, center.dec);
@@ -62,7 +69,7 @@ catalog::Patch centers_in(const std::string& file) {
   std::rethrow_exception(first_failure);
 }
 
-/// Gives each patch the file that lies around it, if each has one of its own.
+/// If files and patches correspond one to one, gives each patch its file and returns true.
 bool pair_off(std::vector<SurveyPatch>& patches, const SurveySources& sources,
               const std::vector<Footprint>& footprints) {
   if (patches.size() != footprints.size()) return false;
@@ -77,33 +84,6 @@ bool pair_off(std::vector<SurveyPatch>& patches, const SurveySources& sources,
   }
   patches = paired;
   return true;
-}
-
-std::vector<SurveyPatch> with_files_and_windows(std::vector<SurveyPatch> patches, const SurveySources& sources,
-                                                const Settings& settings, bool with_footprints) {
-  for (SurveyPatch& patch : patches) {
-    if (!sources.window.empty() || !needs_of(settings.detect.mode, settings).window) patch.window.reset();
-  }
-  std::vector<Footprint> footprints;
-  // One catalogue may be too large to hold, and needs no footprint.
-  if (patches.empty() || (with_footprints && sources.files.size() > 1)) {
-    for (const std::filesystem::path& file : sources.files) footprints.push_back(footprint_of(file, sources));
-  }
-  if (patches.empty()) {
-    for (std::size_t i = 0; i < footprints.size(); ++i) patches.push_back({footprints[i].center, {sources.files[i]}});
-  } else if (!pair_off(patches, sources, footprints)) {
-    for (SurveyPatch& patch : patches) {
-      for (std::size_t i = 0; i < sources.files.size(); ++i) {
-        if (footprints.empty() || catalog::separation_deg(patch.center, footprints[i].center) <=
-                                      footprints[i].radius_deg + settings.patch.radius_deg)
-          patch.files.push_back(sources.files[i]);
-      }
-    }
-  }
-  if (!sources.window.empty() && sources.window != "truth" && sources.window != "blind") {
-    for (SurveyPatch& patch : patches) patch.window = parse_window(sources.window, settings.axis);
-  }
-  return patches;
 }
 
 }  // namespace
@@ -123,28 +103,20 @@ std::vector<SurveyPatch> read_centers(const std::string& preset_or_file, detecto
     for (const catalog::SkyPosition& center : kGd1Centers) patches.push_back({center});
     return patches;
   }
-  const catalog::Patch rows = centers_in(preset_or_file);
-  const std::size_t count = rows.size();
-  if (count == 0 || rows.dec.empty() || rows.ra.empty())
-    throw InputError("{}: has no centre with ra and dec", preset_or_file);
-  if (rows.pmra.empty() != rows.pmdec.empty())
+  const CenterTable rows = centers_in(preset_or_file);
+  if (rows.ra.empty() || rows.dec.empty()) throw InputError("{}: has no centre with ra and dec", preset_or_file);
+  if (rows.window_center.empty() != rows.window_sigma.empty())
     throw InputError("{}: has only one of the columns window_center and window_sigma", preset_or_file);
-  for (std::size_t i = 0; i < count; ++i) {
+  for (std::size_t i = 0; i < rows.ra.size(); ++i) {
     if (!std::isfinite(rows.ra[i] + rows.dec[i]))
       throw InputError("{}, row {}: ra or dec is missing", preset_or_file, i + 1);
     patches.push_back({{rows.ra[i], rows.dec[i]}});
-    if (rows.pmra.empty() || (std::isnan(rows.pmra[i]) && std::isnan(rows.pmdec[i]))) continue;
-    if (std::isnan(rows.pmra[i]) || !(rows.pmdec[i] > 0))
+    if (rows.window_center.empty() || (std::isnan(rows.window_center[i]) && std::isnan(rows.window_sigma[i]))) continue;
+    if (std::isnan(rows.window_center[i]) || !(rows.window_sigma[i] > 0))
       throw InputError("{}, row {}: a window needs a centre and a positive sigma", preset_or_file, i + 1);
-    patches.back().window = {rows.pmra[i], rows.pmdec[i], axis};
+    patches.back().window = {rows.window_center[i], rows.window_sigma[i], axis};
   }
   return patches;
-}
-
-std::vector<SurveyPatch> lay_out(const SurveySources& sources, const Settings& settings) {
-  return with_files_and_windows(
-      sources.centers.empty() ? std::vector<SurveyPatch>{} : read_centers(sources.centers, settings.axis), sources,
-      settings, true);
 }
 
 std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveySources& sources,
@@ -153,7 +125,29 @@ std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveyS
                         std::ranges::none_of(sources.files, [](const std::filesystem::path& file) {
                           return catalog::pixels_named_by(file).has_value();
                         });
-  return with_files_and_windows(std::move(patches), sources, settings, may_pair);
+  for (SurveyPatch& patch : patches) {
+    if (!sources.window.empty() || !needs_of(settings.detect.mode, settings).window) patch.window.reset();
+  }
+  std::vector<Footprint> footprints;
+  // A single catalogue may be too large to hold in memory, and needs no footprint.
+  if (patches.empty() || (may_pair && sources.files.size() > 1)) {
+    for (const std::filesystem::path& file : sources.files) footprints.push_back(footprint_of(file, sources));
+  }
+  if (patches.empty()) {
+    for (std::size_t i = 0; i < footprints.size(); ++i) patches.push_back({footprints[i].center, {sources.files[i]}});
+  } else if (!pair_off(patches, sources, footprints)) {
+    for (SurveyPatch& patch : patches) {
+      for (std::size_t i = 0; i < sources.files.size(); ++i) {
+        if (footprints.empty() || catalog::separation_deg(patch.center, footprints[i].center) <=
+                                      footprints[i].radius_deg + settings.patch.radius_deg)
+          patch.files.push_back(sources.files[i]);
+      }
+    }
+  }
+  if (!sources.window.empty() && sources.window != "truth" && sources.window != "blind") {
+    for (SurveyPatch& patch : patches) patch.window = parse_window(sources.window, settings.axis);
+  }
+  return patches;
 }
 
 }  // namespace tidalbench::studies

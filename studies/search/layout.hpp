@@ -13,10 +13,10 @@ struct SurveySources {
   /// file is a patch.
   std::string centers;
   std::filesystem::path members;
-  /// "truth", "blind" or "MU,SIGMA". Without one: that of the table of centres, or truth where members are known, or
-  /// else blind.
+  /// "truth", "blind" or "MU,SIGMA". If it is empty, the window comes from the table of centres, or else from truth
+  /// where members are known; failing both, the search is blind.
   std::string window;
-  /// Of `catalog::ReadOptions`.
+  /// `ReadOptions::table` and `ReadOptions::columns` for the star files.
   std::string table;
   std::map<std::string, std::string> columns;
   /// The same for `members`.
@@ -27,7 +27,7 @@ struct SurveySources {
   /// Stars that are nearer to the Galactic plane are left out.
   double min_latitude_deg = 0;
 
-  /// A table of centres that is named "sky" is a table.
+  /// Whether `centers` is the word "sky". A file of that name takes precedence.
   [[nodiscard]] bool tiles_the_sky() const { return centers == "sky" && !std::filesystem::is_regular_file(centers); }
 };
 
@@ -37,18 +37,14 @@ struct SurveyPatch {
   std::optional<detector::Window> window;
 };
 
-/// The columns `ra` and `dec` (or `l` and `b`), and `window_center` and `window_sigma` if there are any.
+/// Reads the columns `ra` and `dec` (or `l` and `b`), and `window_center` and `window_sigma` if the table has them.
 [[nodiscard]] std::vector<SurveyPatch> read_centers(const std::string& preset_or_file, detector::Axis axis);
 
 /// From "MU,SIGMA".
 [[nodiscard]] detector::Window parse_window(const std::string& text, detector::Axis axis);
 
-/// A patch takes its stars from every file that reaches it. Where there are as many files as centres, and each file
-/// lies around a centre of its own, a patch has that file alone.
-[[nodiscard]] std::vector<SurveyPatch> lay_out(const SurveySources& sources, const Settings& settings);
-
-/// The same with the `patches` given, and without reading files only to learn what they reach: a patch that has no
-/// file of its own gets all.
+/// Gives each patch its window and its files; without `patches`, each file becomes a patch. If files and centres
+/// correspond one to one, a patch gets only the file around its centre, and otherwise every file that may reach it.
 [[nodiscard]] std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveySources& sources,
                                                const Settings& settings);
 

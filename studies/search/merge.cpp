@@ -38,45 +38,45 @@ struct Segments {
   std::vector<catalog::Patch> stars;
   std::vector<std::size_t> patch;
   std::vector<Selection> selections;
-  /// Whether each is a detection that its search has claimed.
+  /// Whether each segment is a detection below its search's limit on the p-value.
   std::vector<bool> claimed;
   catalog::StarFile all;
-  /// For each row of `all`.
+  /// For each row of `all`: the index of its segment, its score and its distance to the nearest member.
   std::vector<std::size_t> segment;
   catalog::Column scores, distances;
 
   explicit Segments(const std::vector<PatchResult>& jobs) {
     for (const PatchResult& job : jobs) {
       for (std::size_t i = 0; const catalog::StarFile& selection : job.selections) {
-        const bool told = job.search && i < job.search->selections.size();
-        const Selection& own = selections.emplace_back(told ? job.search->selections[i++] : Selection{});
-        claimed.push_back(own.track && std::pow(10.0, own.log10_p) < job.search->max_p);
+        const bool summarized = job.search && i < job.search->selections.size();
+        const Selection& summary = selections.emplace_back(summarized ? job.search->selections[i++] : Selection{});
+        claimed.push_back(summary.track && std::pow(10.0, summary.log10_p) < job.search->max_p);
         segment.insert(segment.end(), selection.patch.size(), stars.size());
         stars.push_back(selection.patch);
         patch.push_back(job.number);
         catalog::append(all, selection);
-        std::ranges::copy(selection.extra[0].second, std::back_inserter(scores));
-        std::ranges::copy(selection.extra[1].second, std::back_inserter(distances));
+        std::ranges::copy(extra_column(selection, "score"), std::back_inserter(scores));
+        std::ranges::copy(extra_column(selection, "member_distance"), std::back_inserter(distances));
       }
     }
   }
 };
 
-/// The segments of each stream, those with most first. Beside the selections that line up, two detections are one
-/// where they bear one name or share many stars, so a cluster in several patches is listed once.
+/// The segments of each stream, the longest list first. Segments are joined where they line up. Two detections are also
+/// joined if they have the same name or share many stars, so a cluster in several patches is listed once.
 std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
   constexpr double kManyStars = 0.3;  // of the smaller selection
   const std::size_t count = segments.stars.size();
-  // Each segment leads to an earlier one of its stream, or to itself.
-  std::vector<std::size_t> earlier(count);
-  std::iota(earlier.begin(), earlier.end(), 0);
-  const auto first_of = [&](std::size_t segment) {
-    while (earlier[segment] != segment) segment = earlier[segment];
+  // A union-find forest, in which the root of each stream is its first segment.
+  std::vector<std::size_t> parent(count);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root_of = [&](std::size_t segment) {
+    while (parent[segment] != segment) segment = parent[segment];
     return segment;
   };
   const auto join = [&](std::size_t a, std::size_t b) {
-    const std::size_t one = first_of(a), other = first_of(b);
-    earlier[std::max(one, other)] = std::min(one, other);
+    const std::size_t root_a = root_of(a), root_b = root_of(b);
+    parent[std::max(root_a, root_b)] = std::min(root_a, root_b);
   };
   std::vector<bool> listed = segments.claimed;
   for (const std::vector<std::size_t>& line : detector::join_segments(segments.stars)) {
@@ -104,7 +104,7 @@ std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
   }
   std::vector<std::vector<std::size_t>> streams(count);
   for (std::size_t segment = 0; segment < count; ++segment) {
-    if (listed[segment]) streams[first_of(segment)].push_back(segment);
+    if (listed[segment]) streams[root_of(segment)].push_back(segment);
   }
   std::erase(streams, std::vector<std::size_t>{});
   std::ranges::stable_sort(streams, std::greater(), &std::vector<std::size_t>::size);
@@ -149,23 +149,24 @@ catalog::StarFile distinct_stars(const Segments& segments, const std::vector<std
 void join_patches(SurveyResult& survey, const Identities* members) {
   const Segments segments(survey.patches);
   const auto streams = streams_among(segments);
-  const catalog::StarFile& all = survey.candidates = distinct_stars(segments, streams);
-  survey.counts = counts_of(identities_in(all.patch), members);
-  if (all.truth) survey.new_members = std::ranges::count(all.extra.back().second, 1);
+  const catalog::StarFile& candidates = survey.candidates = distinct_stars(segments, streams);
+  survey.counts = counts_of(identities_in(candidates.patch), members);
+  if (candidates.truth) survey.new_members = std::ranges::count(extra_column(candidates, "new_member"), 1);
+  const catalog::Column& stream_of = extra_column(candidates, "joined");
   for (std::size_t i = 0; i < streams.size(); ++i) {
-    catalog::Rows rows = catalog::all_rows(all.patch.size());
-    std::erase_if(rows, [&](catalog::Row row) { return all.extra[3].second[row] != static_cast<double>(i); });
-    const catalog::Patch stars = catalog::take(all.patch, rows);
+    catalog::Rows rows = catalog::all_rows(candidates.patch.size());
+    std::erase_if(rows, [&](catalog::Row row) { return stream_of[row] != static_cast<double>(i); });
+    const catalog::Patch stars = catalog::take(candidates.patch, rows);
     SurveyResult::Stream& stream = survey.streams.emplace_back();
     for (const std::size_t segment : streams[i]) {
       stream.patches.insert(segments.patch[segment]);
-      const Selection& own = segments.selections[segment];
-      if (own.known) stream.known.insert(*own.known);
+      const Selection& selection = segments.selections[segment];
+      if (selection.known) stream.known.insert(*selection.known);
       stream.looked_up |=
           std::ranges::find(survey.patches, segments.patch[segment], &PatchResult::number)->mode_version.has_value();
-      const double log10_p = std::min(own.log10_p + std::log10(survey.patches.size() + survey.missing), 0.0);
-      if (own.track && (!stream.track || log10_p < stream.log10_p))
-        std::tie(stream.track, stream.log10_p) = std::tie(own.track, log10_p);
+      const double log10_p = std::min(selection.log10_p + std::log10(survey.patches.size() + survey.missing), 0.0);
+      if (selection.track && (!stream.track || log10_p < stream.log10_p))
+        std::tie(stream.track, stream.log10_p) = std::tie(selection.track, log10_p);
     }
     stream.counts = counts_of(identities_in(stars), members);
     if (stars.size() >= validate::kFewestForShape && !(stream.track && stream.track->reach_deg > 0))
@@ -188,9 +189,9 @@ SurveyResult load_survey(const Folder& folder) {
   for (PatchResult& patch : survey.patches) {
     Identities selected;
     for (const catalog::StarFile& stars : patch.selections) selected.merge(identities_in(stars.patch));
-    const Identities own(patch.members.begin(), patch.members.end());
-    patch.counts = counts_of(selected, patch.labelled ? &own : nullptr);
-    members.insert(own.begin(), own.end());
+    const Identities patch_members(patch.members.begin(), patch.members.end());
+    patch.counts = counts_of(selected, patch.labelled ? &patch_members : nullptr);
+    members.insert(patch_members.begin(), patch_members.end());
     survey.provenance.versions.insert(patch.version);
     survey.provenance.hardware.insert(patch.hardware);
     labelled = labelled || patch.labelled;
@@ -202,8 +203,8 @@ SurveyResult load_survey(const Folder& folder) {
   survey.mode = spans.empty() ? blind_mode_of(survey.settings) : survey.settings.detect.mode;
   if (!spans.empty()) survey.span = {catalog::mean(spans), spans.size() > 1 ? catalog::standard_deviation(spans) : 0};
   if (std::ranges::all_of(survey.patches, [](const PatchResult& patch) { return patch.member_list.has_value(); })) {
-    validate::ListMatches& all = survey.member_list.emplace();
-    for (const PatchResult& patch : survey.patches) all.merge(*patch.member_list);
+    validate::ListMatches& matches = survey.member_list.emplace();
+    for (const PatchResult& patch : survey.patches) matches.merge(*patch.member_list);
   }
   if (labelled) add_curve(survey, members);
   join_patches(survey, labelled ? &members : nullptr);

@@ -9,16 +9,16 @@ namespace {
 using detector::Track;
 using detector::TrackPoint;
 
-/// A track agrees with what is known where this share of its members do.
+/// A track matches a known object or stream if more than this share of its members do.
 constexpr double kMostMembers = 0.5;
-/// Two distances that differ by more than this factor are not of one thing.
+/// Two distances that differ by more than this factor belong to different objects.
 constexpr double kDistanceFactor = 1.6;
 
 double degrees_apart(const catalog::Icrs& a, const catalog::Icrs& b) {
   return catalog::separation_deg({a.ra, a.dec}, {b.ra, b.dec});
 }
 
-/// True where either is not known.
+/// Also true where either distance is unknown.
 bool same_distance(double a, double b) { return !(std::abs(std::log(a / b)) > std::log(kDistanceFactor)); }
 
 /// The offset between two proper motions, over what errors and a system's own spread allow. NaN if one is not known.
@@ -29,17 +29,18 @@ double motions_apart(const TrackPoint& point, const Eigen::Vector3d& known) {
 }
 
 template <class Agrees>
-double share_that(const Track& track, const Agrees& agrees) {
-  double some = 0;
-  double all = 1e-9;
+double member_share(const Track& track, const Agrees& agrees) {
+  double agreeing = 0;
+  double total = 1e-9;
   for (const TrackPoint& point : track.points) {
-    all += point.members;
-    some += agrees(point) ? point.members : 0;
+    total += point.members;
+    agreeing += agrees(point) ? point.members : 0;
   }
-  return some / all;
+  return agreeing / total;
 }
 
-/// Its stars share its velocity in space, so far from its middle its radial velocity shows in their motions.
+/// An object's stars share its space velocity, so far from its centre its radial velocity shows in their proper
+/// motions.
 bool moves_with(const TrackPoint& point, const galaxy::KnownObject& object) {
   const catalog::Heliocentric& place = object.place;
   const catalog::SkyVector at = catalog::to_vector(place.sky);
@@ -47,7 +48,7 @@ bool moves_with(const TrackPoint& point, const galaxy::KnownObject& object) {
   return motions_apart(point, at.motion + radial / (catalog::kKmsPerMasYrKpc * place.distance_kpc) * at.direction) < 1;
 }
 
-/// Of the objects that hold most of the track, the nearest for its size.
+/// Among the objects that contain most of the track's members, the nearest relative to its size.
 const galaxy::KnownObject* object_around(const Track& track, std::span<const galaxy::KnownObject> objects) {
   constexpr double kOutskirts = 1.3, kLeastDeg = 0.3;  // of its extent; and how well a faint clump's middle is known
   const galaxy::KnownObject* best = nullptr;
@@ -57,11 +58,11 @@ const galaxy::KnownObject* object_around(const Track& track, std::span<const gal
     const auto holds = [&](const TrackPoint& point) {
       return degrees_apart(point.icrs, object.place.sky) < reach && moves_with(point, object);
     };
-    if (share_that(track, holds) <= kMostMembers) continue;
+    if (member_share(track, holds) <= kMostMembers) continue;
     const double apart = degrees_apart(track.points[track.points.size() / 2].icrs, object.place.sky) / reach;
     // Within a large dwarf, a cluster that fits as well is the likelier.
-    if (const double doubt = apart + std::log1p(reach); doubt < nearest)
-      std::tie(best, nearest) = std::pair(&object, doubt);
+    if (const double cost = apart + std::log1p(reach); cost < nearest)
+      std::tie(best, nearest) = std::pair(&object, cost);
   }
   return best;
 }
@@ -77,13 +78,13 @@ const galaxy::KnownObject* object_along(const Track& track, std::span<const gala
   return found == objects.end() ? nullptr : &*found;
 }
 
-/// The share of a track's members that lie on a known stream; halved, and within a narrower band, where that has no
-/// motion to compare.
+/// The share of a track's members that lie on a known stream. If the known stream has no proper motions, the band is
+/// narrower and the share is halved.
 double share_on(const Track& track, const galaxy::KnownStream& stream) {
   constexpr double kWidths = 2, kSlackDeg = 0.5;
   constexpr double kWideDeg = 3, kThinDeg = 0.6;  // a thin line is no part of a wide stream, unless it is as far away
   bool has_motion = false;
-  const double share = share_that(track, [&](const TrackPoint& point) {
+  const double share = member_share(track, [&](const TrackPoint& point) {
     const Eigen::Vector3d direction = catalog::unit_vector({point.icrs.ra, point.icrs.dec});
     const galaxy::KnownStream::Point& known = *std::ranges::max_element(stream.points, {}, [&](const auto& other) {
       return catalog::unit_vector({other.sky.ra, other.sky.dec}).dot(direction);
@@ -114,7 +115,7 @@ std::optional<std::string> stream_under(const Track& track, std::span<const gala
 std::optional<std::string> identify(Track& track, const KnownLists& known,
                                     std::span<const galaxy::KnownStream> more_streams) {
   if (track.points.empty()) return std::nullopt;
-  const galaxy::KnownObject* object = object_around(track, std::span(known.objects).first(known.own_objects));
+  const galaxy::KnownObject* object = object_around(track, std::span(known.objects).first(known.user_objects));
   if (object == nullptr) object = object_around(track, known.objects);
   if (object != nullptr) {
     if (track.reach_deg == 0) track.reach_deg = std::max(track.length_deg, track.width_deg);

@@ -34,8 +34,8 @@ detector::Window members_window(const catalog::Patch& patch, const catalog::Trut
 std::vector<std::string> search_modes(bool window, const Settings& settings) {
   std::vector<std::string> names = modes_and_detectors(settings);
   std::erase_if(names, [&](const std::string& mode) {
-    const auto told = [](const std::string& part) { return listed(part).study_only; };
-    return std::ranges::any_of(with_parts(std::array{base_of(mode, settings)}), told) ||
+    const auto needs_truth = [](const std::string& part) { return listed(part).study_only; };
+    return std::ranges::any_of(with_parts(std::array{base_of(mode, settings)}), needs_truth) ||
            needs_of(mode, settings).window != window;
   });
   return names;
@@ -46,22 +46,22 @@ void check_search_mode(const Settings& settings, bool window) {
   if (const auto names = search_modes(window, settings); std::ranges::count(names, mode) == 0)
     throw InputError("the mode {} cannot search a file {} a window; choose from {}", mode, window ? "in" : "without",
                      fmt::join(names, ", "));
-  const Settings own = settings_under(mode, settings);
-  check_features(std::array{base_of(mode, own)}, own.detect);
-  static_cast<void>(inputs_for(mode, own));
+  const Settings mode_settings = settings_under(mode, settings);
+  check_features(std::array{base_of(mode, mode_settings)}, mode_settings.detect);
+  static_cast<void>(inputs_for(mode, mode_settings));
 }
 
 std::string blind_mode_of(const Settings& settings) {
   return needs_of(settings.detect.mode, settings).window ? "blind" : settings.detect.mode;
 }
 
-SearchResult search_window(const catalog::StarFile& stars, const std::optional<detector::Window>& given,
-                           const Settings& all, const Listener& listener) {
-  check_search_mode(all, true);
-  const Settings settings = for_users_stars(settings_under(all.detect.mode, all));
+SearchResult search_window(const catalog::StarFile& stars, const std::optional<detector::Window>& user_window,
+                           const Settings& base_settings, const Listener& listener) {
+  check_search_mode(base_settings, true);
+  const Settings settings = for_users_stars(settings_under(base_settings.detect.mode, base_settings));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
-  if (!given && !stars.truth) throw InputError("a window from truth needs a member column, or a member list");
-  const detector::Window window = given ? *given : members_window(stars.patch, *stars.truth, settings);
+  if (!user_window && !stars.truth) throw InputError("a window from truth needs a member column, or a member list");
+  const detector::Window window = user_window ? *user_window : members_window(stars.patch, *stars.truth, settings);
   if (!(window.sigma > 0)) throw InputError("the window has a sigma of {}; it must be positive", window.sigma);
   const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, listener.notes);
   ModeRunner::Run run = run_alone(settings.detect.mode, prepared, window, *trainer, settings, listener);
@@ -73,7 +73,7 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
   }
   return result_of({stars.patch.size(),
                     {},
-                    {{window, pass.widths, !given}},
+                    {{window, pass.widths, !user_window}},
                     settings.detect.mode,
                     trains(settings.detect.mode, settings) ? trainer->name() : "",
                     pass.ranking.rows.size(),
@@ -84,13 +84,14 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
                    run.detections, stars, prepared, settings, listener.notes);
 }
 
-SearchResult search_blind(const catalog::StarFile& stars, const Settings& all, const Listener& listener) {
-  const std::string mode = blind_mode_of(all);
-  const Settings settings = for_users_stars(settings_under(mode, all));
+SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_settings, const Listener& listener) {
+  const std::string mode = blind_mode_of(base_settings);
+  const Settings settings = for_users_stars(settings_under(mode, base_settings));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
   const auto trainer = trainer_for({&mode, 1}, settings, listener.notes);
-  const TileSearch search = [&](const detector::Prepared& tile, const Settings& own, const Listener& told) {
-    return run_alone(mode, tile, {.axis = own.axis}, *trainer, own, told);
+  const TileSearch search = [&](const detector::Prepared& tile, const Settings& tile_settings,
+                                const Listener& tile_listener) {
+    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener);
   };
   // The user's own detector is given the file as it is.
   ModeRunner::Run run = base_of(mode, settings) == "external" ? search(prepared, settings, listener)

@@ -1,6 +1,7 @@
 #include "studies/search/reading.hpp"
 
 #include "base/text.hpp"
+#include "mock/null_sky.hpp"
 #include "validate/matching.hpp"
 
 namespace tidalbench::studies {
@@ -47,13 +48,9 @@ WHERE 1 = CONTAINS(POINT('ICRS', ra, dec), CIRCLE('ICRS', {}, {}, {}))
 void label_members(catalog::StarFile& stars, const catalog::StarFile& list, const std::string& name,
                    const Notes& notes) {
   auto [truth, matches] = validate::match_list(stars, list);
-  const catalog::Patch& patch = stars.patch;
-  const catalog::SkyPosition center = catalog::center_of(patch);
-  double radius_deg = 0;
-  for (const catalog::Row row : catalog::placed_rows(patch))
-    radius_deg = std::max(radius_deg, catalog::separation_deg(center, {patch.ra[row], patch.dec[row]}));
+  const catalog::SkyPosition center = catalog::center_of(stars.patch);
   notes(fmt::format("{}: {} members are in the patch; {}{}", name, truth.count(),
-                    account_for(list, matches, {&center, 1}, radius_deg),
+                    account_for(list, matches, {&center, 1}, mock::reach_deg(stars.patch)),
                     list.has_ids && !stars.has_ids ? ". The star table has no source_id to match" : ""));
   stars.truth = std::move(truth);
 }

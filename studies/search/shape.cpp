@@ -7,12 +7,13 @@ namespace tidalbench::studies {
 namespace {
 
 std::vector<catalog::Rotated> stars_in_frame(const catalog::Patch& stars, const catalog::SkyFrame& frame) {
-  const bool moving = !stars.pmra.empty() && !stars.pmdec.empty();
-  std::vector<catalog::Rotated> turned;
-  turned.reserve(stars.size());
+  const bool has_motions = !stars.pmra.empty() && !stars.pmdec.empty();
+  std::vector<catalog::Rotated> rotated;
+  rotated.reserve(stars.size());
   for (std::size_t i = 0; i < stars.size(); ++i)
-    turned.push_back(frame.from_icrs(moving ? stars.icrs(i) : catalog::Icrs{stars.ra[i], stars.dec[i], NAN, NAN}));
-  return turned;
+    rotated.push_back(
+        frame.from_icrs(has_motions ? stars.icrs(i) : catalog::Icrs{stars.ra[i], stars.dec[i], NAN, NAN}));
+  return rotated;
 }
 
 bool along_gd1(const catalog::Patch& stars) {
@@ -42,8 +43,7 @@ StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_na
   const bool gd1 = frame_name == "gd1" || rows.empty() || (frame_name == "auto" && along_gd1(stars));
   const catalog::SkyFrame frame = gd1 ? catalog::SkyFrame::gd1() : detector::fit_great_circle(stars, 3);
   if (gd1 && slices.empty()) slices = {{-40, -30}, {-20, -10}};
-  return {validate::measure_morphology(stars_in_frame(stars, frame), slices), gd1,
-          catalog::sky_position(frame.rotation().row(2)), catalog::sky_position(frame.rotation().row(0))};
+  return {validate::measure_morphology(stars_in_frame(stars, frame), slices), gd1, frame.pole(), frame.origin()};
 }
 
 }  // namespace tidalbench::studies

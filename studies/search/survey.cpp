@@ -1,7 +1,5 @@
 #include "studies/search/survey.hpp"
 
-#include <mutex>
-
 #include "catalog/io/pixel_files.hpp"
 #include "studies/folders/versions.hpp"
 #include "studies/inputs.hpp"
@@ -17,8 +15,10 @@ namespace {
 /// The ranks that are stored for purity against N.
 constexpr std::size_t kSurveyRanks = 2000;
 constexpr const char* kLatitudeKey = "--min-latitude";
+/// Where inputs.json has the centres of `--centers sky`.
+constexpr const char* kTilesKey = "tiles";
 
-/// From the labelled stars of the patch; where it has fewer than two, from the members that the list has in its cone.
+/// The window of the patch's labelled stars or, if it has fewer than two, of the listed members within its radius.
 detector::Window survey_window(const catalog::StarFile& stars, const catalog::StarFile* list, const SurveyPatch& patch,
                                const Settings& settings) {
   if (stars.truth->count() >= 2 || list == nullptr || list->patch.pmra.empty() || list->patch.pmdec.empty() ||
@@ -68,17 +68,17 @@ void keep_search(PatchResult& job, const catalog::StarFile& stars, const SearchR
   job.search = search.summary;
 }
 
-/// A named detector, or the user's. The blind scan never stands in for it, and a patch that it failed on is tried
-/// again.
-bool is_users(const std::string& mode) { return !is_listed(mode) || mode == "external"; }
+/// Whether the mode is a named or an external detector. The blind scan never replaces such a mode, and a patch that it
+/// failed on is tried again.
+bool is_user_detector(const std::string& mode) { return !is_listed(mode) || mode == "external"; }
 
 bool is_done(const Folder& folder, std::size_t number, const Settings& settings) {
-  if (!is_users(settings.detect.mode)) return folder.has(PatchResult::name(number));
+  if (!is_user_detector(settings.detect.mode)) return folder.has(PatchResult::name(number));
   const std::optional<PatchResult> patch = load_patch(folder, number);
   return patch && !patch->error;
 }
 
-/// A patch that cannot be searched gets the cause.
+/// If the patch cannot be searched, the result's `error` has the cause.
 PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::StarFile stars,
                          const SurveySources& sources, const catalog::StarFile* members, const Settings& settings,
                          const Listener& listener) {
@@ -103,15 +103,15 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
       window = survey_window(stars, members, patch, settings);
     if (window) job.window = used_window(stars, *window, !patch.window, settings.detect.wide);
     if (stars.patch.size() == 0) throw InputError("too few stars: none is in the patch");
-    if (!window && is_users(settings.detect.mode)) check_search_mode(settings, false);
+    if (!window && is_user_detector(settings.detect.mode)) check_search_mode(settings, false);
     if (stars.truth) {
       const detector::Prepared prepared(stars.patch, settings.detect, settings.axis);
       catalog::Rows rows = prepared.rows;
       std::erase_if(rows, [&](catalog::Row row) { return stars.truth->member[row] == 0 || !prepared.eligible[row]; });
       job.members = identities(stars, rows);
     }
-    const bool own_mode = window || !needs_of(settings.detect.mode, settings).window;
-    job.mode_version = version_of(own_mode ? settings.detect.mode : "blind", settings);
+    const bool uses_chosen_mode = window || !needs_of(settings.detect.mode, settings).window;
+    job.mode_version = version_of(uses_chosen_mode ? settings.detect.mode : "blind", settings);
     keep_search(job, stars,
                 window ? search_window(stars, window, settings, {listener.progress})
                        : search_blind(stars, settings, {listener.progress}));
@@ -142,9 +142,9 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
           {kLatitudeKey, sources.min_latitude_deg}};
 }
 
-/// One that goes on selects as it began.
-Settings survey_settings(const Settings& all, const Folder& folder) {
-  Settings settings = settings_under(all.detect.mode, all);
+/// The settings of the survey's mode. A resumed survey keeps its stored `likely_only`, unless the user sets that key.
+Settings survey_settings(const Settings& base_settings, const Folder& folder) {
+  Settings settings = settings_under(base_settings.detect.mode, base_settings);
   if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only;
   return for_users_stars(settings);
 }
@@ -155,7 +155,7 @@ struct OpenSurvey {
   std::unique_ptr<Catalogue> catalogue;
   std::vector<SurveyPatch> patches;
 
-  /// If no patch is done, it leaves nothing, so that the mended command may use the folder.
+  /// If no patch has succeeded, removes the survey's files, so that a corrected command can use the same folder.
   void abandon(const Folder& folder, const std::vector<std::string>& failed = {}) const {
     if (folder.jobs().size() > failed.size()) return;
     if (catalogue) catalogue->remove_copies();
@@ -163,7 +163,7 @@ struct OpenSurvey {
   }
 };
 
-/// Tiles are laid once, so that every shard and every later release goes on with the same.
+/// The tiles are computed once and stored, so that every shard and every later release uses the same centres.
 std::vector<SurveyPatch> tiles_of_survey(Catalogue& catalogue, const Json& stored, const cwola::Progress& progress) {
   std::vector<SurveyPatch> tiles;
   for (const Json& center : stored.value(kTilesKey, Json::array())) tiles.push_back({{center.at(0), center.at(1)}});
@@ -185,18 +185,18 @@ void check_files_unchanged(const OpenSurvey& survey, const Folder& folder, Shard
   }
 }
 
-OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const Settings& settings,
+OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, const Settings& settings,
                        const Listener& listener, Shard shard) {
-  if (!(given.min_latitude_deg >= 0 && given.min_latitude_deg <= 90))
+  if (!(requested.min_latitude_deg >= 0 && requested.min_latitude_deg <= 90))
     throw InputError("{} is {:g}; it must be from 0 to 90, and holds on both sides", kLatitudeKey,
-                     given.min_latitude_deg);
+                     requested.min_latitude_deg);
   if (!settings.sweep.empty()) throw InputError("a survey cannot sweep; run it once for each setting");
-  check_search_mode(
-      settings, needs_of(settings.detect.mode, settings).window || (!given.window.empty() && given.window != "blind"));
+  check_search_mode(settings, needs_of(settings.detect.mode, settings).window ||
+                                  (!requested.window.empty() && requested.window != "blind"));
   check_known(settings, ignore_notes);
-  OpenSurvey survey{given};
+  OpenSurvey survey{requested};
   SurveySources& sources = survey.sources;
-  sources.files = catalog::star_files_at(given.files);
+  sources.files = catalog::star_files_at(requested.files);
   const bool sky = sources.tiles_the_sky();
   if (!sky && !sources.centers.empty()) survey.patches = read_centers(sources.centers, settings.axis);
   survey.catalogue = std::make_unique<Catalogue>(sources, survey.patches, settings, folder, listener.notes);
@@ -206,7 +206,7 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const S
   Json inputs{{"kind", "survey"}};
   inputs.update(survey.catalogue->record(stored));
   const std::string mode = settings.detect.mode;
-  for (const std::string& used : {mode, is_users(mode) ? mode : "blind"})
+  for (const std::string& used : {mode, is_user_detector(mode) ? mode : "blind"})
     inputs[fmt::format("{}{}", kVersionKey, used)] = version_of(used, settings);
   folder.check(settings, inputs);  // before any file is sorted into it
   if (sky) {
@@ -214,16 +214,16 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& given, const S
     try {
       survey.patches = tiles_of_survey(*survey.catalogue, stored, listener.progress);
     } catch (const InputError&) {
-      if (std::error_code kept; fresh && shard.count == 1) {
+      if (std::error_code ignored; fresh && shard.count == 1) {
         survey.catalogue->remove_copies();
-        std::filesystem::remove(folder.path(), kept);
+        std::filesystem::remove(folder.path(), ignored);
       }
       throw;
     }
     for (const SurveyPatch& tile : survey.patches) inputs[kTilesKey].push_back({tile.center.ra, tile.center.dec});
   }
   survey.patches = lay_out(survey.patches, sources, settings);
-  survey.catalogue->serve(survey.patches);
+  survey.catalogue->plan_reads(survey.patches);
   inputs.update(survey_inputs(sources, survey.patches));
   check_files_unchanged(survey, folder, shard);
   folder.open(settings, inputs);
@@ -235,22 +235,22 @@ void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches
   validate::ListMatches matches;
   std::vector<catalog::SkyPosition> centers;
   for (const SurveyPatch& patch : patches) {
-    const auto own = load_patch(folder, centers.size()).value_or(PatchResult{}).member_list;
-    if (!own) return;
-    matches.merge(*own);
+    const auto patch_matches = load_patch(folder, centers.size()).value_or(PatchResult{}).member_list;
+    if (!patch_matches) return;
+    matches.merge(*patch_matches);
     centers.push_back(patch.center);
   }
   notes(account_for(list, matches, centers, settings.patch.radius_deg));
 }
 
-/// Settings with which no patch can be searched are bad input, unless a built-in mode leaves the members' windows
-/// as a result.
-void refuse_fruitless_survey(const OpenSurvey& survey, const Folder& folder, const std::string& mode) {
+/// Throws InputError and removes the survey if no patch could be searched. A survey with a built-in mode is kept if it
+/// has measured a window from the members, since that is a result too.
+void refuse_failed_survey(const OpenSurvey& survey, const Folder& folder, const std::string& mode) {
   std::vector<std::string> names;
   std::optional<std::string> cause;
   for (std::size_t number = 0; number < survey.patches.size(); ++number) {
     const PatchResult patch = load_patch(folder, number).value_or(PatchResult{});
-    if (patch.search || (patch.window && patch.window->from_truth && !is_users(mode))) return;
+    if (patch.search || (patch.window && patch.window->from_truth && !is_user_detector(mode))) return;
     if (!cause) cause = patch.error;
     names.push_back(PatchResult::name(number));
   }
@@ -260,12 +260,12 @@ void refuse_fruitless_survey(const OpenSurvey& survey, const Folder& folder, con
 
 }  // namespace
 
-std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& all,
+std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& base_settings,
                                                    const Folder& folder, const Listener& listener, Shard shard) {
-  const Settings settings = survey_settings(all, folder);
-  // Refuses a device that is not there before any patch is read, and keeps its queue for them all.
-  const Notes once = each_once(listener.notes);
-  const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, once);
+  const Settings settings = survey_settings(base_settings, folder);
+  // Making the trainer here rejects a missing device before any patch is read, and keeps its queue for all patches.
+  const Notes notes_once = each_once(listener.notes);
+  const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, notes_once);
   std::optional<catalog::StarFile> members;
   if (!sources.members.empty())
     members = catalog::read_stars(
@@ -286,7 +286,7 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
                 if (is_done(folder, number, settings)) return;
                 const SurveyPatch& patch = patches[number];
                 PatchResult job = search_patch(number, patch, survey.catalogue->stars_of(patch, progress), sources,
-                                               members ? &*members : nullptr, strict, {progress, once});
+                                               members ? &*members : nullptr, strict, {progress, notes_once});
                 job.file_sizes = survey.catalogue->sizes_for(patch);
                 store_patch(folder, job);
               });
@@ -302,14 +302,14 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
     account_for_list(folder, patches, *members, settings, [&](const std::string& note) {
       listener.notes(fmt::format("{}: {}", sources.members.string(), note));
     });
-  if (missing == 0 && shard.count == 1) refuse_fruitless_survey(survey, folder, settings.detect.mode);
+  if (missing == 0 && shard.count == 1) refuse_failed_survey(survey, folder, settings.detect.mode);
   return {patches.size(), missing};
 }
 
-std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& all, const Folder& folder,
-                                         const Notes& notes) {
+std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& base_settings,
+                                         const Folder& folder, const Notes& notes) {
   using std::filesystem::absolute;
-  const Settings settings = survey_settings(all, folder);
+  const Settings settings = survey_settings(base_settings, folder);
   std::vector<bool> pending(open_survey(folder, sources, settings, {}, {}).patches.size());
   for (std::size_t number = 0; number < pending.size(); ++number) pending[number] = !is_done(folder, number, settings);
   std::vector<std::string> arguments{"survey"};

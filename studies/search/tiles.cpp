@@ -12,8 +12,8 @@ using Directions = std::vector<Eigen::Vector3d>;
 
 double cosine_of(double degrees) { return std::cos(std::min(degrees, 180.0) * catalog::kRadPerDeg); }
 
-/// One star of each cube of this side that has any.
-Directions one_of_each(const detector::Prepared& stars, double side_deg) {
+/// Thins the stars to one direction in each occupied cell of a cubic grid with this side.
+Directions thinned_directions(const detector::Prepared& stars, double side_deg) {
   std::set<std::array<long, 3>> seen;
   Directions directions;
   for (const catalog::Row row : stars.rows) {
@@ -25,7 +25,7 @@ Directions one_of_each(const detector::Prepared& stars, double side_deg) {
   return directions;
 }
 
-/// Its places and its mean motion, on the axes of another patch.
+/// Expresses a track's points and its mean proper motion in the frame of another patch.
 void move_to(detector::Track& track, const catalog::SkyFrame& frame) {
   Eigen::Array3d sums(0, 0, 1e-9);
   for (detector::TrackPoint& point : track.points) {
@@ -39,25 +39,26 @@ void move_to(detector::Track& track, const catalog::SkyFrame& frame) {
 /// Whether both are bound objects, and one lies within the other and moves with it.
 bool same_clump(const detector::Detection& a, const detector::Detection& b) {
   constexpr double kSameMotion = 1;  // mas/yr
-  const std::optional<detector::Track>& one = a.pass.track;
-  const std::optional<detector::Track>& other = b.pass.track;
-  if (!one || !other || one->reach_deg == 0 || other->reach_deg == 0) return false;
-  const catalog::SkyVector here = catalog::to_vector(one->points[0].icrs);
-  const catalog::SkyVector there = catalog::to_vector(other->points[0].icrs);
-  return here.direction.dot(there.direction) > cosine_of(std::max(one->reach_deg, other->reach_deg)) &&
+  const std::optional<detector::Track>& first = a.pass.track;
+  const std::optional<detector::Track>& second = b.pass.track;
+  if (!first || !second || first->reach_deg == 0 || second->reach_deg == 0) return false;
+  const catalog::SkyVector here = catalog::to_vector(first->points[0].icrs);
+  const catalog::SkyVector there = catalog::to_vector(second->points[0].icrs);
+  return here.direction.dot(there.direction) > cosine_of(std::max(first->reach_deg, second->reach_deg)) &&
          (here.motion - there.motion).norm() < kSameMotion;
 }
 
-/// Best first. Tracks are joined on axes about the new one, on which their steps are true angles.
+/// Merges the detections of all tiles, best first. Each track is compared with the others in a frame centred on it,
+/// where differences of coordinates are true angles.
 std::vector<detector::Detection> joined_across(std::vector<detector::Detection> parts, const catalog::Patch& patch,
                                                const detector::DetectSettings& settings) {
   std::vector<detector::Detection> found;
-  const auto move_all = [](std::span<detector::Detection> some, catalog::SkyPosition center) {
-    for (detector::Detection& one : some) {
-      if (one.pass.track) move_to(*one.pass.track, catalog::SkyFrame::patch(center));
+  const auto move_all = [](std::span<detector::Detection> detections, catalog::SkyPosition center) {
+    for (detector::Detection& detection : detections) {
+      if (detection.pass.track) move_to(*detection.pass.track, catalog::SkyFrame::patch(center));
     }
   };
-  // A later part may bridge two earlier ones, so it goes on until nothing more joins.
+  // A later detection may bridge two earlier detections, so this repeats until nothing more is joined.
   for (std::size_t before = 0; before != parts.size(); parts = std::exchange(found, {})) {
     before = parts.size();
     std::ranges::stable_sort(parts, {}, &detector::Detection::log10_p);
@@ -75,7 +76,7 @@ std::vector<detector::Detection> joined_across(std::vector<detector::Detection> 
   return parts;
 }
 
-/// None if one patch will do.
+/// The centres of the tiles, or an empty list if the stars fit in one patch.
 std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, double radius_deg) {
   constexpr double kLargestWhole = 1.3;  // in radii
   const catalog::Patch& patch = stars.patch;
@@ -85,13 +86,13 @@ std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, doub
                catalog::unit_vector({patch.phi[row], patch.lambda[row]}).x() >= farthest;
       }))
     return {};
-  return tiles_over(one_of_each(stars, kTilingStep * radius_deg), catalog::unit_vector(catalog::center_of(patch)),
-                    radius_deg);
+  return tiles_over(thinned_directions(stars, kTilingStep * radius_deg),
+                    catalog::unit_vector(catalog::center_of(patch)), radius_deg);
 }
 
 }  // namespace
 
-/// Again and again, the place that is farthest out and not yet covered gets the tile that covers most beside it.
+/// A greedy cover: the outermost uncovered direction gets the tile that covers the most other uncovered directions.
 std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eigen::Vector3d& middle,
                                              double radius_deg) {
   constexpr double kWellInside = 0.8;  // in radii
@@ -104,14 +105,15 @@ std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eig
   };
   std::vector<catalog::SkyPosition> centers;
   const double inside = cosine_of(kWellInside * radius_deg);
-  for (Directions left = places; !left.empty();) {
-    const Eigen::Vector3d outermost = std::ranges::min(left, {}, [&](const auto& place) { return place.dot(middle); });
-    const Directions near = within(left, outermost, 2 * radius_deg);
+  for (Directions uncovered = places; !uncovered.empty();) {
+    const Eigen::Vector3d outermost =
+        std::ranges::min(uncovered, {}, [&](const auto& place) { return place.dot(middle); });
+    const Directions near = within(uncovered, outermost, 2 * radius_deg);
     const Eigen::Vector3d center = std::ranges::max(
         within(places, outermost, (kWellInside - kTilingStep) * radius_deg), {}, [&](const Eigen::Vector3d& trial) {
           return std::ranges::count_if(near, [&](const Eigen::Vector3d& place) { return place.dot(trial) >= inside; });
         });
-    std::erase_if(left, [&](const Eigen::Vector3d& place) { return place.dot(center) >= inside; });
+    std::erase_if(uncovered, [&](const Eigen::Vector3d& place) { return place.dot(center) >= inside; });
     centers.push_back(catalog::sky_position(center));
   }
   return centers;
@@ -127,7 +129,7 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
   const auto tiles = static_cast<double>(centers.size());
   Settings strict = settings;
   strict.detect.max_p /= tiles;
-  ModeRunner::Run all;
+  ModeRunner::Run merged;
   std::size_t searched = 0;
   std::string first_failure;
   for (double done = 0; const catalog::SkyPosition& center : centers) {
@@ -145,20 +147,20 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
       ++searched;
     });
     if (first_failure.empty()) first_failure = failure;
-    all.p_value = std::min(all.p_value, tiles * run.p_value);
+    merged.p_value = std::min(merged.p_value, tiles * run.p_value);
     for (detector::Detection& found : run.detections) {
       found.p_value *= tiles;
       found.log10_p += std::log10(tiles);
       found.pass.ranking.rows = catalog::take(rows, found.pass.ranking.rows);
-      all.detections.push_back(std::move(found));
+      merged.detections.push_back(std::move(found));
     }
     ++done;
   }
   if (searched == 0) throw InputError("{}", first_failure);
   if (searched < centers.size())
     listener.notes(fmt::format("{} tiles are left out; the first: {}", centers.size() - searched, first_failure));
-  all.detections = joined_across(std::move(all.detections), stars.patch, settings.detect);
-  return all;
+  merged.detections = joined_across(std::move(merged.detections), stars.patch, settings.detect);
+  return merged;
 }
 
 }  // namespace tidalbench::studies

@@ -1,5 +1,5 @@
-// A blind search of stars that cover more than a patch. Its steps on the sky are parts of its radius, so one search of
-// them all would be coarse.
+// A blind search of stars that cover more than a patch. The search's steps on the sky scale with the patch's radius, so
+// a single search of all the stars would be too coarse.
 #pragma once
 
 #include "studies/folders/tasks.hpp"
@@ -8,7 +8,7 @@
 
 namespace tidalbench::studies {
 
-/// In radii of a patch: about how far apart the places should lie that stand for an area.
+/// The spacing of the directions that sample an area to be tiled, in radii of a patch.
 inline constexpr double kTilingStep = 0.1;
 
 /// The centres of overlapping patches that hold each of the places well inside one of them, from the outside in.
@@ -17,8 +17,8 @@ inline constexpr double kTilingStep = 0.1;
 
 using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, const Settings&, const Listener&)>;
 
-/// Searches each tile, or the stars whole if they need none. The p-values are for all tiles together, and what several
-/// have found is one detection.
+/// Searches each tile, or all stars at once if they fit in one patch. The p-values are corrected for the number of
+/// tiles, and an object that several tiles find is one detection.
 [[nodiscard]] ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings,
                                            const TileSearch& search, const Listener& listener);
 

@@ -76,13 +76,13 @@ struct List {
 
   [[nodiscard]] auto read(const Json& value) const {
     std::vector<decltype(item.read(value))> items;
-    for (const Json& one : value.is_array() ? value : Json::array({value})) items.push_back(item.read(one));
+    for (const Json& entry : value.is_array() ? value : Json::array({value})) items.push_back(item.read(entry));
     if (items.size() < fewest) throw InputError("it must not be empty");
     return items;
   }
   [[nodiscard]] Json write(const auto& items) const {
     Json list = Json::array();
-    for (const auto& one : items) list.push_back(item.write(one));
+    for (const auto& entry : items) list.push_back(item.write(entry));
     return list;
   }
 };
@@ -164,7 +164,7 @@ struct KeyTable {
   std::vector<Key> keys;
   Affects affects = Affects::kRun;
 
-  /// Holds for the keys that are added from here on.
+  /// Sets what the keys affect that are added after this call.
   KeyTable& affecting(Affects what) {
     affects = what;
     return *this;

@@ -1,7 +1,6 @@
 #include "studies/settings/detectors.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <omp.h>
 
 #include "base/text.hpp"
@@ -11,7 +10,7 @@
 namespace tidalbench::studies {
 namespace {
 
-/// What a detector's table calls a setting, or nothing for one that it cannot change.
+/// A setting's name in a detector's table, or an empty string if a detector cannot change that setting.
 std::string name_in_table(const Key& key) {
   constexpr std::string_view kExternal = "external.";
   if (key.name == "detect.mode") return "mode";
@@ -19,20 +18,18 @@ std::string name_in_table(const Key& key) {
   return key.affects == Affects::kModes && key.name != "input.keep" ? key.name : "";
 }
 
-Key key_behind(Settings& settings, const std::string& name, const std::string& place) {
+Key plain_key_for(Settings& settings, const std::string& name, const std::string& place) {
   std::vector<std::string> names;
   for (Key& key : plain_keys_of(settings)) {
-    const std::string own = name_in_table(key);
-    if (key.name == name && own.empty())
+    const std::string table_name = name_in_table(key);
+    if (key.name == name && table_name.empty())
       throw InputError("{}: a detector cannot change {}, since all share their mocks and their run", place, name);
-    if (own.empty()) continue;
-    if (own == name || key.name == name) return std::move(key);
-    names.push_back(own);
+    if (table_name.empty()) continue;
+    if (table_name == name || key.name == name) return std::move(key);
+    names.push_back(table_name);
   }
-  const auto same_end =
-      std::ranges::find_if(names, [&](const std::string& known) { return known.ends_with("." + name); });
   throw InputError("{}: a detector has no key '{}'; did you mean {}?", place, excerpt(name),
-                   same_end != names.end() ? *same_end : nearest_word(name, names));
+                   suggested_key(name, names));
 }
 
 void check_detector_name(const std::string& name, const std::string& place) {
@@ -63,22 +60,22 @@ Key detector_key(Settings& settings, const std::string& name, const std::string&
   if (dot == name.size())
     throw InputError("{}: {} must be a table, such as [detectors.NAME] with a mode or a command", place, excerpt(name));
   check_detector_name(detector, place);
-  // It checks a value, and gives the one that a detector inherits.
+  // This copy of the settings validates a new value, and supplies the value that the detector inherits.
   const auto trial = std::make_shared<Settings>(settings);
   trial->detectors = Json::object();
-  const Key behind = key_behind(*trial, name.substr(dot + 1), place);
-  const std::string own = name_in_table(behind);
-  Json& all = settings.detectors;
-  return {fmt::format("{}{}.{}", kDetectorsPrefix, detector, own),
-          own == "mode" ? "the mode that it runs" : behind.description,
-          [&all, trial, behind, detector, own](const Json& value) {
-            behind.set(value);
-            all[detector][own] = behind.get();
+  const Key plain_key = plain_key_for(*trial, name.substr(dot + 1), place);
+  const std::string table_name = name_in_table(plain_key);
+  Json& tables = settings.detectors;
+  return {fmt::format("{}{}.{}", kDetectorsPrefix, detector, table_name),
+          table_name == "mode" ? "the mode that it runs" : plain_key.description,
+          [&tables, trial, plain_key, detector, table_name](const Json& value) {
+            plain_key.set(value);
+            tables[detector][table_name] = plain_key.get();
           },
-          [&all, trial, behind, detector, own] {
-            return all.contains(detector) ? all[detector].value(own, behind.get()) : behind.get();
+          [&tables, trial, plain_key, detector, table_name] {
+            return tables.contains(detector) ? tables[detector].value(table_name, plain_key.get()) : plain_key.get();
           },
-          behind.kind,
+          plain_key.kind,
           Affects::kNamedDetector};
 }
 
@@ -106,22 +103,23 @@ Settings settings_under(const std::string& mode, Settings settings) {
   const Json table = table_of(mode, settings);
   if (!table.contains("mode")) settings.external = {};
   for (const auto& [name, value] : table.items()) {
-    if (name != "mode") key_behind(settings, name, "").set(value);
+    if (name != "mode") plain_key_for(settings, name, "").set(value);
   }
   derive_selection(settings);
   return settings;
 }
 
-ModeInputs inputs_for(const std::string& mode, const Settings& own, const std::filesystem::path& scratch) {
-  if (!with_parts(std::array{base_of(mode, own)}).contains("external")) return {};
-  const bool has_own = !is_listed(mode) && !table_of(mode, own).contains("mode");
-  const std::string owner = has_own || own.functions.contains(mode) ? mode : "external";
-  if (own.functions.contains(owner)) return {nullptr, own.functions.at(owner), own.external.blind};
-  if (!own.external.command.empty()) return {nullptr, command_search(own.external, scratch), own.external.blind};
-  if (!own.external.function.empty())
+ModeInputs inputs_for(const std::string& mode, const Settings& settings, const std::filesystem::path& scratch) {
+  if (!with_parts(std::array{base_of(mode, settings)}).contains("external")) return {};
+  const bool defines_external = !is_listed(mode) && !table_of(mode, settings).contains("mode");
+  const std::string owner = defines_external || settings.functions.contains(mode) ? mode : "external";
+  if (settings.functions.contains(owner)) return {nullptr, settings.functions.at(owner), settings.external.blind};
+  if (!settings.external.command.empty())
+    return {nullptr, command_search(settings.external, scratch), settings.external.blind};
+  if (!settings.external.function.empty())
     throw InputError("the mode {} is the Python function {}, so only Python can run it", mode,
-                     excerpt(own.external.function));
-  throw InputError("the mode {} needs {}.command", mode, has_own ? "detectors." + owner : owner);
+                     excerpt(settings.external.function));
+  throw InputError("the mode {} needs {}.command", mode, defines_external ? "detectors." + owner : owner);
 }
 
 bool trains(const std::string& mode, const Settings& settings) {
@@ -141,17 +139,18 @@ int streams_at_once(const cwola::Trainer& trainer, const Settings& settings) {
 }
 
 bool may_use_gpu(const std::string& mode, const Settings& settings) {
-  const Settings own = settings_under(mode, settings);
-  const auto users_own = [](const std::string& part) { return part == "external" || listed(part).added; };
-  return std::ranges::any_of(with_parts(std::array{base_of(mode, own)}), users_own) ||
-         (trains(mode, own) && cwola::would_use_gpu(own.trainer, usual_recipe(own)));
+  const Settings mode_settings = settings_under(mode, settings);
+  const auto is_user_code = [](const std::string& part) { return part == "external" || listed(part).added; };
+  return std::ranges::any_of(with_parts(std::array{base_of(mode, mode_settings)}), is_user_code) ||
+         (trains(mode, mode_settings) && cwola::would_use_gpu(mode_settings.trainer, usual_recipe(mode_settings)));
 }
 
 bool asks_for_torch(const Settings& settings) {
-  const auto asks = [](const Settings& own) {
-    return own.trainer.backend == cwola::Backend::kTorch ||
-           (own.trainer.device == cwola::Device::kCuda &&
-            (!cwola::has_kernel() || cwola::gpu_backend(own.trainer, usual_recipe(own)) == cwola::GpuBackend::kTorch));
+  const auto asks = [](const Settings& resolved) {
+    return resolved.trainer.backend == cwola::Backend::kTorch ||
+           (resolved.trainer.device == cwola::Device::kCuda &&
+            (!cwola::has_kernel() ||
+             cwola::gpu_backend(resolved.trainer, usual_recipe(resolved)) == cwola::GpuBackend::kTorch));
   };
   for (const auto& [name, table] : settings.detectors.items()) {
     if (asks(settings_under(name, settings))) return true;
@@ -161,16 +160,16 @@ bool asks_for_torch(const Settings& settings) {
 
 void check_detectors(const Settings& settings) {
   for (const auto& [mode, table] : settings.detectors.items()) {
-    const bool users = table.contains("command") || table.contains("function");
+    const bool is_external = table.contains("command") || table.contains("function");
     try {
-      if (!users && !table.contains("mode")) throw InputError("it needs a mode or a command");
-      if (users && base_of(mode, settings) != "external") throw InputError("it has both a mode and a command");
+      if (!is_external && !table.contains("mode")) throw InputError("it needs a mode or a command");
+      if (is_external && base_of(mode, settings) != "external") throw InputError("it has both a mode and a command");
       if (const bool blind = !needs_of(mode, settings).window; table.value("blind", blind) != blind)
         throw InputError("the mode {} {} a window, whatever blind says", base_of(mode, settings),
                          blind ? "takes no" : "needs");
-      const Settings own = settings_under(mode, settings);
-      check_widths(own.detect);
-      check_features(std::array{base_of(mode, settings)}, own.detect);
+      const Settings mode_settings = settings_under(mode, settings);
+      check_widths(mode_settings.detect);
+      check_features(std::array{base_of(mode, settings)}, mode_settings.detect);
     } catch (const InputError& error) {
       throw InputError("the detector {}: {}", mode, error.what());
     }

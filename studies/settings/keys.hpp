@@ -18,7 +18,7 @@ enum class Affects {
   /// The results of the modes on a given mock, or of the mode external alone.
   kModes,
   kExternalMode,
-  /// The results of one named detector, each of which records what it was made by.
+  /// The results of one named detector. Each such result records the detector's version.
   kNamedDetector,
   /// Which results there are, but not what they are.
   kExtent,
@@ -27,8 +27,8 @@ enum class Affects {
 };
 
 struct Key {
-  /// Text and paths are taken from the command line as they are. The folder of a package is no input of a run: it
-  /// changes no more than names.
+  /// Text and paths are taken verbatim from the command line. The folder of a package (kWordOrPackage) does not count
+  /// as an input of a run, since it changes only the names of detections.
   enum class Kind { kValue, kText, kPath, kWordOrPath, kWordOrPackage, kCommand };
 
   std::string name;
@@ -48,17 +48,19 @@ struct Key {
 
 /// The keys, bound to `settings`, table by table.
 [[nodiscard]] std::vector<Key> keys_of(Settings& settings);
-/// Without those of the named detectors.
+/// The keys without those of the named detectors.
 [[nodiscard]] std::vector<Key> plain_keys_of(Settings& settings);
 /// Throws InputError, which starts with `place`, if there is no such key.
 [[nodiscard]] Key find_key(Settings& settings, const std::string& name, const std::string& place);
+/// The key that an unknown `name` most likely stands for: a key that ends in ".name", or else the nearest in spelling.
+[[nodiscard]] std::string suggested_key(const std::string& name, std::span<const std::string> keys);
 
-/// The values of the keys that affect one of these, by name; without any, of all keys.
+/// The values, by name, of the keys whose `affects` is in the list; or of all keys if the list is empty.
 [[nodiscard]] Json values_affecting(Settings settings, const std::vector<Affects>& affected);
 
 /// The keys that name a file, and their values.
 [[nodiscard]] std::map<std::string, std::string> files_of(Settings settings);
-/// Those files, or the files in them if they are folders, and the code of every command.
+/// The files of `files_of`, with folders expanded, and the code files of every command.
 [[nodiscard]] std::vector<std::string> files_read_by(const Settings& settings);
 
 /// From a list of tables, each with a `type` and its parameters.
@@ -75,7 +77,7 @@ struct TomlEntry {
 /// Throws InputError with the line of a syntax error.
 [[nodiscard]] std::vector<TomlEntry> parse_toml(const std::string& text, const std::string& file);
 [[nodiscard]] std::optional<Json> parse_toml_value(std::string_view text);
-/// On one line.
+/// A value as one line of TOML.
 [[nodiscard]] std::string toml_value(const Json& value);
 
 }  // namespace tidalbench::studies

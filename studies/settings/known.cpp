@@ -11,7 +11,7 @@ std::vector<std::filesystem::path>& package_folders() {
   return folders;
 }
 
-/// Where pip and conda would have put it, for the environment at hand. No Python is run.
+/// The folder of galstreams' tracks, looked for where pip and conda install packages, or "". No Python is run.
 std::string installed_galstreams() {
   namespace fs = std::filesystem;
   const auto listed_in = [](const char* variable) {
@@ -42,11 +42,12 @@ std::string installed_galstreams() {
 KnownLists known_lists(const Settings& settings, const Notes& notes) {
   KnownLists lists;
   if (const std::string& path = settings.known.table; !path.empty()) {
-    lists = *catalog::remembered("known.table", path, "", notes, [&](const Notes& own) {
+    lists = *catalog::remembered("known.table", path, "", notes, [&](const Notes& read_notes) {
       KnownLists read;
       for (const std::string& file : catalog::tables_at(path)) {
         std::vector<galaxy::KnownStream> streams = galaxy::read_streams(file, ignore_notes);
-        if (streams.empty()) std::ranges::move(galaxy::read_objects(file, own), std::back_inserter(read.objects));
+        if (streams.empty())
+          std::ranges::move(galaxy::read_objects(file, read_notes), std::back_inserter(read.objects));
         std::ranges::move(streams, std::back_inserter(read.streams));
       }
       return read;
@@ -54,7 +55,7 @@ KnownLists known_lists(const Settings& settings, const Notes& notes) {
   }
   if (!settings.known.objects.empty())
     std::ranges::copy(*galaxy::objects_at(settings.known.objects, notes), std::back_inserter(lists.objects));
-  lists.own_objects = lists.objects.size();
+  lists.user_objects = lists.objects.size();
   std::ranges::copy(galaxy::builtin_objects(), std::back_inserter(lists.objects));
   std::ranges::copy(galaxy::builtin_streams(), std::back_inserter(lists.streams));
   return lists;
@@ -63,21 +64,21 @@ KnownLists known_lists(const Settings& settings, const Notes& notes) {
 std::shared_ptr<const std::vector<galaxy::KnownStream>> galstreams_tracks(const Settings& settings,
                                                                           const Notes& notes) {
   using Streams = std::vector<galaxy::KnownStream>;
-  const std::string& given = settings.known.galstreams;
-  const std::string folder = given == "auto" ? installed_galstreams() : given;
+  const std::string& setting = settings.known.galstreams;
+  const std::string folder = setting == "auto" ? installed_galstreams() : setting;
   if (folder.empty() || folder == "none") return std::make_shared<Streams>();
   try {
     const std::vector<std::filesystem::path> files = galaxy::galstreams_files(folder);
     if (files.empty()) throw InputError("{}: is no folder of galstreams: it holds no file track.*.ecsv", folder);
-    return catalog::remembered("known.galstreams", files[0].parent_path(), "", notes, [&](const Notes& own) {
+    return catalog::remembered("known.galstreams", files[0].parent_path(), "", notes, [&](const Notes& read_notes) {
       Streams all;
       for (const std::filesystem::path& file : files)
         std::ranges::move(galaxy::read_streams(file, ignore_notes), std::back_inserter(all));
-      own(fmt::format("detections are also named from the {} tracks of galstreams in {}", all.size(), folder));
+      read_notes(fmt::format("detections are also named from the {} tracks of galstreams in {}", all.size(), folder));
       return all;
     });
   } catch (const InputError& error) {
-    if (given != "auto") throw;
+    if (setting != "auto") throw;
     notes(fmt::format("the installed galstreams is not used: {}", error.what()));
     return std::make_shared<Streams>();
   }

@@ -31,7 +31,7 @@ struct Components {
 struct WordOrFile : Text {
   std::string_view first, second;
 
-  WordOrFile(std::string_view one, std::string_view other) : first(one), second(other) {}
+  WordOrFile(std::string_view word, std::string_view other_word) : first(word), second(other_word) {}
   [[nodiscard]] std::string read(const Json& value) const {
     std::string text = value.is_string() ? Text::read(value) : "";
     if (text == first || text == second || text.starts_with('/')) return text;
@@ -45,7 +45,7 @@ constexpr Number kKpc{-1000, 1000};
 constexpr Number kKms{-5000, 5000};
 
 /// Two numbers, or text that `parse_position` reads, in one part or two.
-struct Place {
+struct Position {
   Numbers<catalog::SkyPosition> degrees{
       {{"ra", kRa, [](auto& p) -> double& { return p.ra; }}, {"dec", kDec, [](auto& p) -> double& { return p.dec; }}}};
 
@@ -95,7 +95,7 @@ void add_galaxy_keys(KeyTable& add, Settings& s) {
   add("sun.height_kpc", s.mock.sun.height_kpc, Number{-0.5, 0.5}, "above the plane");
   add("sun.velocity_kms", s.mock.sun.velocity_kms, velocity(), "Galactocentric");
   mock::PatchSettings& patch = s.mock.patch;
-  add.affecting(Affects::kStars)("patch.center", s.patch.center, OrAuto{Place{}},
+  add.affecting(Affects::kStars)("patch.center", s.patch.center, OrAuto{Position{}},
                                  "[ra, dec], sexagesimal text, or \"l=L,b=B\"; auto is near the progenitor");
   add("patch.radius_deg", s.patch.radius_deg, Number{0.01, 60}, "of the circle on the sky");
   add.affecting(Affects::kMock)("patch.offset_deg", patch.offset_deg, Number{0, 60},

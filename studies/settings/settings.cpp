@@ -92,6 +92,11 @@ std::string sweep_toml(const Json& sweep) {
 
 }  // namespace
 
+std::string suggested_key(const std::string& name, std::span<const std::string> keys) {
+  const auto same_end = std::ranges::find_if(keys, [&](const std::string& key) { return key.ends_with("." + name); });
+  return same_end != keys.end() ? *same_end : nearest_word(name, keys);
+}
+
 Key find_key(Settings& settings, const std::string& name, const std::string& place) {
   if (name.starts_with(kDetectorsPrefix)) return detector_key(settings, name, place);
   std::vector<std::string> names;
@@ -99,10 +104,7 @@ Key find_key(Settings& settings, const std::string& name, const std::string& pla
     if (key.name == name) return std::move(key);
     names.push_back(key.name);
   }
-  const auto same_end =
-      std::ranges::find_if(names, [&](const std::string& known) { return known.ends_with("." + name); });
-  throw InputError("{}: unknown key '{}'; did you mean {}?", place, excerpt(name),
-                   same_end != names.end() ? *same_end : nearest_word(name, names));
+  throw InputError("{}: unknown key '{}'; did you mean {}?", place, excerpt(name), suggested_key(name, names));
 }
 
 void Settings::set(const std::string& key, const Json& value, const std::string& place,
@@ -146,7 +148,7 @@ void Settings::load(const std::string& preset_or_file) {
     throw InputError("{}: no such file or preset; the presets are {}", preset_or_file, fmt::join(preset_names(), ", "));
   }
   std::vector<TomlEntry> entries = parse_toml(builtin ? preset->second : read_text(preset_or_file), preset_or_file);
-  // Other keys may name a detector.
+  // Detectors are defined first, since other keys may name them.
   std::stable_partition(entries.begin(), entries.end(),
                         [](const TomlEntry& entry) { return entry.key.starts_with(kDetectorsPrefix); });
   std::stable_partition(entries.begin(), entries.end(),

@@ -12,12 +12,12 @@ namespace tidalbench::studies {
 /// The version of config.toml, results.csv, summary.json and the job files. This build reads it and all before it.
 inline constexpr int kStudyFormatVersion = 1;
 
-/// Of the way in which a seed becomes stars. Only this one can be made; folders of the others can be read and compared.
+/// The version of the mock generator. Only this version can be run; folders of older versions can be read and compared.
 inline constexpr int kMockVersion = 3;
 
 /// The stars that are searched, be they real or mock.
 struct PatchSettings {
-  /// Without one, a mock is centred near its progenitor, and a file on its stars.
+  /// Without a centre, a mock is centred near its progenitor, and a file on its stars.
   std::optional<catalog::SkyPosition> center;
   double radius_deg = mock::PatchSettings().radius_deg;
   double max_parallax_mas = mock::PatchSettings().max_parallax_mas;
@@ -46,7 +46,7 @@ struct KnownSettings {
   std::string objects;
   /// A table of objects or of tracks, or a folder of them; or empty.
   std::string table;
-  /// "auto" for one that is installed, "none", or its folder.
+  /// "auto" for an installed galstreams, "none", or the package's folder.
   std::string galstreams = "auto";
   /// The names of the clusters and dwarfs whose stars are left out, or "all".
   std::vector<std::string> mask;
@@ -57,17 +57,16 @@ struct Settings {
   std::size_t streams = 100;
   std::uint64_t seed = 1000;
   std::vector<std::string> modes{"narrow", "wide", "two-pass", "two-pass-oracle", "guided", "supervised"};
-  /// Patches without a stream, which are scanned for false alarms. Without a count: one a stream if a mode is
-  /// blind.
+  /// Patches without a stream, which are scanned for false alarms. By default as many as streams, if a mode is blind.
   std::optional<std::size_t> empty_patches;
-  /// Every other one of them has streaks of at least this strength.
+  /// Every second empty patch has streaks of at least this strength.
   double empty_patch_streaks = 0.3;
 
   PatchSettings patch;
-  /// Only mocks read it. `finish` fills in its patch, its cuts, and what the three values below say.
+  /// Read only by mocks. `finish` fills in the patch, the cuts, the potential and the self-gravity.
   mock::MockSettings mock;
   std::string potential = "mw-v1";
-  /// If there are any, they replace the named potential.
+  /// Components of a potential. If there are any, they replace the named potential.
   Json components = Json::array();
   /// Without a value: on for Chen's recipe, which needs it, and off for the others.
   std::optional<bool> self_gravity;
@@ -81,7 +80,7 @@ struct Settings {
   double window_offset = 0;
   detector::DetectSettings detect;
   cwola::TrainerChoice trainer;
-  /// Without one, `seed` decides the training too.
+  /// Without a value, `seed` decides the training too.
   std::optional<std::uint64_t> training_seed;
   ExternalSettings external;
   SlurmSettings slurm;
@@ -93,13 +92,13 @@ struct Settings {
   /// their detector or "external".
   Json detectors = Json::object();
   std::map<std::string, UserSearch> functions;
-  /// Without a value it is that of the study's folder, or else kMockVersion.
+  /// Without a value, the version of the study's folder is used, or else kMockVersion.
   std::optional<int> mock_version;
   /// The σ by which a background's stars are moved for an empty patch. Without a value, it follows from the area.
   std::optional<double> empty_patch_mixing_deg;
-  /// A study ends once a mode has failed on its first so many streams; at 0, never.
+  /// A study stops once a mode has failed on this many streams from the start; 0 means never.
   std::size_t give_up_after = 5;
-  /// `finish` fills `detect.masked` from it.
+  /// `finish` fills `detect.masked` from `known.mask`.
   KnownSettings known;
   /// Without a value, `detect.likely_only` is on in a search of the user's stars, unless `detect.top` or `min_score`
   /// was given.

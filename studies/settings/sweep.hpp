@@ -28,13 +28,13 @@ struct Sweep {
   /// Throws InputError for a point whose settings do not agree with each other.
   explicit Sweep(const Settings& settings);
 
-  /// At least one. A point that two grids share is here once.
+  /// There is at least one point. A point that two grids share is listed once.
   std::vector<SweepPoint> points;
   std::vector<SweepGrid> grids;
   /// The values of each cell that has no point, and why.
   std::vector<std::pair<Json, std::string>> left_out;
 
-  /// A sentence for each of the first few of those, and one that counts the rest.
+  /// A sentence for each of the first few cells that are left out, and a sentence that counts the rest.
   [[nodiscard]] std::vector<std::string> remarks() const;
 };
 

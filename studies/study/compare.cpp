@@ -9,7 +9,7 @@ namespace {
 
 using validate::Verdict;
 
-/// The jobs of the same patches.
+/// The baseline's and the candidate's job for each patch that both have run.
 using JobPairs = std::vector<std::pair<const JobResult*, const JobResult*>>;
 
 JobPairs paired(const std::vector<JobResult>& before, const std::vector<JobResult>& after) {
@@ -32,9 +32,9 @@ struct Side {
 };
 
 Side side_of(const std::string& mode, const PointResult& point, const Settings& settings) {
-  Settings own = settings_under(mode, settings);
-  own.detect.mode = base_of(mode, settings);
-  return {*std::ranges::find(point.modes, mode, &ModeSummary::mode), own};
+  Settings mode_settings = settings_under(mode, settings);
+  mode_settings.detect.mode = base_of(mode, settings);
+  return {*std::ranges::find(point.modes, mode, &ModeSummary::mode), mode_settings};
 }
 
 struct Pairing {
@@ -45,8 +45,9 @@ struct Pairing {
   [[nodiscard]] bool blind() const { return before.summary.blind && after.summary.blind; }
 };
 
-/// The settings cannot tell that the code of the mocks has changed, but the streams can. Another processor changes
-/// the last digits. Older versions of the mocks have the same streams among other stars, and those are paired.
+/// Describes the first stream whose mock differs, which detects a change of code that the settings do not show. The
+/// tolerance allows for another processor's rounding. Older mock versions have the same streams in another field, so
+/// the field is compared only if `same_field`.
 std::string mock_difference(const JobPairs& pairs, bool same_field) {
   std::vector names{"center_ra", "center_dec", "distance_kpc", "pmra", "pmdec", "mass_msun", "stream_stars"};
   if (same_field) names.insert(names.end(), {"field_stars", "mean_g_mag", "mean_pmra"});
@@ -86,7 +87,7 @@ std::vector<Pairing> pairings_of(const StudyResult& before, const StudyResult& a
     const PointResult& other = after.points[is - after.sweep.points.begin()];
     const JobPairs streams = paired(before.points[i].streams, other.streams);
     const JobPairs empties = paired(before.points[i].empties, other.empties);
-    // Files are judged by the stars that came of them, wherever they lie.
+    // Input files may have moved, so the mocks made from them are compared instead of their paths.
     Json mocks = values_affecting(
         was.settings, {Affects::kStars, Affects::kMock, empties.empty() ? Affects::kMock : Affects::kEmptyMock});
     for (const auto& [key, file] : files_of(was.settings)) {
@@ -106,7 +107,8 @@ std::vector<Pairing> pairings_of(const StudyResult& before, const StudyResult& a
     }
   }
   for (const auto& asked : options.modes) {
-    if (std::ranges::none_of(pairings, [&](const Pairing& one) { return one.before.summary.mode == asked.first; }))
+    if (std::ranges::none_of(pairings,
+                             [&](const Pairing& pairing) { return pairing.before.summary.mode == asked.first; }))
       throw InputError("{}: there are no modes {} and {} to pair; the baseline has {}, and the candidate {}", place,
                        excerpt(asked.first), excerpt(asked.second), value_text(before.settings.values()["study.modes"]),
                        value_text(after.settings.values()["study.modes"]));
@@ -121,30 +123,30 @@ ModeComparison::Change change_from(double baseline, const Estimate& change) {
   return {baseline, {change.value, std::max(change.low, -1.0), std::min(change.high, 1.0)}};
 }
 
-/// The checks of one pairing. `pairings` in all share the chance of a wrong alarm.
+/// Runs the checks of one pairing. The probability of a false regression is divided among all the `pairings`.
 class Judge {
  public:
   Judge(const Pairing& pairing, const CompareOptions& options, std::size_t pairings)
       : pairing_(pairing), before_(pairing.before), after_(pairing.after), options_(options), pairings_(pairings) {}
 
-  ModeComparison compared() && {
+  ModeComparison run() && {
     using validate::Recovery;
-    compared_ = {pairing_.point,
-                 before_.summary.mode,
-                 after_.summary.mode,
-                 {value_text(before_.summary.versions), value_text(after_.summary.versions)}};
+    result_ = {pairing_.point,
+               before_.summary.mode,
+               after_.summary.mode,
+               {value_text(before_.summary.versions), value_text(after_.summary.versions)}};
     failures();
-    compared_.purity = fraction("purity", [](const Recovery& r, std::size_t) { return r.found_of_selected(); });
-    compared_.completeness =
+    result_.purity = fraction("purity", [](const Recovery& r, std::size_t) { return r.found_of_selected(); });
+    result_.completeness =
         fraction("completeness", [](const Recovery& r, std::size_t) { return r.found_of_members(); });
-    compared_.purity_at_n =
+    result_.purity_at_n =
         fraction("purity_at_n", [](const Recovery& r, std::size_t top) { return r.at_n(top).found_of_selected(); });
     time();
     if (pairing_.blind()) false_alarms();
     streams();
-    for (const ModeComparison::Check& check : compared_.checks)
-      compared_.verdict = std::max(compared_.verdict, check.judgement.verdict);
-    return std::move(compared_);
+    for (const ModeComparison::Check& check : result_.checks)
+      result_.verdict = std::max(result_.verdict, check.judgement.verdict);
+    return std::move(result_);
   }
 
  private:
@@ -154,13 +156,13 @@ class Judge {
     for (const JobPairs* pairs : {&pairing_.streams, &pairing_.empties}) {
       for (const auto& [was, is] : *pairs) {
         if (!before_.in(was).error.empty()) {
-          ++compared_.old_failures;
-        } else if (!after_.in(is).error.empty() && compared_.new_failures++ == 0) {
-          compared_.first_error = after_.in(is).error;
+          ++result_.old_failures;
+        } else if (!after_.in(is).error.empty() && result_.new_failures++ == 0) {
+          result_.first_error = after_.in(is).error;
         }
       }
     }
-    compared_.checks.push_back({"failures", {compared_.new_failures > 0 ? Verdict::kRegression : Verdict::kHolds}});
+    result_.checks.push_back({"failures", {result_.new_failures > 0 ? Verdict::kRegression : Verdict::kHolds}});
   }
 
   ModeComparison::Change fraction(const char* name, double (*figure)(const validate::Recovery&, std::size_t top)) {
@@ -172,7 +174,7 @@ class Judge {
       changes.push_back(figure(after_.in(is).recovery, after_.summary.top) - baseline);
       sum += baseline;
     }
-    compared_.checks.push_back({name, validate::judge_mean(changes, options_.tolerance, tests_of_means())});
+    result_.checks.push_back({name, validate::judge_mean(changes, options_.tolerance, tests_of_means())});
     return change_from(sum / std::max(1.0, static_cast<double>(changes.size())),
                        validate::mean_change(changes, tests_of_means()));
   }
@@ -184,27 +186,27 @@ class Judge {
         gains.push_back(std::log((before_.in(was).seconds + 1e-6) / (after_.in(is).seconds + 1e-6)));
     }
     const Estimate gain = validate::mean_change(gains, tests_of_means());
-    compared_.time_ratio = {std::exp(-gain.value), std::exp(-gain.high), std::exp(std::min(-gain.low, 9.0))};
+    result_.time_ratio = {std::exp(-gain.value), std::exp(-gain.high), std::exp(std::min(-gain.low, 9.0))};
     if (options_.time_tolerance)
-      compared_.checks.push_back(
+      result_.checks.push_back(
           {"time", validate::judge_mean(gains, std::log(*options_.time_tolerance), tests_of_means())});
   }
 
-  /// One version under the same settings, with the same p-value and ranks on every patch, has no other rate.
+  /// Whether both sides have the same version, settings, p-values and ranks, so that their false-alarm rates are equal.
   [[nodiscard]] bool unchanged() const {
     const auto same = [&](const auto& pair) {
       const ModeResult& was = before_.in(pair.first);
       const ModeResult& is = after_.in(pair.second);
       return was.p_value == is.p_value && was.recovery.member_ranks == is.recovery.member_ranks;
     };
-    return compared_.empty_patches >= validate::kFewestPairs && compared_.versions[0] == compared_.versions[1] &&
+    return result_.empty_patches >= validate::kFewestPairs && result_.versions[0] == result_.versions[1] &&
            before_.method() == after_.method() && std::ranges::all_of(pairing_.streams, same) &&
            std::ranges::all_of(pairing_.empties, same);
   }
 
   void false_alarms() {
     std::array<std::array<std::size_t, 2>, 2> counts{};
-    std::size_t& patches = compared_.empty_patches;
+    std::size_t& patches = result_.empty_patches;
     for (const auto& [was, is] : pairing_.empties) {
       if (!before_.in(was).error.empty() || !after_.in(is).error.empty()) continue;
       ++counts[before_.alarms(was) ? 1 : 0][after_.alarms(is) ? 1 : 0];
@@ -213,10 +215,10 @@ class Judge {
     const std::size_t gained = counts[0][1];
     const std::size_t lost = counts[1][0];
     if (patches > 0)
-      compared_.false_alarms = change_from(validate::share(lost + counts[1][1], patches),
-                                           unchanged() ? Estimate{} : validate::rate_change(gained, lost, patches));
-    compared_.false_alarms_p = validate::rise_p_value(gained, lost, patches);
-    compared_.checks.push_back(
+      result_.false_alarms = change_from(validate::share(lost + counts[1][1], patches),
+                                         unchanged() ? Estimate{} : validate::rate_change(gained, lost, patches));
+    result_.false_alarms_p = validate::rise_p_value(gained, lost, patches);
+    result_.checks.push_back(
         {"false_alarms", unchanged() ? validate::Judgement{}
                                      : validate::judge_rate(gained, lost, patches, options_.tolerance, pairings_)});
   }
@@ -225,13 +227,13 @@ class Judge {
     for (const auto& [was, is] : pairing_.streams) {
       const validate::Recovery& old = before_.in(was).recovery;
       const ModeResult& now = after_.in(is);
-      compared_.recovered[0] += old.at_n(before_.summary.top).pure() ? 1 : 0;
-      compared_.recovered[1] += now.recovery.at_n(after_.summary.top).pure() ? 1 : 0;
-      const ModeComparison::Purities& pair = compared_.streams.emplace_back(
+      result_.recovered[0] += old.at_n(before_.summary.top).pure() ? 1 : 0;
+      result_.recovered[1] += now.recovery.at_n(after_.summary.top).pure() ? 1 : 0;
+      const ModeComparison::Purities& pair = result_.streams.emplace_back(
           ModeComparison::Purities{was->stream, old.found_of_selected(), now.recovery.found_of_selected(), now.error});
-      if (pair.candidate < pair.baseline - options_.tolerance) compared_.worse.push_back(pair);
+      if (pair.candidate < pair.baseline - options_.tolerance) result_.worse.push_back(pair);
     }
-    std::ranges::stable_sort(compared_.worse, {},
+    std::ranges::stable_sort(result_.worse, {},
                              [](const ModeComparison::Purities& p) { return p.candidate - p.baseline; });
   }
 
@@ -239,22 +241,22 @@ class Judge {
   const Side &before_, &after_;
   const CompareOptions& options_;
   std::size_t pairings_;
-  ModeComparison compared_;
+  ModeComparison result_;
 };
 
 std::optional<std::size_t> streams_to_settle(std::span<const ModeComparison> modes) {
   std::size_t most = 0;
-  for (const ModeComparison& compared : modes) {
-    for (const auto& [figure, judgement] : compared.checks) {
+  for (const ModeComparison& mode : modes) {
+    for (const auto& [figure, judgement] : mode.checks) {
       if (judgement.verdict != Verdict::kUndecided) continue;
       if (!judgement.pairs_needed) return std::nullopt;
-      most = std::max(most, *judgement.pairs_needed + compared.old_failures);
+      most = std::max(most, *judgement.pairs_needed + mode.old_failures);
     }
   }
   return most;
 }
 
-StudyResult sound_study(const std::filesystem::path& folder) {
+StudyResult load_comparable_study(const std::filesystem::path& folder) {
   StudyResult study = load_study(Folder(folder));
   if (!study.failure.empty()) throw InputError("{}: cannot be compared: {}", folder.string(), study.failure);
   return study;
@@ -267,17 +269,17 @@ Comparison compare_folders(const std::filesystem::path& baseline, const std::fil
   if (!(options.tolerance >= 0)) throw InputError("the tolerance is {}; it must not be negative", options.tolerance);
   if (!(options.time_tolerance.value_or(1) >= 1))
     throw InputError("the time tolerance is a ratio, and must be at least 1");
-  const StudyResult before = sound_study(baseline);
-  const StudyResult after = sound_study(candidate);
-  const bool one = baseline == candidate;
+  const StudyResult before = load_comparable_study(baseline);
+  const StudyResult after = load_comparable_study(candidate);
+  const bool same_folder = baseline == candidate;
   const std::vector<Pairing> pairings =
       pairings_of(before, after, options,
-                  one ? baseline.string() : fmt::format("{} and {}", baseline.string(), candidate.string()));
-  Comparison comparison{baseline, candidate, options.tolerance, before.missing + (one ? 0 : after.missing),
-                        one ? difference(pairings[0].before.method(), pairings[0].after.method())
-                            : difference(before.settings.values(), after.settings.values())};
+                  same_folder ? baseline.string() : fmt::format("{} and {}", baseline.string(), candidate.string()));
+  Comparison comparison{baseline, candidate, options.tolerance, before.missing + (same_folder ? 0 : after.missing),
+                        same_folder ? difference(pairings[0].before.method(), pairings[0].after.method())
+                                    : difference(before.settings.values(), after.settings.values())};
   for (const Pairing& pairing : pairings) {
-    comparison.modes.push_back(Judge(pairing, options, pairings.size()).compared());
+    comparison.modes.push_back(Judge(pairing, options, pairings.size()).run());
     comparison.verdict = std::max(comparison.verdict, comparison.modes.back().verdict);
   }
   if (comparison.verdict == Verdict::kUndecided) comparison.streams_needed = streams_to_settle(comparison.modes);

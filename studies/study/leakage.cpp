@@ -47,18 +47,19 @@ LeakageResult check_leakage(const Settings& settings, const Listener& listener) 
   const std::size_t files = backgrounds.files().size();
   const auto trainer = trainer_for(std::array{std::string("one-pass")}, settings, listener.notes);
   if (files <= 1) return leakage_in(backgrounds.stars_for(0).get(), settings, *trainer, listener.progress);
-  LeakageResult all{Json::object()};
-  Json each;
+  LeakageResult combined{Json::object()};
+  Json by_file;
   for (std::size_t i = 0; i < files; ++i) {
-    const LeakageResult one = leakage_in(backgrounds.stars_for(i).get(), settings, *trainer, [&](double done) {
+    const LeakageResult result = leakage_in(backgrounds.stars_for(i).get(), settings, *trainer, [&](double done) {
       listener.progress((static_cast<double>(i) + done) / static_cast<double>(files));
     });
-    if (i == 0 || (one.leaks && !all.leaks)) std::tie(all.summary, all.leaks) = std::tie(one.summary, one.leaks);
-    all.text += fmt::format("{}: {}", backgrounds.name_for(i), one.text);
-    each[backgrounds.name_for(i)] = one.summary;
+    if (i == 0 || (result.leaks && !combined.leaks))
+      std::tie(combined.summary, combined.leaks) = std::tie(result.summary, result.leaks);
+    combined.text += fmt::format("{}: {}", backgrounds.name_for(i), result.text);
+    by_file[backgrounds.name_for(i)] = result.summary;
   }
-  all.summary["files"] = each;
-  return all;
+  combined.summary["files"] = by_file;
+  return combined;
 }
 
 }  // namespace tidalbench::studies

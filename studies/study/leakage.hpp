@@ -6,8 +6,8 @@
 namespace tidalbench::studies {
 
 struct LeakageResult {
-  /// What --json prints. Of a folder of backgrounds, its figures are those of the first file that leaks, or else of the
-  /// first of all, and `files` has each file's own.
+  /// What --json prints. For a folder of backgrounds, the figures are from the first file that leaks, or else from the
+  /// first file, and `files` has the figures of each file.
   Json summary;
   std::string text;
   bool leaks = false;

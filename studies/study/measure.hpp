@@ -6,8 +6,8 @@
 
 namespace tidalbench::studies {
 
-/// A `blind` search also finds the patch's clusters and dwarfs. Those that it names rightly are set aside. Of its other
-/// detections, the first that recovers the stream is measured, and else the first of all. Throws what the mode threw.
+/// A `blind` search also finds the patch's clusters and dwarfs, which are set aside if it names them correctly. Of the
+/// other detections, the first that recovers the stream is measured, or else the first. Rethrows the mode's failure.
 void measure_run(ModeResult& result, const ModeRunner::Run& run, const detector::Prepared& stars,
                  const mock::Mock& mock, const Settings& settings, bool blind);
 

@@ -91,15 +91,22 @@ Backgrounds::Backgrounds(const Settings& settings, const Notes& notes)
   if (settings.background.empty()) return;
   files_ = catalog::tables_at(settings.background);
   for (const std::string& file : files_) {
-    only_ = std::make_shared<catalog::Patch>(read_background(file, patch_, notes, cuts_));
+    cached_ = std::make_shared<catalog::Patch>(read(file, notes));
     if (settings.mock.field.find_cuts)
-      notes(fmt::format("{}: members keep within the values of its stars: {}", file, ranges_text(*only_)));
+      notes(fmt::format("{}: members keep within the values of its stars: {}", file, ranges_text(*cached_)));
   }
-  if (files_.size() > 1) only_.reset();
+  if (files_.size() > 1) cached_.reset();
   for (const catalog::Cut& cut : catalog::cuts_in(cuts_)) {
     if (cut.known_column() >= mock::kObservedColumns)
       notes(fmt::format("members have no {}, so that cut takes only real stars", cut.column));
   }
+}
+
+catalog::Patch Backgrounds::read(const std::filesystem::path& file, const Notes& notes) const {
+  catalog::ReadOptions options{
+      .center = patch_.center, .notes = notes, .others = std::vector<std::string>{}, .cuts = cuts_};
+  if (patch_.center) options.radius_deg = patch_.radius_deg;
+  return read_patch({&file, 1}, options, patch_.max_parallax_mas).patch;
 }
 
 std::string Backgrounds::name_for(std::size_t stream) const {
@@ -107,8 +114,8 @@ std::string Backgrounds::name_for(std::size_t stream) const {
 }
 
 std::shared_ptr<const catalog::Patch> Backgrounds::stars_for(std::size_t stream) const {
-  if (files_.size() <= 1) return only_;
-  return std::make_shared<catalog::Patch>(read_background(files_[stream % files_.size()], patch_, ignore_notes, cuts_));
+  if (files_.size() <= 1) return cached_;
+  return std::make_shared<catalog::Patch>(read(files_[stream % files_.size()], ignore_notes));
 }
 
 catalog::StarFile sky_at(const std::filesystem::path& file, const std::string& table, const Settings& settings,

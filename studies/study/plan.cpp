@@ -22,7 +22,7 @@ std::size_t empty_patches_of(const Settings& settings) {
   return settings.empty_patches.value_or(blind_modes(settings).empty() ? 0 : settings.streams);
 }
 
-/// With enough streams, and patches without one, for every job that the folder holds.
+/// The settings, with the numbers of streams and of empty patches raised to cover every job that the folder holds.
 Settings with_stored_jobs(Settings settings, const Folder& folder) {
   for (const std::string& name : folder.jobs()) {
     const bool empty = name.starts_with(JobResult::kEmptyPrefix);
@@ -41,38 +41,39 @@ double stars_of(const Settings& settings) {
   return settings.mock.field.stars ? static_cast<double>(*settings.mock.field.stars) : natural;
 }
 
-/// What a job runs for the modes: each listed one and its parts once, and each named detector by itself.
+/// What a job runs for these modes: each listed mode and its parts once, and each named detector separately.
 std::set<std::string> runs_for(const std::vector<std::string>& modes) {
   std::set<std::string> runs;
   for (const std::string& mode : modes) runs.merge(is_listed(mode) ? with_parts(std::array{mode}) : std::set{mode});
   return runs;
 }
 
-double guessed_seconds(const Settings& settings, const std::string& mode) {
+double estimated_seconds(const Settings& settings, const std::string& mode) {
   if (!is_listed(mode)) {
-    const Settings own = settings_under(mode, settings);
+    const Settings resolved = settings_under(mode, settings);
     double seconds = 0;
-    for (const std::string& part : with_parts(std::array{base_of(mode, own)})) seconds += guessed_seconds(own, part);
+    for (const std::string& part : with_parts(std::array{base_of(mode, resolved)}))
+      seconds += estimated_seconds(resolved, part);
     return seconds;
   }
   const double sigma = settings.window_sigma.value_or(std::max(0.7, settings.mock.gaia.release.parallax));
   return listed(mode).make({})->seconds({settings.detect, stars_of(settings), sigma, settings.trainer.classifier});
 }
 
-/// How many times its guess each mode has taken in the jobs that are done.
+/// For each mode, the ratio of measured to estimated time over the jobs that are done.
 std::map<std::string, double> slowness_of(const JobPlan& plan) {
-  std::map<std::string, double> measured, guessed;
+  std::map<std::string, double> measured, estimated;
   for (const JobPlan::Task& task : plan.tasks) {
     for (const JobResult& job : task.jobs) {
       for (const std::string& mode : runs_for(wanted_modes(job.empty, plan.settings_of(job)))) {
         const auto done = job.modes.find(mode);
         if (done == job.modes.end() || !done->second.error.empty()) continue;
         measured[mode] += done->second.seconds;
-        guessed[mode] += guessed_seconds(plan.settings_of(job), mode);
+        estimated[mode] += estimated_seconds(plan.settings_of(job), mode);
       }
     }
   }
-  for (auto& [mode, seconds] : measured) seconds = guessed[mode] > 0 ? seconds / guessed[mode] : 1;
+  for (auto& [mode, seconds] : measured) seconds = estimated[mode] > 0 ? seconds / estimated[mode] : 1;
   return measured;
 }
 
@@ -106,12 +107,12 @@ JobPlan::JobPlan(const Settings& study, std::size_t most_jobs) : settings(study)
   std::vector<std::vector<std::size_t>> groups;
   std::size_t patches = settings.streams;
   for (std::size_t point = 0; point < sweep.points.size(); ++point) {
-    const Settings& own = sweep.points[point].settings;
+    const Settings& resolved = sweep.points[point].settings;
     const auto [group, is_new] = known.try_emplace(
-        json_text(values_affecting(own, {Affects::kStars, Affects::kMock, Affects::kEmptyMock})), groups.size());
+        json_text(values_affecting(resolved, {Affects::kStars, Affects::kMock, Affects::kEmptyMock})), groups.size());
     if (is_new) groups.emplace_back();
     groups[group->second].push_back(point);
-    patches = std::max(patches, empty_patches_of(own));
+    patches = std::max(patches, empty_patches_of(resolved));
   }
   if (patches * sweep.points.size() > most_jobs)
     throw InputError("the study has {} streams at {} points, more than the limit of {} jobs", patches,
@@ -132,8 +133,9 @@ JobPlan JobPlan::to_run(const Settings& study, const Folder& folder, const Notes
   constexpr std::size_t kMostJobs = 1'000'000;  // a file each, in one folder
   JobPlan plan(folder.adopted(with_stored_jobs(study, folder)), kMostJobs);
   const auto too_few = [](const SweepPoint& point) {
-    const Settings& own = point.settings;
-    return own.mock.stream.members && own.mock.stream.members->high < (blind_modes(own) == own.modes ? 0.5 : 1.5);
+    const Settings& resolved = point.settings;
+    return resolved.mock.stream.members &&
+           resolved.mock.stream.members->high < (blind_modes(resolved) == resolved.modes ? 0.5 : 1.5);
   };
   if (std::ranges::all_of(plan.sweep.points, too_few))
     throw InputError(
@@ -187,7 +189,7 @@ Json JobPlan::inputs() const {
   Json sums = Json::object();
   for (const SweepPoint& point : sweep.points) {
     Settings shared = point.settings;
-    shared.detectors = Json::object();  // whose results each record their version
+    shared.detectors = Json::object();  // each result of a named detector records its version
     for (const auto& [key, path] : files_of(shared)) {
       if (std::filesystem::is_directory(path)) sums["the files in " + path] = catalog::tables_at(path);
     }
@@ -225,7 +227,7 @@ CostEstimate estimate_cost(const Settings& settings, const Folder& folder, Shard
       estimate.missing += left.empty() ? 0 : 1;
       for (const std::string& mode : runs_for(left))
         estimate.core_seconds +=
-            guessed_seconds(plan.settings_of(job), mode) * slowness.try_emplace(mode, 1).first->second;
+            estimated_seconds(plan.settings_of(job), mode) * slowness.try_emplace(mode, 1).first->second;
     }
   }
   return estimate;

@@ -19,7 +19,7 @@
 namespace tidalbench::studies {
 namespace {
 
-/// Modes that run under one set of settings, and share their parts: the listed ones, or one named detector.
+/// Modes that run under the same settings and share their parts: all the listed modes, or one named detector.
 struct ModeGroup {
   Settings settings;
   std::vector<std::string> modes;
@@ -81,39 +81,39 @@ MockProperties properties_in(const JobResult& job, const Settings& settings, con
   return properties;
 }
 
-/// What the points of a study need, made before its first job so that a fault shows at once.
+/// Runs a study's jobs. It prepares every point of the sweep before the first job, so that a fault shows at once.
 class JobRunner {
  public:
-  /// Without `trainers` it only checks the rest.
-  JobRunner(const JobPlan& plan, const Folder& folder, const Notes& notes, bool trainers = true)
+  /// Without `make_trainers` it can check the settings and the versions, but cannot run a job.
+  JobRunner(const JobPlan& plan, const Folder& folder, const Notes& notes, bool make_trainers = true)
       : plan_(plan), folder_(folder) {
     const Notes once = each_once(notes);
     for (const SweepPoint& point : plan.sweep.points) {
-      const Settings& own = point.settings;
-      const Json values = own.values();
-      const Json cut{own.background, values["patch.center"], values["patch.radius_deg"],
-                     values["patch.max_parallax_mas"], own.where};
+      const Settings& settings = point.settings;
+      const Json values = settings.values();
+      const Json cut{settings.background, values["patch.center"], values["patch.radius_deg"],
+                     values["patch.max_parallax_mas"], settings.where};
       PointSetup& setup =
-          setups_.emplace_back(PointSetup{&backgrounds_.try_emplace(json_text(cut), own, notes).first->second});
-      setup.groups.push_back({own});
-      for (const std::string& mode : all_modes(own)) {
+          setups_.emplace_back(PointSetup{&backgrounds_.try_emplace(json_text(cut), settings, notes).first->second});
+      setup.groups.push_back({settings});
+      for (const std::string& mode : all_modes(settings)) {
         ModeGroup& group =
-            is_listed(mode) ? setup.groups[0] : setup.groups.emplace_back(ModeGroup{settings_under(mode, own)});
+            is_listed(mode) ? setup.groups[0] : setup.groups.emplace_back(ModeGroup{settings_under(mode, settings)});
         group.modes.push_back(mode);
-        check_features(std::array{base_of(mode, own)}, group.settings.detect);
+        check_features(std::array{base_of(mode, settings)}, group.settings.detect);
         if (const ModeInputs inputs = inputs_for(mode, group.settings, folder.path()); inputs.external)
-          group.inputs = counting(inputs);
-        setup.versions[mode] = version_of(mode, own);
+          group.inputs = counting_unscored(inputs);
+        setup.versions[mode] = version_of(mode, settings);
       }
       for (ModeGroup& group : setup.groups) {
-        if (!trainers) break;
+        if (!make_trainers) break;
         group.trainer = trainer_for(group.modes, group.settings, once);
         at_once_ = std::max(at_once_, studies::streams_at_once(*group.trainer, group.settings));
       }
     }
   }
 
-  /// Stores each job as soon as it is done, and then shows it to `done`.
+  /// Runs the jobs of a task. Each is stored as soon as it has finished, and then passed to `done`.
   void run(const JobPlan::Task& task, const cwola::Progress& progress,
            const std::function<void(const JobResult&)>& done) const {
     std::optional<mock::Mock> mock;
@@ -159,16 +159,16 @@ class JobRunner {
   };
 
   void run_job(JobResult& job, std::optional<mock::Mock>& mock, const cwola::Progress& progress) const {
-    const Settings& own = plan_.settings_of(job);
+    const Settings& settings = plan_.settings_of(job);
     const PointSetup& setup = setups_[job.point];
-    const std::vector<std::string> missing = missing_modes(job, own);
+    const std::vector<std::string> missing = missing_modes(job, settings);
     std::set<std::string> trainers;  // with those of the modes that ran before
     std::istringstream earlier(job.trainer);
     for (std::string name; std::getline(earlier, name, ',');) trainers.insert(name);
     if (const std::string name = setup.backgrounds->name_for(job.stream); !name.empty()) job.background = name;
     const std::string no_mock = detector::failure_of([&] {
-      if (!mock) mock = mock_for(job.stream, job.empty, own, setup.backgrounds->stars_for(job.stream).get());
-      job.properties = properties_in(job, own, *mock);
+      if (!mock) mock = mock_for(job.stream, job.empty, settings, setup.backgrounds->stars_for(job.stream).get());
+      job.properties = properties_in(job, settings, *mock);
       if (!mock->progenitor.name.empty()) job.stream_name = mock->progenitor.name;
     });
     for (double before = 0; const ModeGroup& group : setup.groups) {
@@ -184,21 +184,22 @@ class JobRunner {
         if (!cause.empty()) result = {.error = cause};
         result.version = setup.versions.at(mode);
         result.source = source_checksum();
-        if (result.error.empty() && trains(mode, own)) trainers.insert(group.trainer->name());
+        if (result.error.empty() && trains(mode, settings)) trainers.insert(group.trainer->name());
       }
       before += share;
     }
     job.trainer = fmt::format("{}", fmt::join(trainers, ","));
   }
 
-  [[nodiscard]] ModeInputs counting(ModeInputs inputs) const {
-    inputs.external = [given = inputs, count = unscored_](const catalog::Patch& patch, const auto&... more) {
-      ScoreTable table = given.external(patch, more...);
+  [[nodiscard]] ModeInputs counting_unscored(ModeInputs inputs) const {
+    inputs.external = [original = inputs, count = unscored_](const catalog::Patch& patch, const auto&... more) {
+      ScoreTable table = original.external(patch, more...);
       if (!table.contains("score")) return table;
       const catalog::Column& scores = table.at("score");
       const bool listed_rows = table.contains("source_id");
-      if (!given.blind || listed_rows) *count += std::ranges::count_if(scores, [](double s) { return std::isnan(s); });
-      if (!given.blind) *count += patch.size() - std::min(patch.size(), scores.size());
+      if (!original.blind || listed_rows)
+        *count += std::ranges::count_if(scores, [](double s) { return std::isnan(s); });
+      if (!original.blind) *count += patch.size() - std::min(patch.size(), scores.size());
       return table;
     };
     return inputs;
@@ -212,16 +213,16 @@ class JobRunner {
   std::shared_ptr<std::atomic<std::size_t>> unscored_ = std::make_shared<std::atomic<std::size_t>>(0);
 };
 
-/// Watches for a mode that fails on each of the shard's first streams, or empty patches, at every point. It goes by
-/// their numbers and not by which end first, since failures end soonest.
+/// Watches for a mode that fails on each of the shard's first streams, or empty patches, at every point. "First" is by
+/// number and not by finishing time, since failures finish soonest.
 class FailureWatch {
  public:
   FailureWatch(const JobPlan& plan, Shard shard) {
     std::map<std::pair<std::size_t, bool>, std::size_t> watched;
     for (std::size_t place = 0; const JobPlan::Task& task : plan.tasks) {
-      const bool mine = shard.has(place++);
+      const bool in_shard = shard.has(place++);
       for (const JobResult& job : task.jobs) {
-        const bool first = mine && watched[{job.point, job.empty}]++ < plan.settings.give_up_after;
+        const bool first = in_shard && watched[{job.point, job.empty}]++ < plan.settings.give_up_after;
         for (const std::string& mode : wanted_modes(job.empty, plan.settings_of(job))) {
           Tally& tally = tallies_[{mode, job.empty}];
           if (first) tally.awaited.insert(job.name());
@@ -245,10 +246,10 @@ class FailureWatch {
     }
   }
 
-  [[nodiscard]] bool hopeless() {
+  [[nodiscard]] bool should_stop() {
     const std::scoped_lock lock(mutex_);
-    return std::ranges::any_of(tallies_,
-                               [](const auto& one) { return !one.second.may_work && one.second.awaited.empty(); });
+    return std::ranges::any_of(
+        tallies_, [](const auto& entry) { return !entry.second.may_work && entry.second.awaited.empty(); });
   }
 
  private:
@@ -262,7 +263,7 @@ class FailureWatch {
   std::map<std::pair<std::string, bool>, Tally> tallies_;
 };
 
-/// Settings with which nothing can run leave nothing. The failures of a user's detector are kept, to be looked into.
+/// Removes the study and throws InputError if every job has failed. Failures of an external detector are kept.
 void refuse_total_failure(const StudyResult& results, const Folder& folder) {
   std::vector<std::string> names;
   std::string cause;
@@ -325,11 +326,11 @@ StudyResult run_jobs(const Settings& settings, const Folder& folder, const Liste
   FailureWatch watch(plan, shard);
   // A stream that was still running when the others had failed may show that the mode can work after all.
   std::vector<std::size_t> left = pending_tasks(plan, shard, listener.notes);
-  while (!left.empty() && !watch.hopeless()) {
+  while (!left.empty() && !watch.should_stop()) {
     std::mutex mutex;
     run_tasks(folder, std::exchange(left, {}), runner.streams_at_once(), listener.progress,
               [&](std::size_t number, const auto& progress) {
-                if (watch.hopeless()) {
+                if (watch.should_stop()) {
                   const std::scoped_lock lock(mutex);
                   return left.push_back(number);
                 }
@@ -340,13 +341,13 @@ StudyResult run_jobs(const Settings& settings, const Folder& folder, const Liste
   }
   if (runner.unscored() > 0)
     listener.notes(fmt::format("{} stars got nan or no score from your detector, and are unranked", runner.unscored()));
-  if (read.count > 1 && !watch.hopeless()) {
+  if (read.count > 1 && !watch.should_stop()) {
     if (const std::size_t absent = jobs_without_a_file(plan, folder); absent > 0)
       return {.settings = plan.settings, .sweep = plan.sweep, .jobs = plan.jobs(), .missing = absent};
     plan.load(folder);
   }
   StudyResult study = summarize(std::move(plan));
-  if (study.missing > 0 && !watch.hopeless()) study.failure.clear();  // the other shards may fare better
+  if (study.missing > 0 && !watch.should_stop()) study.failure.clear();  // the other shards may fare better
   if (!study.failure.empty() && shard.count == 1) refuse_total_failure(study, folder);
   return study;
 }

@@ -10,21 +10,21 @@ namespace tidalbench::studies {
 
 /// The modes that a job runs. A patch without a stream gets the study's blind modes, or else the mode blind.
 [[nodiscard]] std::vector<std::string> wanted_modes(bool empty, const Settings& settings);
-/// Those of streams and of empty patches, each once.
+/// The modes of the streams and of the empty patches, each listed once.
 [[nodiscard]] std::vector<std::string> all_modes(const Settings& settings);
-/// Those that have no result yet. A mode that failed is tried again, since its cause may have been the machine's.
+/// The job's modes that have no result yet. A failed mode is tried again, since the machine may have been at fault.
 [[nodiscard]] std::vector<std::string> missing_modes(const JobResult& job, const Settings& settings);
 
 struct JobPlan {
   /// Throws InputError for more than `most_jobs`.
   explicit JobPlan(const Settings& study, std::size_t most_jobs = 20'000'000);
-  /// Of a study that is to run in `folder`: with no fewer streams than that holds. Throws InputError for settings past
-  /// a limit.
+  /// The plan for running a study in `folder`, with no fewer streams than the folder holds. Throws InputError for
+  /// settings beyond a limit.
   [[nodiscard]] static JobPlan to_run(const Settings& study, const Folder& folder, const Notes& notes);
 
   /// Jobs that share one mock, which is made once for them.
   struct Task {
-    /// The same whatever the number of streams, so that processes with different numbers can share a folder.
+    /// Independent of the number of streams, so that processes with different numbers of streams can share a folder.
     std::size_t number;
     std::vector<JobResult> jobs;
   };
@@ -34,7 +34,7 @@ struct JobPlan {
   /// In order of their numbers. Their jobs hold nothing until `load`.
   std::vector<Task> tasks;
 
-  /// Without the pictures.
+  /// Reads the shard's stored jobs, without their pictures.
   void load(const Folder& folder, Shard shard = {});
   [[nodiscard]] std::size_t jobs() const;
   [[nodiscard]] const Settings& settings_of(const JobResult& job) const { return sweep.points[job.point].settings; }
@@ -44,9 +44,9 @@ struct JobPlan {
   [[nodiscard]] Json inputs() const;
 };
 
-/// Sorts the jobs of a plan that is loaded by point, and sums them up.
+/// Groups the jobs of a loaded plan by point of the sweep, and summarises them.
 [[nodiscard]] StudyResult summarize(JobPlan plan);
-/// With the folder's own settings. Throws InputError if no stream is done.
+/// Loads and summarises a study under the folder's stored settings. Throws InputError if no stream is done.
 [[nodiscard]] StudyResult load_study(const Folder& folder);
 
 /// Runs the jobs of the shard that `folder` does not hold yet.

@@ -7,7 +7,7 @@
 namespace tidalbench::studies {
 namespace {
 
-/// Streams with one value share a bin.
+/// The share recovered in bins of equal size, from (value, recovered) pairs. Equal values go into the same bin.
 std::vector<std::pair<double, Estimate>> binned(std::vector<std::pair<double, bool>> streams) {
   constexpr std::size_t kMostBins = 6, kFewestInBin = 8;
   std::erase_if(streams, [](const auto& stream) { return std::isnan(stream.first); });
@@ -66,8 +66,8 @@ ModeSummary mode_summary(const std::string& mode, const Settings& settings, std:
       summary.claims->recovered += at_n[i].pure() ? 1 : 0;
     }
   }
-  for (const validate::Recovery& one : recoveries)
-    summary.mean_purity += one.found_of_selected() / static_cast<double>(jobs.size());
+  for (const validate::Recovery& recovery : recoveries)
+    summary.mean_purity += recovery.found_of_selected() / static_cast<double>(jobs.size());
   summary.rates = validate::tabulate(recoveries);
   summary.at_n = validate::tabulate(at_n);
   add_trends(summary, jobs, at_n);
@@ -79,31 +79,31 @@ ModeSummary mode_summary(const std::string& mode, const Settings& settings, std:
   return summary;
 }
 
-/// The smaller, the stronger. Of claims with one p-value, as all are that state none, the best score decides.
-std::pair<double, double> weakness_of(const ModeResult& claim) {
+/// A sort key that puts stronger claims first. The best score breaks ties, as among claims that state no p-value.
+std::pair<double, double> claim_order(const ModeResult& claim) {
   const double score = claim.best_score.value_or(NAN);
   return {claim.p_value, std::isnan(score) ? INFINITY : -score};
 }
 
-FalseAlarms false_alarms(const std::string& own, const Settings& settings, const PointResult& point) {
-  const detector::DetectSettings detect = settings_under(own, settings).detect;
-  FalseAlarms found{own, detect.max_p};
+FalseAlarms false_alarms(const std::string& mode, const Settings& settings, const PointResult& point) {
+  const detector::DetectSettings detect = settings_under(mode, settings).detect;
+  FalseAlarms found{mode, detect.max_p};
   std::vector<std::pair<double, double>> alarms, recovered;
   for (const JobResult& patch : point.empties) {
     const ModeResult& scan = patch.modes.at(found.mode);
     if (!scan.error.empty() && found.failed++ == 0) found.first_error = scan.error;
     if (!scan.error.empty()) continue;
     found.p_values.push_back(scan.p_value);
-    if (scan.p_value < detect.max_p) alarms.push_back(weakness_of(scan));
+    if (scan.p_value < detect.max_p) alarms.push_back(claim_order(scan));
     for (const std::string& name : scan.named.value_or(std::vector<std::string>{})) ++found.named[name];
     if (scan.line_p_value) found.line_p_values.push_back(*scan.line_p_value);
     if (scan.p_value < detect.max_p && scan.object) ++found.objects[*scan.object];
   }
   found.alarms = alarms.size();
-  if (std::ranges::count(settings.modes, own) == 0 || found.p_values.empty()) return found;
+  if (std::ranges::count(settings.modes, mode) == 0 || found.p_values.empty()) return found;
   for (const JobResult& job : point.streams) {
     const ModeResult& scan = job.modes.at(found.mode);
-    if (scan.recovery.at_n(detect.top).pure()) recovered.push_back(weakness_of(scan));
+    if (scan.recovery.at_n(detect.top).pure()) recovered.push_back(claim_order(scan));
   }
   std::ranges::sort(alarms);
   std::ranges::sort(recovered);
@@ -116,7 +116,7 @@ FalseAlarms false_alarms(const std::string& own, const Settings& settings, const
   return found;
 }
 
-/// Of the first mode that has failed on all streams that it has run on, at every point; or on all empty patches.
+/// Describes the first mode that has failed on every stream, or on every empty patch, at all points; or returns "".
 std::string total_failure(std::span<const PointResult> points) {
   struct Record {
     std::size_t worked = 0, failed = 0;
@@ -156,12 +156,12 @@ StudyResult summarize(JobPlan plan) {
       }
     }
   }
-  const Json own = study.settings.values();
+  const Json base_values = study.settings.values();
   for (std::size_t i = 0; PointResult & point : study.points) {
     const auto& [values, settings] = study.sweep.points[i++];
     study.leaky = study.leaky || settings.mock.imitation.exact_field_photometry;
     for (const auto& [key, value] : values.items()) {
-      if (value != own.value(key, Json()) && key != "study.modes") point.departs[key] = value;
+      if (value != base_values.value(key, Json()) && key != "study.modes") point.departs[key] = value;
     }
     for (const std::string& mode : settings.modes) {
       point.modes.push_back(mode_summary(mode, settings, point.streams));

@@ -1,4 +1,4 @@
-#include "studies/search/backdrop.hpp"
+#include "studies/search/plot_context.hpp"
 
 #include "detector/features.hpp"
 #include "detector/segments.hpp"
@@ -9,7 +9,7 @@
 namespace tidalbench::studies {
 namespace {
 
-/// At the distance of the stream's middle, behind the smooth dust there.
+/// The isochrone as (BP−RP, G), at the distance of the stream's middle and behind the smooth dust there.
 std::vector<std::pair<double, double>> isochrone_as_seen(const detector::FittedOrbit& orbit) {
   const double modulus = 5 * std::log10(orbit.state.distance_kpc) + 10;
   const double reddening = galaxy::smooth_reddening(catalog::unit_vector({orbit.state.sky.ra, orbit.state.sky.dec}));
@@ -22,25 +22,25 @@ std::vector<std::pair<double, double>> isochrone_as_seen(const detector::FittedO
   return points;
 }
 
-void add_known(Backdrop& backdrop, const Settings& settings) {
-  const auto inside = [&](const auto& thing) {
-    return catalog::separation_deg({thing.sky.ra, thing.sky.dec}, backdrop.center) <= backdrop.radius_deg;
+void add_known(PlotContext& context, const Settings& settings) {
+  const auto inside = [&](const auto& entry) {
+    return catalog::separation_deg({entry.sky.ra, entry.sky.dec}, context.center) <= context.radius_deg;
   };
   KnownLists known = known_lists(settings, ignore_notes);
   std::ranges::copy(*galstreams_tracks(settings, ignore_notes), std::back_inserter(known.streams));
   for (const galaxy::KnownObject& object : known.objects) {
-    if (inside(object.place)) backdrop.objects.emplace_back(object.name, object.place.sky);
+    if (inside(object.place)) context.objects.emplace_back(object.name, object.place.sky);
   }
   for (galaxy::KnownStream& stream : known.streams) {
     if (std::ranges::any_of(stream.points, inside) &&
-        std::ranges::count(backdrop.streams, stream.name, &galaxy::KnownStream::name) == 0)
-      backdrop.streams.push_back(std::move(stream));
+        std::ranges::count(context.streams, stream.name, &galaxy::KnownStream::name) == 0)
+      context.streams.push_back(std::move(stream));
   }
 }
 
 }  // namespace
 
-Backdrop backdrop_of(const SearchResult& search, const catalog::Patch& stars) {
+PlotContext plot_context(const SearchResult& search, const catalog::Patch& stars) {
   constexpr std::size_t kFieldDrawn = 4000;
   constexpr double kReachDeg = 2;
   const detector::Prepared prepared(stars, search.settings.detect, search.settings.axis);
@@ -48,23 +48,23 @@ Backdrop backdrop_of(const SearchResult& search, const catalog::Patch& stars) {
   std::erase_if(rows, [&](catalog::Row row) { return !prepared.eligible[row]; });
   catalog::Rows sample(std::min(kFieldDrawn, rows.size()));
   for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = rows[i * rows.size() / sample.size()];
-  Backdrop backdrop{catalog::take(stars, sample), rows.size(), catalog::center_of(stars)};
-  for (const catalog::Patch* some : std::array<const catalog::Patch*, 2>{&backdrop.field, &search.candidates.patch}) {
-    for (std::size_t i = 0; i < some->size(); ++i)
-      backdrop.radius_deg =
-          std::max(backdrop.radius_deg, catalog::separation_deg({some->ra[i], some->dec[i]}, backdrop.center));
+  PlotContext context{catalog::take(stars, sample), rows.size(), catalog::center_of(stars)};
+  for (const catalog::Patch* drawn : std::array<const catalog::Patch*, 2>{&context.field, &search.candidates.patch}) {
+    for (std::size_t i = 0; i < drawn->size(); ++i)
+      context.radius_deg =
+          std::max(context.radius_deg, catalog::separation_deg({drawn->ra[i], drawn->dec[i]}, context.center));
   }
-  add_known(backdrop, search.settings);
+  add_known(context, search.settings);
   for (std::size_t i = 0; const detector::Pass& pass : search.passes) {
     const std::optional<detector::Track>& track = search.summary.selections[i++].track;
     const catalog::Patch selected = catalog::take(stars, pass.selected_rows());
-    backdrop.frames.push_back(track                 ? frame_of(*track)
-                              : selected.size() > 1 ? detector::fit_great_circle(selected, kReachDeg)
-                                                    : catalog::SkyFrame::patch(backdrop.center));
-    backdrop.isochrones.emplace_back();
-    if (track && track->orbit) backdrop.isochrones.back() = isochrone_as_seen(*track->orbit);
+    context.frames.push_back(track                 ? frame_of(*track)
+                             : selected.size() > 1 ? detector::fit_great_circle(selected, kReachDeg)
+                                                   : catalog::SkyFrame::patch(context.center));
+    context.isochrones.emplace_back();
+    if (track && track->orbit) context.isochrones.back() = isochrone_as_seen(*track->orbit);
   }
-  return backdrop;
+  return context;
 }
 
 }  // namespace tidalbench::studies

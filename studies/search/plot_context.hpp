@@ -6,6 +6,6 @@
 namespace tidalbench::studies {
 
 /// `stars` are those that were searched.
-[[nodiscard]] Backdrop backdrop_of(const SearchResult& search, const catalog::Patch& stars);
+[[nodiscard]] PlotContext plot_context(const SearchResult& search, const catalog::Patch& stars);
 
 }  // namespace tidalbench::studies
