@@ -21,33 +21,34 @@ std::string verdict_sentence(const Comparison& comparison) {
           : fmt::format("Not even {} would settle it, so change --tolerance.", validate::kMostPairs));
 }
 
-std::string figure_text(const ModeComparison& compared, const std::string& figure) {
-  if (figure == "time") return fmt::format("its ratio is {}", estimate_text(compared.time_ratio));
-  if (figure == "failures" && compared.new_failures == 0) return "none is new";
+std::string figure_text(const ModeComparison& mode_comparison, const std::string& figure) {
+  if (figure == "time") return fmt::format("its ratio is {}", estimate_text(mode_comparison.time_ratio));
+  if (figure == "failures" && mode_comparison.new_failures == 0) return "none is new";
   if (figure == "failures")
-    return fmt::format("{} are new; the first: {}", compared.new_failures, compared.first_error);
+    return fmt::format("{} are new; the first: {}", mode_comparison.new_failures, mode_comparison.first_error);
   if (figure == "false_alarms") {
-    if (!compared.false_alarms) return "no empty patch has been searched by both; see study.empty_patches";
+    if (!mode_comparison.false_alarms) return "no empty patch has been searched by both; see study.empty_patches";
     return fmt::format("their rate in {} empty patches, {:.2f}, changes by {}, with p = {:.2g} for a rise",
-                       compared.empty_patches, compared.false_alarms->baseline,
-                       estimate_text(compared.false_alarms->change), compared.false_alarms_p);
+                       mode_comparison.empty_patches, mode_comparison.false_alarms->baseline,
+                       estimate_text(mode_comparison.false_alarms->change), mode_comparison.false_alarms_p);
   }
   const auto& [baseline, change] =
-      figure == "purity" ? compared.purity : (figure == "completeness" ? compared.completeness : compared.purity_at_n);
+      figure == "purity" ? mode_comparison.purity
+                         : (figure == "completeness" ? mode_comparison.completeness : mode_comparison.purity_at_n);
   return fmt::format("its mean, {:.3f}, changes by {}", baseline, estimate_text(change, 3));
 }
 
 }  // namespace
 
-std::string comparison_name(const ModeComparison& compared) {
-  std::string name = compared.mode;
-  if (compared.candidate_mode != name) name += " → " + compared.candidate_mode;
-  return compared.settings.empty() ? name : fmt::format("{} at {}", name, values_text(compared.settings));
+std::string comparison_name(const ModeComparison& mode_comparison) {
+  std::string name = mode_comparison.mode;
+  if (mode_comparison.candidate_mode != name) name += " → " + mode_comparison.candidate_mode;
+  return mode_comparison.settings.empty() ? name : fmt::format("{} at {}", name, values_text(mode_comparison.settings));
 }
 
-std::string check_text(const ModeComparison& compared, const ModeComparison::Check& check) {
+std::string check_text(const ModeComparison& mode_comparison, const ModeComparison::Check& check) {
   const std::optional<std::size_t> needed = check.judgement.pairs_needed;
-  return figure_text(compared, check.figure) +
+  return figure_text(mode_comparison, check.figure) +
          (needed ? fmt::format("; about {} {} would settle it", *needed,
                                check.figure == "false_alarms" ? "empty patches" : "streams")
                  : "");
@@ -59,32 +60,35 @@ Table comparison_table(const Comparison& comparison) {
       {},
       {},
       2};
-  for (const ModeComparison& compared : comparison.modes) {
-    const auto& [baseline, change] = compared.purity;
-    table.rows.push_back({comparison_name(compared), name_of(compared.verdict), std::to_string(compared.streams.size()),
-                          fmt::format("{} → {}", compared.recovered[0], compared.recovered[1]),
+  for (const ModeComparison& mode_comparison : comparison.modes) {
+    const auto& [baseline, change] = mode_comparison.purity;
+    table.rows.push_back({comparison_name(mode_comparison), name_of(mode_comparison.verdict),
+                          std::to_string(mode_comparison.streams.size()),
+                          fmt::format("{} → {}", mode_comparison.recovered[0], mode_comparison.recovered[1]),
                           fmt::format("{:.3f} → {:.3f}", baseline, baseline + change.value), estimate_text(change, 3),
-                          estimate_text(compared.completeness.change, 3), estimate_text(compared.time_ratio)});
-    for (const ModeComparison::Check& check : compared.checks) {
+                          estimate_text(mode_comparison.completeness.change, 3),
+                          estimate_text(mode_comparison.time_ratio)});
+    for (const ModeComparison::Check& check : mode_comparison.checks) {
       if (check.judgement.verdict != validate::Verdict::kHolds || check.figure == "false_alarms")
-        table.remarks.push_back(fmt::format("{}, {} ({}): {}.", comparison_name(compared), check.figure,
-                                            name_of(check.judgement.verdict), check_text(compared, check)));
+        table.remarks.push_back(fmt::format("{}, {} ({}): {}.", comparison_name(mode_comparison), check.figure,
+                                            name_of(check.judgement.verdict), check_text(mode_comparison, check)));
     }
-    if (compared.old_failures > 0)
+    if (mode_comparison.old_failures > 0)
       table.remarks.push_back(fmt::format("{}: the baseline failed on {} patches, which are left out.",
-                                          comparison_name(compared), compared.old_failures));
-    if (compared.mode == compared.candidate_mode && compared.versions[0] != compared.versions[1])
-      table.remarks.push_back(fmt::format("{}: its version was '{}', and is '{}'.", comparison_name(compared),
-                                          compared.versions[0], compared.versions[1]));
+                                          comparison_name(mode_comparison), mode_comparison.old_failures));
+    if (mode_comparison.mode == mode_comparison.candidate_mode &&
+        mode_comparison.versions[0] != mode_comparison.versions[1])
+      table.remarks.push_back(fmt::format("{}: its version was '{}', and is '{}'.", comparison_name(mode_comparison),
+                                          mode_comparison.versions[0], mode_comparison.versions[1]));
     std::vector<std::string> worst;
-    for (const ModeComparison::Purities& stream : compared.worse) {
+    for (const ModeComparison::Purities& stream : mode_comparison.worse) {
       if (worst.size() < 6)
         worst.push_back(fmt::format("{} ({:.2f} → {:.2f})", stream.stream, stream.baseline, stream.candidate));
     }
     if (worst.empty()) continue;
-    table.remarks.push_back(fmt::format("{}: {} streams got worse: {}{}", comparison_name(compared),
-                                        compared.worse.size(), fmt::join(worst, ", "),
-                                        worst.size() < compared.worse.size() ? ", …" : "."));
+    table.remarks.push_back(fmt::format("{}: {} streams got worse: {}{}", comparison_name(mode_comparison),
+                                        mode_comparison.worse.size(), fmt::join(worst, ", "),
+                                        worst.size() < mode_comparison.worse.size() ? ", …" : "."));
   }
   if (!comparison.changed.empty())
     table.remarks.push_back(fmt::format("Unlike the candidate, the baseline has {}.", comparison.changed));
@@ -104,18 +108,18 @@ Page comparison_page(const Comparison& comparison) {
   Table table = comparison_table(comparison);
   table.remarks.pop_back();
   page.named_table("comparison", table);
-  for (std::size_t number = 0; const ModeComparison& compared : comparison.modes) {
+  for (std::size_t number = 0; const ModeComparison& mode_comparison : comparison.modes) {
     if (++number > kMostFigures) break;
-    page.heading(comparison_name(compared));
+    page.heading(comparison_name(mode_comparison));
     Series streams{"a stream", Series::Style::kDots};
-    for (const ModeComparison::Purities& pair : compared.streams) streams.add(pair.baseline, pair.candidate);
+    for (const ModeComparison::Purities& pair : mode_comparison.streams) streams.add(pair.baseline, pair.candidate);
     page.figure({fmt::format("comparison-{}", number),
                  "Streams below the line got worse.",
                  {{fraction_axis("purity in the baseline"),
                    fraction_axis("purity in the candidate"),
                    {streams, {"no change", Series::Style::kLine, {0, 1}, {0, 1}}}}}});
     Table worse{{"stream that got worse", "failure", "baseline", "candidate"}, {}, {}, 2};
-    for (const ModeComparison::Purities& stream : compared.worse)
+    for (const ModeComparison::Purities& stream : mode_comparison.worse)
       worse.rows.push_back({std::to_string(stream.stream), stream.error, fmt::format("{:.2f}", stream.baseline),
                             fmt::format("{:.2f}", stream.candidate)});
     if (!worse.rows.empty()) page.table(worse);

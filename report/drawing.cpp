@@ -11,11 +11,11 @@ namespace tidalbench::report {
 namespace {
 
 std::string svg_text(const Mark& mark) {
-  const auto [x, y] = mark.turned ? Spot{-mark.spots[0].y, mark.spots[0].x} : mark.spots[0];
+  const auto [x, y] = mark.rotated ? Point{-mark.points[0].y, mark.points[0].x} : mark.points[0];
   std::string svg =
       fmt::format(R"(<text x="{:.0f}" y="{:.0f}" font-size="{:g}" fill="#{:06x}" text-anchor="{}"{}><tspan>)", x, y,
                   mark.size, mark.color, mark.anchor == 0 ? "start" : (mark.anchor == 1 ? "end" : "middle"),
-                  mark.turned ? R"svg( transform="rotate(-90)")svg" : "");
+                  mark.rotated ? R"svg( transform="rotate(-90)")svg" : "");
   for (bool low = false; const Letter& letter : letters_of(mark.text)) {
     if (std::exchange(low, letter.subscript) != letter.subscript)
       svg += fmt::format(R"(</tspan><tspan dy="{:g}" font-size="{:g}">)", (low ? 1 : -1) * kSubscriptDrop * mark.size,
@@ -28,11 +28,11 @@ std::string svg_text(const Mark& mark) {
 std::string svg_of(const Mark& mark) {
   if (mark.kind == Mark::Kind::kText) return svg_text(mark);
   if (mark.kind == Mark::Kind::kBox)
-    return fmt::format(R"(<path d="M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z" fill="#{4:06x}"/>)", mark.spots[0].x,
-                       mark.spots[0].y, mark.spots[1].x, mark.spots[1].y, mark.color);
+    return fmt::format(R"(<path d="M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z" fill="#{4:06x}"/>)", mark.points[0].x,
+                       mark.points[0].y, mark.points[1].x, mark.points[1].y, mark.color);
   const bool dots = mark.kind == Mark::Kind::kDots;
   std::string path;
-  for (bool down = false; const auto& [x, y] : mark.spots) {
+  for (bool down = false; const auto& [x, y] : mark.points) {
     const bool joined = std::exchange(down, !std::isnan(x)) && !dots;
     if (down) path += fmt::format("{}{:.1f} {:.1f}{}", joined ? 'L' : 'M', x, y, dots ? "h0" : "");
   }
@@ -57,11 +57,11 @@ std::vector<Letter> letters_of(std::string_view text) {
   return letters;
 }
 
-void Drawing::place(const Drawing& part, Spot corner) {
+void Drawing::place(const Drawing& part, Point corner) {
   width = std::max(width, corner.x + part.width);
   height = std::max(height, corner.y + part.height);
   for (Mark mark : part.marks) {
-    for (Spot& spot : mark.spots) spot = {spot.x + corner.x, spot.y + corner.y};
+    for (Point& point : mark.points) point = {point.x + corner.x, point.y + corner.y};
     marks.push_back(std::move(mark));
   }
 }

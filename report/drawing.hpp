@@ -9,8 +9,8 @@
 
 namespace tidalbench::report {
 
-/// In pixels, from the top left.
-struct Spot {
+/// A position in pixels from the top left.
+struct Point {
   double x, y;
 };
 
@@ -19,7 +19,7 @@ struct Mark {
 
   Kind kind;
   /// A NaN breaks a line. A box has two corners, and text the point of its baseline that `anchor` names.
-  std::vector<Spot> spots;
+  std::vector<Point> points;
   std::uint32_t color = 0;
   /// The width of a line or of a dot, or the size of the type.
   double size = 1;
@@ -27,16 +27,16 @@ struct Mark {
   std::string text;
   /// 0 for the start of the text, 0.5 for its middle and 1 for its end.
   double anchor = 0.5;
-  /// It reads upwards.
-  bool turned = false;
+  /// Whether text is rotated to read upwards.
+  bool rotated = false;
 };
 
 struct Drawing {
   double width = 0, height = 0;
   std::vector<Mark> marks;
 
-  /// Grows to hold it.
-  void place(const Drawing& part, Spot corner);
+  /// Adds `part` with its top left at `corner`, and grows this drawing to hold it.
+  void place(const Drawing& part, Point corner);
   [[nodiscard]] std::string svg(std::string_view description) const;
   [[nodiscard]] std::string pdf() const;
 };
@@ -55,7 +55,7 @@ struct Letter {
 /// "μ_λ" and "φ1" have subscripts.
 [[nodiscard]] std::vector<Letter> letters_of(std::string_view text);
 inline constexpr double kSubscriptSize = 0.75, kSubscriptDrop = 0.25;
-/// In Helvetica.
+/// The width of text that is set in Helvetica.
 [[nodiscard]] double text_width(std::string_view text, double size);
 
 }  // namespace tidalbench::report

@@ -27,7 +27,7 @@ class Scale {
   [[nodiscard]] std::vector<std::pair<double, std::string>> ticks() const;
 
  private:
-  /// 0 and 1 at the ends.
+  /// A value's position along the axis, from 0 at one end to 1 at the other.
   [[nodiscard]] double place(double value) const;
 
   const PlotAxis& axis_;
@@ -94,7 +94,7 @@ constexpr double kTop = 24;
 constexpr double kBottom = 254;
 
 constexpr double kType = 12, kSmallType = 10;
-constexpr Spot kLift{NAN, NAN};
+constexpr Point kPenUp{NAN, NAN};
 using Kind = Mark::Kind;
 using Style = Series::Style;
 
@@ -120,8 +120,8 @@ std::uint32_t blended(std::span<const std::uint32_t> stops, double share) {
   return color;
 }
 
-Mark text_at(Spot spot, std::string text, double anchor = 0.5, double size = kType, std::uint32_t color = 0) {
-  return {Kind::kText, {spot}, color, size, std::move(text), anchor};
+Mark text_at(Point point, std::string text, double anchor = 0.5, double size = kType, std::uint32_t color = 0) {
+  return {Kind::kText, {point}, color, size, std::move(text), anchor};
 }
 
 /// The first series of each name, with those that take the next colour before the others.
@@ -143,80 +143,81 @@ std::size_t number_of(const Series& series, const Figure& figure) {
   return std::ranges::find(entries, series.name, &Series::name) - entries.begin();
 }
 
-/// From a point's values to its spot, or to NaN outside the panel.
-using Projection = std::function<Spot(double, double)>;
+/// Maps data coordinates to pixels, or to NaN outside the panel.
+using Projection = std::function<Point(double, double)>;
 
-/// A label stands above its point or below it, and is left out where both would cover an earlier one.
-void draw_labels(Drawing& panel, const Series& series, std::span<const Spot> spots) {
+/// A label goes above or below its point, and is left out if both positions would cover an earlier label.
+void draw_labels(Drawing& panel, const Series& series, std::span<const Point> points) {
   for (std::size_t i = 0; i < series.labels.size(); ++i) {
-    if (std::isnan(spots[i].x) || series.labels[i].empty()) continue;
+    if (std::isnan(points[i].x) || series.labels[i].empty()) continue;
     const std::string text = excerpt(series.labels[i], 24);
     const double half = text_width(text, kSmallType) / 2 + 4;
     for (const double drop : {-8, 15}) {
-      const Spot spot{std::clamp(spots[i].x, half + kLeft, panel.width - half - 14), spots[i].y + drop};
+      const Point point{std::clamp(points[i].x, half + kLeft, panel.width - half - 14), points[i].y + drop};
       const auto covered = [&](const Mark& other) {
-        return other.kind == Kind::kText && std::abs(other.spots[0].y - spot.y) < 1.3 * kSmallType &&
-               std::abs(other.spots[0].x - spot.x) < half + text_width(other.text, other.size) / 2;
+        return other.kind == Kind::kText && std::abs(other.points[0].y - point.y) < 1.3 * kSmallType &&
+               std::abs(other.points[0].x - point.x) < half + text_width(other.text, other.size) / 2;
       };
-      if (spot.y < kTop + kSmallType || std::ranges::any_of(panel.marks, covered)) continue;
-      panel.marks.push_back(text_at(spot, text, 0.5, kSmallType));
+      if (point.y < kTop + kSmallType || std::ranges::any_of(panel.marks, covered)) continue;
+      panel.marks.push_back(text_at(point, text, 0.5, kSmallType));
       break;
     }
   }
 }
 
-void draw_spots(Drawing& drawing, const Series& series, std::vector<Spot> spots, const Figure& figure, double size) {
+void draw_points(Drawing& drawing, const Series& series, std::vector<Point> points, const Figure& figure, double size) {
   const std::uint32_t color = color_of(series, figure);
   if (series.style == Style::kLine || series.style == Style::kMarkedLine)
-    drawing.marks.push_back({Kind::kLine, spots, color, series.color ? 1.2 : 1.7,
+    drawing.marks.push_back({Kind::kLine, points, color, series.color ? 1.2 : 1.7,
                              series.color ? "" : kDashes[number_of(series, figure) % kDashes.size()]});
   if (series.style == Style::kLine) return;
   if (series.style == Style::kDiamonds) {
     constexpr double kReach = 5;
     Mark& outlines = drawing.marks.emplace_back(Mark{Kind::kLine, {}, color, 1.2});
-    for (const auto& [x, y] : spots)
-      outlines.spots.insert(
-          outlines.spots.end(),
-          {{x - kReach, y}, {x, y - kReach}, {x + kReach, y}, {x, y + kReach}, {x - kReach, y}, kLift});
+    for (const auto& [x, y] : points)
+      outlines.points.insert(
+          outlines.points.end(),
+          {{x - kReach, y}, {x, y - kReach}, {x + kReach, y}, {x, y + kReach}, {x - kReach, y}, kPenUp});
   } else if (series.shade.empty() || !figure.shade) {
-    drawing.marks.push_back({Kind::kDots, std::move(spots), color, size});
+    drawing.marks.push_back({Kind::kDots, std::move(points), color, size});
   } else {
     const auto [low, high] = figure.shade->limits.value_or(std::pair(0, 1));
-    std::map<int, std::vector<Spot>> steps;
-    for (std::size_t i = 0; i < spots.size(); ++i) {
+    std::map<int, std::vector<Point>> steps;
+    for (std::size_t i = 0; i < points.size(); ++i) {
       const double share = std::fmin(std::fmax((series.shade[i] - low) / (high - low), 0), 1);
-      steps[static_cast<int>(std::lround(share * kShadeSteps))].push_back(spots[i]);
+      steps[static_cast<int>(std::lround(share * kShadeSteps))].push_back(points[i]);
     }
-    for (auto& [step, own] : steps)
-      drawing.marks.push_back({Kind::kDots, std::move(own), blended(kShades, 1.0 * step / kShadeSteps), size});
+    for (auto& [step, step_points] : steps)
+      drawing.marks.push_back({Kind::kDots, std::move(step_points), blended(kShades, 1.0 * step / kShadeSteps), size});
   }
 }
 
 void draw_series(Drawing& panel, const Series& series, const Projection& project, const Figure& figure) {
-  std::vector<Spot> spots;
+  std::vector<Point> points;
   Mark bars{Kind::kLine, {}, blended(std::array{color_of(series, figure), kWhite}, 0.4)};
-  // Intervals at one place stand a little apart.
+  // Error bars of different series at the same x are shifted apart.
   const double shift = series.color ? 0 : 2.0 * static_cast<double>(number_of(series, figure) % 4) - 3;
   for (std::size_t i = 0; i < series.x.size(); ++i) {
-    const Spot spot = spots.emplace_back(project(series.x[i], series.y[i]));
-    if (series.low.empty() || std::isnan(spot.x)) continue;
+    const Point point = points.emplace_back(project(series.x[i], series.y[i]));
+    if (series.low.empty() || std::isnan(point.x)) continue;
     for (const double end : {series.low[i], series.high[i]}) {
-      const Spot own = project(series.x[i], end);
-      bars.spots.push_back({own.x + shift, own.y});
+      const Point bar_end = project(series.x[i], end);
+      bars.points.push_back({bar_end.x + shift, bar_end.y});
     }
-    bars.spots.push_back(kLift);
+    bars.points.push_back(kPenUp);
   }
-  if (std::ranges::all_of(spots, [](Spot spot) { return std::isnan(spot.x); })) return;
-  if (!bars.spots.empty()) panel.marks.push_back(std::move(bars));
-  const double dot = spots.size() > 1000 && series.style == Style::kFaintDots ? 1.6 : (spots.size() > 150 ? 2.8 : 4.2);
-  draw_spots(panel, series, spots, figure, series.style == Style::kMarkedLine ? 5.5 : dot);
-  draw_labels(panel, series, spots);
+  if (std::ranges::all_of(points, [](Point point) { return std::isnan(point.x); })) return;
+  if (!bars.points.empty()) panel.marks.push_back(std::move(bars));
+  const double dot =
+      points.size() > 1000 && series.style == Style::kFaintDots ? 1.6 : (points.size() > 150 ? 2.8 : 4.2);
+  draw_points(panel, series, points, figure, series.style == Style::kMarkedLine ? 5.5 : dot);
+  draw_labels(panel, series, points);
 }
 
 void draw_cell(Drawing& panel, const HeatCell& cell, const Scale& x, const Scale& y) {
   const double width = x(1) - x(0) - 1;
   const double height = y(0) - y(1) - 1;
-  const Spot middle{x(static_cast<double>(cell.column)), y(static_cast<double>(cell.row))};
+  const Point middle{x(static_cast<double>(cell.column)), y(static_cast<double>(cell.row))};
   const auto& [value, low, high] = cell.value;
   panel.marks.push_back({Kind::kBox,
                          {{middle.x - width / 2, middle.y - height / 2}, {middle.x + width / 2, middle.y + height / 2}},
@@ -242,21 +243,21 @@ Drawing draw_panel(const Panel& panel, const Figure& figure) {
   const Scale y(panel.y, ys, kBottom, kTop);
   Drawing drawing{kPanelWidth, kPanelHeight};
   for (const HeatCell& cell : panel.cells) draw_cell(drawing, cell, x, y);
-  const Projection project = [&](double a, double b) { return x.holds(a) && y.holds(b) ? Spot{x(a), y(b)} : kLift; };
+  const Projection project = [&](double a, double b) { return x.holds(a) && y.holds(b) ? Point{x(a), y(b)} : kPenUp; };
   for (const Series& series : panel.series) draw_series(drawing, series, project, figure);
   Mark frame{Kind::kLine, {{kLeft, kTop}, {kRight, kTop}, {kRight, kBottom}, {kLeft, kBottom}, {kLeft, kTop}}};
   for (const auto& [value, label] : x.ticks()) {
-    frame.spots.insert(frame.spots.end(), {kLift, {x(value), kBottom}, {x(value), kBottom + 4}});
+    frame.points.insert(frame.points.end(), {kPenUp, {x(value), kBottom}, {x(value), kBottom + 4}});
     drawing.marks.push_back(text_at({x(value), kBottom + 17}, excerpt(label, 16)));
   }
   for (const auto& [value, label] : y.ticks()) {
-    frame.spots.insert(frame.spots.end(), {kLift, {kLeft, y(value)}, {kLeft - 4, y(value)}});
+    frame.points.insert(frame.points.end(), {kPenUp, {kLeft, y(value)}, {kLeft - 4, y(value)}});
     drawing.marks.push_back(text_at({kLeft - 7, y(value) + 4}, excerpt(label, 9), 1));
   }
   drawing.marks.insert(drawing.marks.end(), {frame, text_at({(kLeft + kRight) / 2, kTop - 7}, panel.title),
                                              text_at({(kLeft + kRight) / 2, kBottom + 36}, panel.x.label),
                                              text_at({16, (kTop + kBottom) / 2}, panel.y.label)});
-  drawing.marks.back().turned = true;
+  drawing.marks.back().rotated = true;
   return drawing;
 }
 
@@ -269,20 +270,20 @@ Drawing draw_all_sky(const Panel& panel, const Figure& figure) {
     const double half = (180 - ra) * catalog::kRadPerDeg / 2;
     const double cosine = std::cos(dec * catalog::kRadPerDeg);
     const double scale = kHalfHeight / std::sqrt(1 + cosine * std::cos(half));
-    return Spot{kPanelWidth + 2 * scale * cosine * std::sin(half),
-                kHalfHeight + 20 - scale * std::sin(dec * catalog::kRadPerDeg)};
+    return Point{kPanelWidth + 2 * scale * cosine * std::sin(half),
+                 kHalfHeight + 20 - scale * std::sin(dec * catalog::kRadPerDeg)};
   };
   Mark grid{Kind::kLine, {}, kFaint, 0.5};
   std::vector<Mark> numbers{text_at({kPanelWidth, drawing.height - 12}, panel.x.label + " and " + panel.y.label)};
   for (int ra = 0; ra <= 360; ra += 60) {
-    for (int dec = -90; dec <= 90; dec += 3) grid.spots.push_back(project(ra, dec));
-    grid.spots.push_back(kLift);
+    for (int dec = -90; dec <= 90; dec += 3) grid.points.push_back(project(ra, dec));
+    grid.points.push_back(kPenUp);
     if (ra % 360 > 0) numbers.push_back(text_at(project(ra, -6), std::to_string(ra), 0.5, kSmallType));
   }
   for (int dec = -60; dec <= 60; dec += 30) {
-    for (int ra = 0; ra <= 360; ra += 6) grid.spots.push_back(project(ra, dec));
-    const Spot edge = grid.spots.back();
-    grid.spots.push_back(kLift);
+    for (int ra = 0; ra <= 360; ra += 6) grid.points.push_back(project(ra, dec));
+    const Point edge = grid.points.back();
+    grid.points.push_back(kPenUp);
     numbers.push_back(text_at({edge.x - 8, edge.y + 4 - dec / 10.0},
                               fmt::format("{}{}", dec < 0 ? "−" : "", std::abs(dec)), 1, kSmallType));
   }
@@ -302,9 +303,10 @@ Drawing draw_entry(const Series& series, const Figure& figure) {
   const bool joined = series.style == Style::kLine || series.style == Style::kMarkedLine;
   Series swatch{series.name, joined ? Style::kLine : series.style};
   swatch.color = series.color;
-  draw_spots(entry, swatch,
-             joined ? std::vector<Spot>{{0, kEntryMiddle}, {24, kEntryMiddle}} : std::vector<Spot>{{18, kEntryMiddle}},
-             figure, 8);
+  draw_points(
+      entry, swatch,
+      joined ? std::vector<Point>{{0, kEntryMiddle}, {24, kEntryMiddle}} : std::vector<Point>{{18, kEntryMiddle}},
+      figure, 8);
   return entry;
 }
 
@@ -334,7 +336,7 @@ Drawing draw_whole(const Figure& figure) {
                  {kPanelWidth * static_cast<double>(i % columns), kPanelHeight * static_cast<double>(row)});
   }
   Drawing whole;
-  for (Spot next{kLeft, 0}; const Drawing& entry : parts.legend) {
+  for (Point next{kLeft, 0}; const Drawing& entry : parts.legend) {
     if (next.x + entry.width > panels.width) next = {kLeft, whole.height};
     whole.place(entry, next);
     next.x += entry.width;

@@ -11,14 +11,14 @@
 namespace tidalbench::report {
 
 struct PlotAxis {
-  /// With its unit.
+  /// The label, with the unit.
   std::string label;
-  /// Without them, the limits follow the data. A low above the high reverses the axis.
+  /// Without a value, the limits follow the data. If the first limit is above the second, the axis is reversed.
   std::optional<std::pair<double, double>> limits;
   bool logarithmic = false;
   /// Names for the places 0, 1, …, in place of numbers.
   std::vector<std::string> categories;
-  /// Its values run on through 360°, and its ticks start again there.
+  /// Whether the axis is an angle, whose values may pass 360° while the tick labels wrap.
   bool circular = false;
 };
 
@@ -33,7 +33,7 @@ struct Series {
   std::vector<double> x, y;
   /// An interval of y for each point, or none.
   std::vector<double> low, high;
-  /// For each point, or none: its place on the figure's scale of colour, and the words beside it.
+  /// Empty, or for each point: its value on the figure's colour scale, and its label.
   std::vector<double> shade;
   std::vector<std::string> labels;
   /// As 0xRRGGBB, in place of the next colour.
@@ -57,7 +57,7 @@ struct Panel {
   PlotAxis x, y;
   std::vector<Series> series;
   std::string title;
-  /// On axes of categories.
+  /// The cells of a heat map, which needs categories on both axes.
   std::vector<HeatCell> cells;
   /// x and y are RA and Dec, on a map of the whole sky.
   bool all_sky = false;

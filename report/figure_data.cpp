@@ -24,15 +24,18 @@ Json figure_json(const Figure& figure) {
   constexpr std::array kStyles{"line", "marked line", "dots", "faint dots", "diamonds"};
   Json panels = Json::array();
   for (const Panel& panel : figure.panels) {
-    Json series = Json::array();
-    for (const Series& one : panel.series) {
-      series.push_back({{"name", one.name},
-                        {"style", kStyles.at(static_cast<std::size_t>(one.style))},
-                        {"color", fmt::format("#{:06x}", color_of(one, figure))},
-                        {"labels", one.labels}});
-      for (const auto& [name, values] :
-           {std::pair("x", &one.x), {"y", &one.y}, {"low", &one.low}, {"high", &one.high}, {"shade", &one.shade}})
-        series.back()[name] = *values;
+    Json all_series = Json::array();
+    for (const Series& series : panel.series) {
+      all_series.push_back({{"name", series.name},
+                            {"style", kStyles.at(static_cast<std::size_t>(series.style))},
+                            {"color", fmt::format("#{:06x}", color_of(series, figure))},
+                            {"labels", series.labels}});
+      for (const auto& [name, values] : {std::pair("x", &series.x),
+                                         {"y", &series.y},
+                                         {"low", &series.low},
+                                         {"high", &series.high},
+                                         {"shade", &series.shade}})
+        all_series.back()[name] = *values;
     }
     Json cells = Json::array();
     for (const HeatCell& cell : panel.cells) cells.push_back({cell.column, cell.row, cell.value.value});
@@ -41,7 +44,7 @@ Json figure_json(const Figure& figure) {
                       {"y", axis_json(panel.y)},
                       {"all_sky", panel.all_sky},
                       {"cells", cells}});
-    panels.back()["series"] = std::move(series);
+    panels.back()["series"] = std::move(all_series);
   }
   Json json{{"caption", figure.caption}, {"shade", figure.shade ? axis_json(*figure.shade) : Json()}};
   json["panels"] = std::move(panels);
@@ -76,9 +79,9 @@ std::string Figure::csv() const {
       put(column("high"), number_cell(high));
     };
     for (const Series& series : panel.series) {
-      const std::string own = csv_text(series.name);
+      const std::string series_cell = csv_text(series.name);
       for (std::size_t i = 0; i < series.x.size(); ++i) {
-        start(own, series.x[i], series.y[i]);
+        start(series_cell, series.x[i], series.y[i]);
         if (!series.low.empty()) interval(series.low[i], series.high[i]);
         if (!series.shade.empty() && shade) put(column(shade->label), number_cell(series.shade[i]));
         if (!series.labels.empty()) put(column("label"), csv_text(series.labels[i]));

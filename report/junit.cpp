@@ -44,10 +44,11 @@ std::string junit_xml(const Comparison& comparison, bool strict) {
   const std::string unsure = strict ? "failure" : "skipped";
   const std::array<std::string, 3> outcomes{"", unsure, "failure"};
   TestSuite suite;
-  for (const ModeComparison& compared : comparison.modes) {
-    for (const ModeComparison::Check& check : compared.checks) {
-      suite.add(comparison_name(compared), check.figure, outcomes[static_cast<std::size_t>(check.judgement.verdict)],
-                fmt::format("{}: {}", name_of(check.judgement.verdict), check_text(compared, check)));
+  for (const ModeComparison& mode_comparison : comparison.modes) {
+    for (const ModeComparison::Check& check : mode_comparison.checks) {
+      suite.add(comparison_name(mode_comparison), check.figure,
+                outcomes[static_cast<std::size_t>(check.judgement.verdict)],
+                fmt::format("{}: {}", name_of(check.judgement.verdict), check_text(mode_comparison, check)));
     }
   }
   suite.add("studies", "complete", comparison.missing > 0 ? unsure : "",

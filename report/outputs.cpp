@@ -32,9 +32,9 @@ void check_report(const fs::path& page, std::span<const fs::path> inputs, const 
   if (fs::exists(figures) && !fs::is_directory(figures))
     throw InputError("{}: is a file, and the report's figures need a folder of that name", figures.string());
   const std::string name = output.filename();
-  const auto is_own = [&](const char* start) { return name.starts_with(start) && name.ends_with(".csv"); };
+  const auto is_figure_data = [&](const char* start) { return name.starts_with(start) && name.ends_with(".csv"); };
   if (!output.empty() && resolved(output).parent_path() == resolved(figures) &&
-      std::ranges::any_of(std::array{"sky.", "stars-", "members-", "orbit-", "bump-"}, is_own))
+      std::ranges::any_of(std::array{"sky.", "stars-", "members-", "orbit-", "bump-"}, is_figure_data))
     throw InputError("{}: the report writes a figure's data there; choose another output", output.string());
   std::error_code absent;
   for (const fs::path& figure : fs::directory_iterator(figures, absent)) {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "base/atomic_file.hpp"
 #include "report/drawing.hpp"
 
@@ -36,10 +34,10 @@ std::string figure_html(const Figure& figure) {
   for (const Drawing& entry : parts.legend) html += entry.svg("");
   html += "</div><div class=\"panels\">";
   for (std::size_t i = 0; const Drawing& panel : parts.panels) {
-    const Panel& own = figure.panels[i++];
+    const Panel& source = figure.panels[i++];
     // A map would be too small to read on a narrow screen, so there it scrolls.
-    html += fmt::format("<div class=\"{}\">{}</div>", own.all_sky ? "wide" : "panel",
-                        panel.svg(own.y.label + " against " + own.x.label));
+    html += fmt::format("<div class=\"{}\">{}</div>", source.all_sky ? "wide" : "panel",
+                        panel.svg(source.y.label + " against " + source.x.label));
   }
   return html + fmt::format("</div><figcaption>{} ({}.svg, .pdf and .csv)</figcaption></figure>\n",
                             escaped(figure.caption), escaped(figure.name));

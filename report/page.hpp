@@ -16,7 +16,7 @@ struct Table {
   /// This many columns at the left hold words, and the others numbers.
   std::size_t word_columns = 1;
 
-  /// In aligned columns, within 80 letters. One that is wider goes on below, with the names of its rows again.
+  /// Aligned columns within 80 characters. A wider table continues below, with the names of its rows repeated.
   [[nodiscard]] std::string text() const;
   /// A long table is cut short, and says so.
   [[nodiscard]] std::string html() const;
@@ -45,17 +45,17 @@ class Page {
   /// The sentences that a reader should see first.
   void verdict(const std::vector<std::string>& sentences);
   void table(const Table& table);
-  /// It is saved with the figures, as NAME.tex.
+  /// Adds a table that is also saved with the figures, as NAME.tex.
   void named_table(const std::string& name, const Table& table);
   void figure(const Figure& figure);
-  /// What stands between these two is folded away, and costs the browser little until it is opened.
+  /// Content added between these two calls is collapsed, and costs the browser little until it is opened.
   void begin_fold(std::string_view summary);
   void end_fold();
 
   /// Also saves each figure in `figures`, as NAME.svg, NAME.pdf and NAME.csv.
   void write(const std::filesystem::path& file, const std::filesystem::path& figures) const;
   void write(const std::filesystem::path& file) const;
-  /// Where that puts the figures of NAME.html: in NAME-figures.
+  /// The default folder for the figures of NAME.html, which is NAME-figures.
   [[nodiscard]] static std::filesystem::path figures_beside(const std::filesystem::path& file);
 
   [[nodiscard]] const std::string& title() const { return title_; }

@@ -40,20 +40,20 @@ Glyph glyph_of(char32_t code) {
 
 std::string pdf_text(const Mark& mark) {
   const double back = mark.anchor * text_width(mark.text, mark.size);
-  const auto [x, y] = mark.spots[0];
-  std::string pdf = mark.turned ? fmt::format("BT 0 -1 -1 0 {:.1f} {:.1f} Tm", x, y + back)
-                                : fmt::format("BT 1 0 0 -1 {:.1f} {:.1f} Tm", x - back, y);
-  std::string type;
+  const auto [x, y] = mark.points[0];
+  std::string pdf = mark.rotated ? fmt::format("BT 0 -1 -1 0 {:.1f} {:.1f} Tm", x, y + back)
+                                 : fmt::format("BT 1 0 0 -1 {:.1f} {:.1f} Tm", x - back, y);
+  std::string font;
   for (const Letter& letter : letters_of(mark.text)) {
     const Glyph glyph = glyph_of(letter.code);
-    const std::string own = fmt::format(" /{} {:g} Tf {:g} Ts <", glyph.symbol ? 'S' : 'H',
-                                        (letter.subscript ? kSubscriptSize : 1) * mark.size,
-                                        letter.subscript ? -kSubscriptDrop * mark.size : 0);
-    if (own != type) pdf += (type.empty() ? "" : "> Tj") + own;
-    type = own;
+    const std::string next_font = fmt::format(" /{} {:g} Tf {:g} Ts <", glyph.symbol ? 'S' : 'H',
+                                              (letter.subscript ? kSubscriptSize : 1) * mark.size,
+                                              letter.subscript ? -kSubscriptDrop * mark.size : 0);
+    if (next_font != font) pdf += (font.empty() ? "" : "> Tj") + next_font;
+    font = next_font;
     pdf += fmt::format("{:02x}", glyph.byte);
   }
-  return pdf + (type.empty() ? " ET\n" : "> Tj ET\n");
+  return pdf + (font.empty() ? " ET\n" : "> Tj ET\n");
 }
 
 std::string pdf_of(const Mark& mark) {
@@ -62,11 +62,11 @@ std::string pdf_of(const Mark& mark) {
       fmt::format("{0:.3f} {1:.3f} {2:.3f} rg {0:.3f} {1:.3f} {2:.3f} RG ", channel(16), channel(8), channel(0));
   if (mark.kind == Mark::Kind::kText) return pdf + pdf_text(mark);
   if (mark.kind == Mark::Kind::kBox)
-    return pdf + fmt::format("{:.1f} {:.1f} {:.1f} {:.1f} re f\n", mark.spots[0].x, mark.spots[0].y,
-                             mark.spots[1].x - mark.spots[0].x, mark.spots[1].y - mark.spots[0].y);
+    return pdf + fmt::format("{:.1f} {:.1f} {:.1f} {:.1f} re f\n", mark.points[0].x, mark.points[0].y,
+                             mark.points[1].x - mark.points[0].x, mark.points[1].y - mark.points[0].y);
   const bool dots = mark.kind == Mark::Kind::kDots;
   pdf += fmt::format("{:g} w {:d} J [{}] 0 d\n", mark.size, dots, mark.text);
-  for (bool down = false; const auto& [x, y] : mark.spots) {
+  for (bool down = false; const auto& [x, y] : mark.points) {
     const bool joined = std::exchange(down, !std::isnan(x));
     if (!down) continue;
     // Some readers leave out a line of no length.
@@ -110,13 +110,13 @@ std::string Drawing::pdf() const {
       "<< /Type /Font /Subtype /Type1 /BaseFont /Symbol >>",
       "<< /Producer (tidalbench " TIDALBENCH_VERSION ") >>"};
   std::string file = "%PDF-1.4\n%\xE2\xE3\xCF\xD3\n";
-  std::string places = "0000000000 65535 f \n";
+  std::string xref = "0000000000 65535 f \n";
   for (std::size_t number = 0; const std::string& object : objects) {
-    places += fmt::format("{:010} 00000 n \n", file.size());
+    xref += fmt::format("{:010} 00000 n \n", file.size());
     file += fmt::format("{} 0 obj\n{}\nendobj\n", ++number, object);
   }
   return file + fmt::format("xref\n0 {0}\n{1}trailer\n<< /Size {0} /Root 1 0 R /Info 7 0 R >>\nstartxref\n{2}\n%%EOF\n",
-                            objects.size() + 1, places, file.size());
+                            objects.size() + 1, xref, file.size());
 }
 
 }  // namespace tidalbench::report

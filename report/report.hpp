@@ -16,14 +16,14 @@ using namespace studies;
 /// `stars` are those that were searched, and `source` says where they came from.
 [[nodiscard]] Page search_page(const SearchResult& search, const catalog::Patch& stars, const std::string& source);
 /// The whole patch with every selection; and one selection, with its orbit where it has one.
-[[nodiscard]] Figure patch_figure(const SearchResult& search, const Backdrop& backdrop);
-[[nodiscard]] std::vector<Figure> selection_figures(const SearchResult& search, const Backdrop& backdrop,
+[[nodiscard]] Figure patch_figure(const SearchResult& search, const PlotContext& context);
+[[nodiscard]] std::vector<Figure> selection_figures(const SearchResult& search, const PlotContext& context,
                                                     std::size_t number);
 /// What the scores of a search are: "membership probability" or "score".
 [[nodiscard]] const char* score_name(const SearchSummary& search);
 /// The row of the candidates at which a selection's stars start.
 [[nodiscard]] std::size_t first_candidate(const SearchSummary& search, std::size_t number);
-/// On the sky, in proper motion, and in colour and magnitude if the stars have those.
+/// Draws the stars on the sky, in proper motion, and in colour and magnitude if they have photometry.
 [[nodiscard]] Figure star_figure(const Picture& picture, std::string name, const std::string& caption);
 
 [[nodiscard]] Table shape_table(const StreamShape& shape);
@@ -46,10 +46,10 @@ void add_record(Page& page, const Provenance& provenance, const Settings& settin
 /// Writes results.csv, curves.csv, summary.json, report.html and figures/, and returns the summary.
 Json write_study(const StudyResult& study, const Folder& folder, const PageChoice& choice = {});
 
-[[nodiscard]] std::string comparison_name(const ModeComparison& compared);
-/// What the check found, as the rest of a sentence that starts with its figure.
-[[nodiscard]] std::string check_text(const ModeComparison& compared, const ModeComparison::Check& check);
-/// A test for each check. One that is undecided fails if `strict`, and is skipped otherwise.
+[[nodiscard]] std::string comparison_name(const ModeComparison& mode_comparison);
+/// What the check found, as the rest of a sentence that starts with the name of the checked figure.
+[[nodiscard]] std::string check_text(const ModeComparison& mode_comparison, const ModeComparison::Check& check);
+/// A test for each check. An undecided check fails if `strict`, and is skipped otherwise.
 [[nodiscard]] std::string junit_xml(const Comparison& comparison, bool strict);
 [[nodiscard]] std::string junit_xml_of_refusal(const std::string& cause);
 [[nodiscard]] Table comparison_table(const Comparison& comparison);

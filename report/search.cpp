@@ -1,7 +1,7 @@
 // What the search of one patch found, as text and as a page.
 #include "report/report.hpp"
-#include "studies/search/backdrop.hpp"
 #include "studies/search/patch.hpp"
+#include "studies/search/plot_context.hpp"
 
 namespace tidalbench::report {
 namespace {
@@ -94,34 +94,36 @@ Table detections_table(const SearchSummary& search) {
 
 Table best_stars_table(const SearchResult& search, std::size_t number) {
   constexpr std::size_t kListed = 20;
-  const catalog::StarFile& all = search.candidates;
-  const catalog::Patch& stars = all.patch;
+  const catalog::StarFile& candidates = search.candidates;
+  const catalog::Patch& stars = candidates.patch;
   const std::size_t first = first_candidate(search.summary, number);
   const std::size_t count = search.summary.selections[number].selected;
+  const catalog::Column& scores = extra_column(candidates, "score");
   const auto velocity = std::ranges::find(stars.others, "expected_radial_velocity", &catalog::NamedColumn::name);
   const bool has_orbit = search.summary.selections[number].track.value_or(detector::Track{}).orbit.has_value();
-  Table table{{all.has_ids ? "source_id" : "row", "RA (deg)", "Dec (deg)", "μ_α* (mas/yr)", "μ_δ (mas/yr)", "G (mag)",
-               "BP − RP (mag)", score_name(search.summary), "expected radial velocity (km/s)", "known member"},
-              {},
-              {fmt::format("The best {} of the {} stars that are listed.", std::min(count, kListed), count)}};
+  Table table{
+      {candidates.has_ids ? "source_id" : "row", "RA (deg)", "Dec (deg)", "μ_α* (mas/yr)", "μ_δ (mas/yr)", "G (mag)",
+       "BP − RP (mag)", score_name(search.summary), "expected radial velocity (km/s)", "known member"},
+      {},
+      {fmt::format("The best {} of the {} stars that are listed.", std::min(count, kListed), count)}};
   for (std::size_t i = first; i < first + std::min(count, kListed); ++i) {
     table.rows.push_back({std::to_string(stars.source_id[i]), fixed(stars.ra[i], 5), fixed(stars.dec[i], 5),
                           fixed(stars.pmra[i], 2), fixed(stars.pmdec[i], 2),
                           fixed(catalog::value_or(stars.phot_g_mean_mag, i, NAN), 2),
-                          fixed(catalog::value_or(stars.bp_rp, i, NAN), 2), fixed(all.extra[0].second[i], 3),
+                          fixed(catalog::value_or(stars.bp_rp, i, NAN), 2), fixed(scores[i], 3),
                           has_orbit && velocity != stars.others.end() ? fixed(velocity->values[i], 0) : "",
-                          all.truth ? (all.truth->member[i] != 0 ? "yes" : "no") : ""});
+                          candidates.truth ? (candidates.truth->member[i] != 0 ? "yes" : "no") : ""});
   }
   return table.trimmed();
 }
 
-Table settings_table(const SearchResult& search, const Backdrop& backdrop, const std::string& source) {
+Table settings_table(const SearchResult& search, const PlotContext& context, const std::string& source) {
   const Settings& settings = search.settings;
   const SearchSummary& summary = search.summary;
   Table table{{"setting", "value"},
               {{"stars", fmt::format("{}, from {}", summary.stars, source)},
-               {"patch", fmt::format("{:.1f}° around RA {:.3f}°, Dec {:.3f}°", backdrop.radius_deg, backdrop.center.ra,
-                                     backdrop.center.dec)},
+               {"patch", fmt::format("{:.1f}° around RA {:.3f}°, Dec {:.3f}°", context.radius_deg, context.center.ra,
+                                     context.center.dec)},
                {"mode", summary.window ? summary.mode : blind_mode_of(settings)},
                {"seed", std::to_string(settings.seed)},
                {"tidalbench", TIDALBENCH_VERSION}},
@@ -132,10 +134,10 @@ Table settings_table(const SearchResult& search, const Backdrop& backdrop, const
         {"window", fmt::format("{} = {:.3f}, σ = {:.3f} mas/yr; sr {}, sb {}", name_of(used->window.axis),
                                used->window.center, used->window.sigma, used->widths.sr, used->widths.sb)});
   if (!summary.trainer.empty()) table.rows.push_back({"trainer", summary.trainer});
-  const Json usual = Settings().values();
-  const Json own = settings.values();
-  for (const auto& [key, value] : own.items()) {
-    if (value != usual.value(key, Json()) && key != "detect.mode" && key != "study.seed" && key != "patch.center")
+  const Json defaults = Settings().values();
+  const Json values = settings.values();
+  for (const auto& [key, value] : values.items()) {
+    if (value != defaults.value(key, Json()) && key != "detect.mode" && key != "study.seed" && key != "patch.center")
       table.rows.push_back({key, value_text(value)});
   }
   return table;
@@ -176,22 +178,22 @@ std::size_t first_candidate(const SearchSummary& search, std::size_t number) {
 }
 
 Page search_page(const SearchResult& search, const catalog::Patch& stars, const std::string& source) {
-  const Backdrop backdrop = backdrop_of(search, stars);
+  const PlotContext context = plot_context(search, stars);
   const SearchSummary& summary = search.summary;
-  Page page(fmt::format("Search for streams around RA {:.1f}°, Dec {:+.1f}°", backdrop.center.ra, backdrop.center.dec));
+  Page page(fmt::format("Search for streams around RA {:.1f}°, Dec {:+.1f}°", context.center.ra, context.center.dec));
   page.verdict(search_verdict(summary));
   page.heading("The patch");
   if (!summary.selections.empty()) page.named_table("detections", detections_table(summary));
-  page.figure(patch_figure(search, backdrop));
+  page.figure(patch_figure(search, context));
   for (std::size_t i = 0; i < summary.selections.size(); ++i) {
     const Selection& found = summary.selections[i];
     page.heading((summary.window ? "The selected stars" : fmt::format("Detection {}", i)) +
                  (found.known ? ": " + *found.known : ""));
-    for (const Figure& figure : selection_figures(search, backdrop, i)) page.figure(figure);
+    for (const Figure& figure : selection_figures(search, context, i)) page.figure(figure);
     if (found.selected > 0) page.named_table(fmt::format("best-stars-{}", i), best_stars_table(search, i));
   }
   page.heading("Settings");
-  page.named_table("settings", settings_table(search, backdrop, source));
+  page.named_table("settings", settings_table(search, context, source));
   add_every_setting(page, search.settings);
   return page;
 }

@@ -19,29 +19,30 @@ enum View : std::size_t { kSky, kMotion, kColor, kFrame, kMotionAlong, kMotionAc
 /// The same series in each of the views.
 class StarViews {
  public:
-  StarViews(const Backdrop& backdrop, catalog::SkyFrame frame) : backdrop_(backdrop), frame_(std::move(frame)) {
-    const double dec = backdrop.center.dec;
-    const double reach = std::max(backdrop.radius_deg, 0.1);
+  StarViews(const PlotContext& context, catalog::SkyFrame frame) : context_(context), frame_(std::move(frame)) {
+    const double dec = context.center.dec;
+    const double reach = std::max(context.radius_deg, 0.1);
     const double wide =
         std::abs(dec) + reach >= 90 ? 180 : std::min(180.0, kFrameAspect * reach / std::cos(dec * catalog::kRadPerDeg));
-    panels[kSky].x.limits = {backdrop.center.ra + wide, backdrop.center.ra - wide};
+    panels[kSky].x.limits = {context.center.ra + wide, context.center.ra - wide};
     panels[kSky].x.circular = true;
     panels[kSky].y.limits = {std::max(dec - reach, -90.0), std::min(dec + reach, 90.0)};
-    const catalog::Patch& field = backdrop.field;
-    start({fmt::format("field ({} of {} drawn)", field.size(), backdrop.field_stars), Series::Style::kFaintDots});
+    const catalog::Patch& field = context.field;
+    start({fmt::format("field ({} of {} drawn)", field.size(), context.field_stars), Series::Style::kFaintDots});
     for (std::size_t i = 0; i < field.size(); ++i) add_star(field, i);
   }
 
-  /// The best are drawn last.
+  /// Adds the candidates in reverse order, so that the best are drawn on top.
   void add_candidates(const SearchResult& search, std::size_t first, std::size_t end) {
+    const catalog::Column& scores = extra_column(search.candidates, "score");
     start({"selected", Series::Style::kDots});
     for (std::size_t i = end; i-- > first;) {
       add_star(search.candidates.patch, i);
-      for (Panel& panel : panels) panel.series.back().shade.push_back(search.candidates.extra[0].second[i]);
+      for (Panel& panel : panels) panel.series.back().shade.push_back(scores[i]);
     }
   }
 
-  /// To the stars that were added last, with room for the field about them.
+  /// Fits a panel's limits to the series that was added last, with a margin that shows the field around it.
   void fit_limits(View view, double margin) {
     Panel& panel = panels[view];
     const Series& stars = panel.series[panel.series.back().x.empty() ? 0 : panel.series.size() - 1];
@@ -63,10 +64,10 @@ class StarViews {
   }
 
   void add_known() {
-    for (const galaxy::KnownStream& stream : backdrop_.streams) {
+    for (const galaxy::KnownStream& stream : context_.streams) {
       start({.name = "known stream", .style = Series::Style::kLine, .color = kKnownStreamColor});
       for (const galaxy::KnownStream::Point& point : stream.points) {
-        if (catalog::separation_deg({point.sky.ra, point.sky.dec}, backdrop_.center) <= backdrop_.radius_deg) {
+        if (catalog::separation_deg({point.sky.ra, point.sky.dec}, context_.center) <= context_.radius_deg) {
           add_point(point.sky);
         } else {
           break_lines();
@@ -75,22 +76,22 @@ class StarViews {
       panels[kColor].series.pop_back();
       label_line(stream.name, 0.25);
     }
-    if (backdrop_.objects.empty()) return;
+    if (context_.objects.empty()) return;
     start({.name = "known cluster or dwarf", .style = Series::Style::kDiamonds, .color = 0});
-    for (const auto& [name, place] : backdrop_.objects) {
+    for (const auto& [name, place] : context_.objects) {
       add_point(place);
       for (const View view : {kSky, kFrame}) panels[view].series.back().labels.push_back(name);
     }
     for (const View view : {kMotion, kColor, kMotionAlong, kMotionAcross}) panels[view].series.pop_back();
   }
 
-  /// The chosen panels, without one of colour if the stars have none.
+  /// A figure of the chosen panels. The colour–magnitude panel is left out if the stars have no photometry.
   [[nodiscard]] Figure figure(std::string name, std::string caption, const SearchResult& search,
                               std::initializer_list<View> views) const {
-    const catalog::Column& scores = search.candidates.extra[0].second;
+    const catalog::Column& scores = extra_column(search.candidates, "score");
     Figure figure{std::move(name), std::move(caption)};
     for (const View view : views) {
-      if (view != kColor || (!backdrop_.field.bp_rp.empty() && !backdrop_.field.phot_g_mean_mag.empty()))
+      if (view != kColor || (!context_.field.bp_rp.empty() && !context_.field.phot_g_mean_mag.empty()))
         figure.panels.push_back(panels[view]);
     }
     if (scores.empty()) return figure;
@@ -114,8 +115,8 @@ class StarViews {
   }
 
   void add_point(const catalog::Icrs& star, double color = NAN, double g = NAN) {
-    const catalog::Rotated own = frame_.from_icrs(star);
-    const double ra = backdrop_.center.ra + std::remainder(star.ra - backdrop_.center.ra, 360);
+    const catalog::Rotated rotated = frame_.from_icrs(star);
+    const double ra = context_.center.ra + std::remainder(star.ra - context_.center.ra, 360);
     // A line near a pole may leave the panel on one side, and come back on the other.
     if (const Series& sky = panels[kSky].series.back();
         sky.style == Series::Style::kLine && !sky.x.empty() && std::abs(ra - sky.x.back()) > 180)
@@ -123,9 +124,9 @@ class StarViews {
     const std::array<std::pair<double, double>, kViews> places{{{ra, star.dec},
                                                                 {star.pmra, star.pmdec},
                                                                 {color, g},
-                                                                {own.phi, own.lambda},
-                                                                {own.phi, own.mu_phi},
-                                                                {own.phi, own.mu_lambda}}};
+                                                                {rotated.phi, rotated.lambda},
+                                                                {rotated.phi, rotated.mu_phi},
+                                                                {rotated.phi, rotated.mu_lambda}}};
     for (std::size_t view = 0; view < kViews; ++view)
       panels[view].series.back().add(places[view].first, places[view].second);
   }
@@ -141,14 +142,14 @@ class StarViews {
     for (Panel& panel : panels) panel.series.back().add(NAN, NAN);
   }
 
-  /// On the sky, at a share of the way along the last line.
+  /// Labels the last line of the sky panel, at this share of its length.
   void label_line(const std::string& label, double share) {
     Series& line = panels[kSky].series.back();
     line.labels.resize(line.x.size());
     if (!line.x.empty()) line.labels[std::lround(share * static_cast<double>(line.x.size() - 1))] = label;
   }
 
-  const Backdrop& backdrop_;
+  const PlotContext& context_;
   catalog::SkyFrame frame_;
 };
 
@@ -187,9 +188,9 @@ Figure bump_figure(const Selection& found, std::size_t number) {
 
 }  // namespace
 
-Figure patch_figure(const SearchResult& search, const Backdrop& backdrop) {
+Figure patch_figure(const SearchResult& search, const PlotContext& context) {
   constexpr double kMotionMargin = 2, kColorMargin = 0.3;
-  StarViews views(backdrop, catalog::SkyFrame::patch(backdrop.center));
+  StarViews views(context, catalog::SkyFrame::patch(context.center));
   views.fit_limits(kColor, kColorMargin);
   views.add_candidates(search, 0, search.candidates.patch.size());
   views.fit_limits(kMotion, search.candidates.patch.size() > 0 ? 4 * kMotionMargin : kMotionMargin);
@@ -202,13 +203,13 @@ Figure patch_figure(const SearchResult& search, const Backdrop& backdrop) {
                       {kSky, kMotion, kColor});
 }
 
-std::vector<Figure> selection_figures(const SearchResult& search, const Backdrop& backdrop, std::size_t number) {
+std::vector<Figure> selection_figures(const SearchResult& search, const PlotContext& context, std::size_t number) {
   // In degrees, mas/yr and magnitudes.
   constexpr double kSkyMargin = 1.5, kMotionMargin = 2.5, kColorMargin = 0.5;
   const Selection& found = search.summary.selections[number];
-  const catalog::SkyFrame& frame = backdrop.frames[number];
+  const catalog::SkyFrame& frame = context.frames[number];
   const std::size_t first = first_candidate(search.summary, number);
-  StarViews views(backdrop, frame);
+  StarViews views(context, frame);
   views.add_candidates(search, first, first + found.selected);
   views.fit_limits(kColor, kColorMargin);
   views.fit_limits(kFrame, kSkyMargin);
@@ -224,7 +225,7 @@ std::vector<Figure> selection_figures(const SearchResult& search, const Backdrop
     views.add_track(*track, "");
     if (const auto& orbit = track->orbit) {
       Series isochrone{.name = "isochrone", .style = Series::Style::kLine, .color = kIsochroneColor};
-      for (const auto& [color, g] : backdrop.isochrones[number]) isochrone.add(color, g);
+      for (const auto& [color, g] : context.isochrones[number]) isochrone.add(color, g);
       views.panels[kColor].series.push_back(isochrone);
       caption += fmt::format(
           " The isochrone has [Fe/H] = {:g} and {:.1f} Gyr, at {:.1f} kpc behind the smooth dust, "

@@ -189,7 +189,7 @@ void add_failures(Page& page, const StudyResult& study) {
   page.table(table);
 }
 
-/// Returns how many figures it drew. Modes that selected the same stars share one.
+/// Returns how many figures it drew, but at least 1. Modes that selected the same stars share a figure.
 std::size_t add_stream(Page& page, JobResult job, const Modes& modes, const Folder& folder) {
   load_job(folder, job, true);
   std::string line = fmt::format("Stream {} at {:.1f} kpc. Purity:", job.stream,
@@ -262,8 +262,7 @@ Page study_page(const StudyResult& study, const Folder& folder, const PageChoice
   page.verdict(study_verdict(study, point));
   page.heading("Recovery");
   page.named_table("recovery", recovery_table(study));
-  const std::vector<Figure> curves = sensitivity_figures(study);
-  for (const Figure& figure : curves) page.figure(figure);
+  for (const Figure& figure : sensitivity_figures(study)) page.figure(figure);
   if (study.points.size() > 1) page.paragraph(fmt::format("From here on, the figures are of point {}.", point));
   if (const Figure trends = recovery_by_property(study.points[point].modes); !trends.panels.empty())
     page.figure(trends);
@@ -271,8 +270,7 @@ Page study_page(const StudyResult& study, const Folder& folder, const PageChoice
   add_worst(page, study.points[point], folder);
 
   const std::vector<JobResult>& streams = study.points[point].streams;
-  Modes modes;
-  modes = study.sweep.points[point].settings.modes;
+  const Modes& modes = study.sweep.points[point].settings.modes;
   page.heading("Purity");
   page.named_table("paper", paper_table(study));
   page.figure(purity_histogram(streams, modes));

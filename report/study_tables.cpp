@@ -72,7 +72,7 @@ std::string curves_csv(const StudyResult& study) {
   return text;
 }
 
-/// How many there are, and the commonest by name.
+/// The total count of the objects, and a list of the most frequent names.
 std::pair<std::size_t, std::string> objects_text(const std::map<std::string, std::size_t>& objects) {
   constexpr std::size_t kNamed = 4;
   std::vector<std::pair<std::string, std::size_t>> sorted(objects.begin(), objects.end());
@@ -203,7 +203,7 @@ Json write_study(const StudyResult& study, const Folder& folder, const PageChoic
   Json summary = json_of(study);
   const Page page = study_page(study, folder, choice);
   {
-    const Claim alone = folder.claim_tables();
+    const Claim lock = folder.claim_tables();
     folder.write("results.csv", results_csv(study));
     folder.write("curves.csv", curves_csv(study));
     folder.write("summary.json", json_text(summary));

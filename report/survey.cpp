@@ -55,7 +55,7 @@ std::vector<std::string> survey_remarks(const SurveyResult& survey) {
 
 Figure survey_sky(const SurveyResult& result) {
   const catalog::StarFile& stars = result.candidates;
-  // RA runs on through the wrap, about the first patch.
+  // RA is unwrapped about the first patch, so that it does not jump at 360°.
   const double middle = result.patches[0].center.ra;
   const auto unwrapped = [&](double ra) { return middle + std::remainder(ra - middle, 360); };
   std::array<Series, 3> layers{{{stars.truth ? "without a label" : "selected", Series::Style::kDots},
@@ -63,7 +63,8 @@ Figure survey_sky(const SurveyResult& result) {
                                 {"likely new member", Series::Style::kDots}}};
   std::array<Series, 3> motions = layers;
   for (std::size_t i = 0; i < stars.patch.size(); i += 1 + stars.patch.size() / 10000) {
-    const std::size_t layer = !stars.truth ? 0 : (stars.extra.back().second[i] > 0 ? 2 : stars.truth->member[i]);
+    const std::size_t layer =
+        !stars.truth ? 0 : (extra_column(stars, "new_member")[i] > 0 ? 2 : stars.truth->member[i]);
     layers[layer].add(unwrapped(stars.patch.ra[i]), stars.patch.dec[i]);
     motions[layer].add(stars.patch.pmra[i], stars.patch.pmdec[i]);
   }
@@ -123,9 +124,9 @@ Figure survey_map(const SurveyResult& survey) {
 }
 
 std::string survey_verdict(const SurveyResult& survey) {
-  const auto fresh = std::ranges::count_if(survey.streams, &SurveyResult::Stream::is_new);
+  const auto new_streams = std::ranges::count_if(survey.streams, &SurveyResult::Stream::is_new);
   return fmt::format("Patches searched by {}: {}. Stars listed: {}. Streams and clumps: {}, with {} in no list.{}{}",
-                     survey.mode, survey.patches.size(), survey.counts.selected, survey.streams.size(), fresh,
+                     survey.mode, survey.patches.size(), survey.counts.selected, survey.streams.size(), new_streams,
                      survey.windows_from_truth ? " The windows are centred from truth." : "",
                      survey.missing > 0 ? fmt::format(" INCOMPLETE: {} patches have not run.", survey.missing) : "");
 }
@@ -142,9 +143,9 @@ Figure survey_curve(const SurveyResult& survey) {
           {{{"N, stars selected in a patch", {}, true}, fraction_axis("share"), {purity, completeness}}}};
 }
 
-/// Each column is a place in the patch's entry of the summary.
+/// Each column is a JSON pointer into the patch's entry of the summary.
 std::string patches_csv(const Json& summary) {
-  constexpr std::string_view kPlaces =
+  constexpr std::string_view kPointers =
       "/patch /center/0 /center/1 /stars /members /window/center /window/sigma /window/from_truth "
       "/window/members_in_sr "
       "/window/members_in_sb /members_after_cuts /selected /found /purity /completeness /search/p_value /error";
@@ -152,7 +153,7 @@ std::string patches_csv(const Json& summary) {
       "patch,ra,dec,stars,members,window_center,window_sigma,window_from_truth,members_in_sr,members_in_sb,"
       "members_after_cuts,selected,found,purity,completeness,p_value,error,format_version\n";
   for (const Json& patch : summary["patches"]) {
-    for (const std::string_view name : split_words(kPlaces)) {
+    for (const std::string_view name : split_words(kPointers)) {
       const Json::json_pointer place{std::string(name)};
       const Json value = patch.contains(place) ? patch[place] : Json();
       text += (value.is_null() ? "" : (value.is_string() ? csv_text(value) : value.dump())) + ',';
@@ -251,7 +252,7 @@ Json write_survey(const SurveyResult& survey, const Folder& folder) {
   Json summary = json_of(survey);
   const Page page = survey_page(survey);
   {
-    const Claim alone = folder.claim_tables();
+    const Claim lock = folder.claim_tables();
     catalog::write_stars(folder.path() / "candidates.csv", survey.candidates);
     folder.write("patches.csv", patches_csv(summary));
     folder.write("summary.json", json_text(summary));

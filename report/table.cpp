@@ -99,18 +99,18 @@ std::string latex_text(const std::string& text) {
   const std::vector<Letter> letters = letters_of(text);
   for (std::size_t i = 0; i < letters.size(); ++i) {
     const auto [code, subscript] = letters[i];
-    std::string own = utf8_of(code);
+    std::string letter = utf8_of(code);
     const bool minus = code == '-' && (i == 0 || letters[i - 1].code == ' ' || letters[i - 1].code == '(');
     if (const auto found = kInMath.find(minus ? U'−' : code); found != kInMath.end()) {
-      own = fmt::format("${}$", found->second);
-    } else if (std::string_view("#$%&_{}^").find(own) != std::string_view::npos) {
-      own = fmt::format("\\{}{}", own, code == '^' ? "{}" : "");
+      letter = fmt::format("${}$", found->second);
+    } else if (std::string_view("#$%&_{}^").find(letter) != std::string_view::npos) {
+      letter = fmt::format("\\{}{}", letter, code == '^' ? "{}" : "");
     } else if (code == U'–') {
-      own = "--";
-    } else if (i == 0 && (code == '[' || code == '*')) {  // the end of the row before would take it for its own
-      own = fmt::format("{{{}}}", own);
+      letter = "--";
+    } else if (i == 0 && (code == '[' || code == '*')) {  // else parsed as part of the previous row's line break
+      letter = fmt::format("{{{}}}", letter);
     }
-    latex += subscript ? fmt::format("\\textsubscript{{{}}}", own) : own;
+    latex += subscript ? fmt::format("\\textsubscript{{{}}}", letter) : letter;
   }
   return latex;
 }
