@@ -9,18 +9,18 @@ namespace tidalbench::mock {
 
 class Extinction {
  public:
-  /// With a `center` it is quicker, and holds only in the patch about that.
+  /// With a `center`, the dust model is tabulated, which is faster but valid only in the patch around that centre.
   Extinction(const MockSettings& settings, catalog::Seed seed, std::optional<catalog::SkyPosition> center);
 
   /// E(B−V) through the whole Galaxy.
   [[nodiscard]] double reddening(const Eigen::Vector3d& direction) const;
-  [[nodiscard]] bool is_even() const { return even_.has_value(); }
-  /// No star has less.
-  [[nodiscard]] double least_reddening() const { return even_.value_or(0); }
+  [[nodiscard]] bool is_uniform() const { return uniform_.has_value(); }
+  /// A lower bound on the E(B−V) of every star.
+  [[nodiscard]] double least_reddening() const { return uniform_.value_or(0); }
   [[nodiscard]] Magnitudes dimmed(const Magnitudes& star, const Eigen::Vector3d& direction, double distance_kpc) const;
 
  private:
-  std::optional<double> even_;
+  std::optional<double> uniform_;
   std::shared_ptr<const catalog::SkyMap> map_;
   CloudyDust model_;
   std::optional<PatchGrid<1>> grid_;

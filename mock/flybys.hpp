@@ -9,14 +9,14 @@ namespace tidalbench::mock {
 class AlongStream {
  public:
   AlongStream(const Progenitor& progenitor, const catalog::Sun& sun);
-  /// Positive ahead of it.
+  /// Positive ahead of the progenitor.
   [[nodiscard]] double degrees(const catalog::Icrs& star) const { return frame_.from_icrs(star).phi; }
 
  private:
   catalog::SkyFrame frame_;
 };
 
-/// In order of time. Each is aimed at the star that would be nearest to its drawn place today.
+/// The flybys in order of time. Each is aimed at the star that would today be nearest to the drawn offset.
 [[nodiscard]] std::vector<Flyby> draw_flybys(const MockSettings& settings, const Progenitor& progenitor,
                                              const Spray& spray, catalog::Seed seed);
 

@@ -25,11 +25,11 @@ std::shared_ptr<const catalog::SkyMap> dust_map(const SkySettings& sky, const No
   constexpr double kLargestMedian = 30;
   if (!sky.dusty() || sky.dust == "model") return nullptr;
   return remembered(
-      "sky.dust", sky.dust, std::to_string(static_cast<int>(sky.dust_frame)), notes, [&](const Notes& own) {
+      "sky.dust", sky.dust, std::to_string(static_cast<int>(sky.dust_frame)), notes, [&](const Notes& read_notes) {
         return catalog::read_sky_map(sky.dust,
                                      {"ebv e(b_v) e_b_v reddening", map_frame(sky.dust_frame), smooth_reddening,
                                       catalog::MapFrame::kGalactic, kLargestMedian, "an E(B-V) in magnitudes"},
-                                     own);
+                                     read_notes);
       });
 }
 
@@ -39,7 +39,7 @@ std::shared_ptr<const catalog::SkyMap> transit_map(const MockSettings& settings,
   if (!sky.scanned() || sky.scanning == "model") return nullptr;
   const std::string release(settings.gaia.release.has_errors() ? settings.gaia.release.name : "dr3");
   return remembered("sky.scanning", sky.scanning, release + std::to_string(static_cast<int>(sky.scanning_frame)), notes,
-                    [&](const Notes& own) {
+                    [&](const Notes& read_notes) {
                       const ScanningLaw law(settings.gaia.release);
                       return catalog::read_sky_map(
                           sky.scanning,
@@ -47,7 +47,7 @@ std::shared_ptr<const catalog::SkyMap> transit_map(const MockSettings& settings,
                            map_frame(sky.scanning_frame),
                            [&](const Eigen::Vector3d& direction) { return law.at(direction).transits; },
                            catalog::MapFrame::kIcrs, kLargestMedian, "a number of transits"},
-                          own);
+                          read_notes);
                     });
 }
 
@@ -82,11 +82,11 @@ std::shared_ptr<const std::vector<FileStream>> file_streams(const MockSettings& 
   const StreamSettings& s = settings.stream;
   if (s.file.empty()) return nullptr;
   const catalog::SolarParameters& sun = settings.sun;
-  const std::string manner =
+  const std::string variant =
       fmt::format("{} {} {} {} {} {}", s.table, s.velocity_unit_kms.value_or(0), s.distance_kpc.value_or(0),
                   sun.distance_kpc, sun.height_kpc, fmt::join(sun.velocity_kms, " "));
-  return remembered("stream.file", s.file, manner, notes,
-                    [&](const Notes& own) { return read_streams(s, catalog::Sun(sun), own); });
+  return remembered("stream.file", s.file, variant, notes,
+                    [&](const Notes& read_notes) { return read_streams(s, catalog::Sun(sun), read_notes); });
 }
 
 void check_inputs(const MockSettings& settings, const Notes& notes) {

@@ -7,25 +7,25 @@
 
 namespace tidalbench::mock {
 
-/// Null where the setting is a word.
+/// Both maps are null where the setting is a word, such as "model", and not a file.
 [[nodiscard]] std::shared_ptr<const catalog::SkyMap> dust_map(const SkySettings& sky,
                                                               const Notes& notes = ignore_notes);
 [[nodiscard]] std::shared_ptr<const catalog::SkyMap> transit_map(const MockSettings& settings,
                                                                  const Notes& notes = ignore_notes);
 
-/// The built-in ones, the user's, or none.
+/// The objects that `sky.objects` chooses: the built-in list, the user's table, or none.
 [[nodiscard]] std::shared_ptr<const std::vector<KnownObject>> sky_objects(const SkySettings& sky,
                                                                           const Notes& notes = ignore_notes);
 /// What a star's label stands for. The objects count from 1, and the Sagittarius stream follows the built-in ones.
 [[nodiscard]] std::string object_name(std::size_t label, const SkySettings& sky);
-/// That of `progenitor.name`, among the user's objects or else the built-in ones.
+/// The object that `progenitor.name` names, looked up among the user's objects and then the built-in list.
 [[nodiscard]] std::optional<KnownObject> named_progenitor(const MockSettings& settings);
 
 /// Null without a `stream.file`.
 [[nodiscard]] std::shared_ptr<const std::vector<FileStream>> file_streams(const MockSettings& settings,
                                                                           const Notes& notes = ignore_notes);
 
-/// Reads them all, and checks the settings that go with them, so that a fault shows before any work.
+/// Reads all these files and checks the related settings, so that a fault shows before any work.
 void check_inputs(const MockSettings& settings, const Notes& notes);
 
 }  // namespace tidalbench::mock

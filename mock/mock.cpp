@@ -32,8 +32,9 @@ void add_row(catalog::Patch& stars, const Observation& star) {
 }
 
 /// A real star keeps what was measured of it, and takes what it lacks from the telescope. It must pass the cuts too.
-std::optional<Observation> adopt(const Source::Star& star, const Telescope& telescope, catalog::Random& noise) {
-  constexpr int kAttempts = 100;  // it was seen, so it is lost only where hardly any such star is
+std::optional<Observation> observe_real_star(const Source::Star& star, const Telescope& telescope,
+                                             catalog::Random& noise) {
+  constexpr int kAttempts = 100;  // Gaia saw it, so drop it only where its completeness is near 0
   if (!telescope.covers(star.direction)) return std::nullopt;
   Observation seen = *star.measured;
   std::optional<Errors> usual;
@@ -51,14 +52,14 @@ std::optional<Observation> adopt(const Source::Star& star, const Telescope& tele
              : std::nullopt;
 }
 
-/// The one road from a true star to a row of the catalogue: the dust, and then the telescope.
+/// The only path from a true star to a row of the catalogue: the dust, and then the telescope.
 std::optional<Observation> observe(const Source& source, const Source::Plan& plan, std::uint64_t number,
                                    const Scene& scene) {
   catalog::Random random(scene.seed, plan.star_stage, number);
   const std::optional<Source::Star> star = source.draw(number, random);
   if (!star) return std::nullopt;
   catalog::Random noise(scene.seed, plan.error_stage, number);
-  if (star->measured != nullptr) return adopt(*star, scene.telescope, noise);
+  if (star->measured != nullptr) return observe_real_star(*star, scene.telescope, noise);
   TrueStar dimmed{star->direction, 1 / star->distance_kpc,
                   scene.extinction.dimmed(star->magnitudes, star->direction, star->distance_kpc)};
   dimmed.apparent.bp += star->color_offset / 2;
@@ -67,7 +68,8 @@ std::optional<Observation> observe(const Source& source, const Source::Plan& pla
       dimmed, [&] { return source.true_sky(*star, random); }, noise, plan.photometric_noise);
 }
 
-/// Adds the label of each star to `objects`. Stars that come in bulk are the first of a field, and are `shuffled`.
+/// Observes a source's stars, and appends each field star's object label to `objects`. Stars that are made in bulk come
+/// first in the field and are already in random order; `shuffled` is set to their number.
 catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::uint32_t>& objects,
                            std::size_t& shuffled) {
   const Source::Plan plan = source.plan();
@@ -101,7 +103,7 @@ catalog::Patch observe_all(Source& source, const Scene& scene, std::vector<std::
   return seen;
 }
 
-/// A random order of rows whose first are `shuffled` already. Each later one changes places with any up to itself.
+/// A random permutation by an inside-out Fisher–Yates shuffle, given that the first `shuffled` rows are already random.
 catalog::Rows random_order(std::size_t total, std::size_t shuffled, catalog::Seed seed) {
   catalog::Rows order = catalog::all_rows(total);
   catalog::Random random(seed, catalog::Stage::kRowOrder);

@@ -15,7 +15,7 @@ struct Mock {
   Progenitor progenitor;
   /// With a background: the source_id that each star has there, and -1 for one that was injected.
   std::vector<std::int64_t> background_id;
-  /// With known objects: the label of the one that each star belongs to, or 0; and the name of each that has stars.
+  /// With known objects: the label of each star's object, or 0; and the name of each label that has stars.
   std::vector<std::uint32_t> known_object;
   std::map<std::uint32_t, std::string> object_names;
 };

@@ -6,20 +6,22 @@
 namespace tidalbench::mock {
 namespace {
 
-struct Spot {
+struct PlacedStar {
   double x, y;
   catalog::Row row;
 };
 
-/// Orders both so that spots of equal rank lie in like places: it halves each along one random direction, and goes on
-/// within the halves.
-void align(std::span<Spot> a, std::span<Spot> b, catalog::Random& random) {
+/// Reorders both lists so that entries with the same index lie close together. Each list is split in half along the
+/// same random direction, and the halves are aligned recursively.
+void align(std::span<PlacedStar> a, std::span<PlacedStar> b, catalog::Random& random) {
   if (a.size() < 2) return;
   const double angle = random.uniform(0, std::numbers::pi);
-  const auto along = [c = std::cos(angle), s = std::sin(angle)](const Spot& spot) { return c * spot.x + s * spot.y; };
+  const auto along = [c = std::cos(angle), s = std::sin(angle)](const PlacedStar& star) {
+    return c * star.x + s * star.y;
+  };
   const std::size_t half = a.size() / 2;
-  for (const std::span<Spot> spots : {a, b})
-    std::ranges::nth_element(spots, spots.begin() + static_cast<std::ptrdiff_t>(half), {}, along);
+  for (const std::span<PlacedStar> stars : {a, b})
+    std::ranges::nth_element(stars, stars.begin() + static_cast<std::ptrdiff_t>(half), {}, along);
   align(a.first(half), b.first(half), random);
   align(a.subspan(half), b.subspan(half), random);
 }
@@ -28,7 +30,7 @@ void align(std::span<Spot> a, std::span<Spot> b, catalog::Random& random) {
 
 catalog::Patch null_sky(const catalog::Patch& stars, double mixing_deg, catalog::Seed seed) {
   catalog::Random random(seed, catalog::Stage::kNullSky);
-  std::vector<Spot> places, moved;
+  std::vector<PlacedStar> places, moved;
   for (catalog::Row row = 0; row < stars.size(); ++row) {
     places.push_back({stars.phi[row], stars.lambda[row], row});
     moved.push_back(

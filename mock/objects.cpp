@@ -1,5 +1,4 @@
 // The stars of the known clusters and dwarf galaxies that reach into a patch.
-#include <Eigen/Geometry>
 
 #include "catalog/units.hpp"
 #include "mock/inputs.hpp"
@@ -10,12 +9,12 @@ namespace {
 
 /// Gaia resolves about a million stars in a square degree at most, as M3's core shows.
 constexpr double kCrowdedPerDeg2 = 1.05e6;
-/// The bodies of the Clouds have ten million. They are thinned, until so many would lie within two half-light radii.
+/// The Magellanic Clouds have ten million stars. A dwarf is thinned to about this many within two half-light radii.
 constexpr double kMostInBody = 5e5;
 /// An old population's G − V; and the spread of a dwarf's colours, from that of its metallicities.
 constexpr double kGMinusV = -0.2, kDwarfColorScatter = 0.04;
 
-/// A cluster's faint stars lie farther out than its light: by so much, to give M3 the members that Gaia sees.
+/// A cluster's faint stars lie farther out than its light, by this factor, tuned to give M3 the members that Gaia sees.
 constexpr double kSegregation = 1.5;
 
 /// An object, in rings of equal shape about its centre. Radii are in units of `radius_deg`.
@@ -41,11 +40,11 @@ class Body {
   }
 
   static bool is_cluster(const KnownObject& object) { return object.half_light_kpc() < 0.04; }
-  /// Half of its stars lie within this.
+  /// The radius that holds half of the object's stars.
   static double radius_deg(const KnownObject& object) {
     return object.half_light_arcmin / 60 * (is_cluster(object) ? kSegregation : 1);
   }
-  /// No star lies farther out.
+  /// The outermost radius of any star, in units of `radius_deg`.
   static double reach(bool cluster) { return cluster ? 17 : 7; }
   [[nodiscard]] double stars() const { return cumulative_.back(); }
 
@@ -64,19 +63,19 @@ class Body {
   [[nodiscard]] catalog::Icrs true_sky(const Source::Star& star, catalog::Random& random) const {
     const double radius = (star.direction - to_icrs_.col(0)).norm() / radius_rad_;
     const double sigma = sigma_kms_ / (cluster_ ? std::sqrt(std::sqrt(1 + radius * radius)) : 1);
-    const Eigen::Vector3d own{random.normal(), random.normal(), random.normal()};
-    return sun_.observe({sun_.point_along(star.direction, star.distance_kpc), velocity_kms_ + sigma * own}).sky;
+    const Eigen::Vector3d peculiar{random.normal(), random.normal(), random.normal()};
+    return sun_.observe({sun_.point_along(star.direction, star.distance_kpc), velocity_kms_ + sigma * peculiar}).sky;
   }
 
  private:
   static constexpr std::size_t kRings = 200;
 
-  /// The σ of ln(distance): that of its minor axis.
+  /// The σ of ln(distance), for a depth along the line of sight equal to the minor axis.
   [[nodiscard]] double depth() const { return std::min(0.7 * radius_rad_ * axis_ratio_, 0.1); }
   [[nodiscard]] double edge(std::size_t ring) const {
     return reach(cluster_) * std::pow(static_cast<double>(ring) / kRings, 2);
   }
-  /// Of the stars: Plummer's law for a cluster, and an exponential one for a dwarf.
+  /// The share of the stars within a radius: a Plummer profile for a cluster, and an exponential profile for a dwarf.
   [[nodiscard]] double share_within(double radius) const {
     constexpr double kScaleLengths = 1.678;
     return cluster_ ? radius * radius / (1 + radius * radius)
@@ -102,7 +101,7 @@ class Body {
 
   Population population_;
   catalog::Sun sun_;
-  /// From axes toward its centre, along its major axis and along its minor one.
+  /// Rotates to ICRS from axes that point to the object's centre, along its major axis and along its minor axis.
   Eigen::Matrix3d to_icrs_;
   double radius_rad_, axis_ratio_, distance_kpc_;
   bool cluster_;

@@ -30,7 +30,7 @@ SkyPosition draw_near(SkyPosition center, double radius_deg, catalog::Random& ra
 
 SkyPosition draw_direction(const MockSettings& settings, const catalog::Patch* footprint, catalog::Random& random) {
   if (footprint != nullptr && footprint->size() > 0) {
-    // The nearest of a few stars will do where none lies within the offset, as with a centre beside the data.
+    // If no star is found within the offset, as when the centre lies beside the data, the nearest star tried is used.
     SkyPosition best;
     double best_offset = INFINITY;
     for (int attempt = 0; attempt < 1000 && best_offset > settings.patch.offset_deg; ++attempt) {
@@ -68,7 +68,7 @@ Galactocentric draw_orbit(const MockSettings& settings, const Potential& host, c
                    s.orbit_kpc.high);
 }
 
-Galactocentric given_orbit(const ProgenitorSettings& s, const catalog::Sun& sun) {
+Galactocentric specified_orbit(const ProgenitorSettings& s, const catalog::Sun& sun) {
   if (s.kind == ProgenitorKind::kGd1) return sun.locate(kGd1);
   if (s.kind == ProgenitorKind::kPal5) return sun.locate(kPal5);
   if (s.kind == ProgenitorKind::kSky && s.sky) return sun.locate(*s.sky);
@@ -89,7 +89,7 @@ catalog::Random draws_of(Trait trait, catalog::Seed seed) {
   return {seed, catalog::Stage::kProgenitor, static_cast<std::uint64_t>(trait)};
 }
 
-/// What a stream has however it was made: its members, their isochrone, and its patch.
+/// Draws what every stream has, sprayed or read from a file: its member count, its isochrone and its patch's centre.
 void draw_stars_and_patch(Progenitor& drawn, const MockSettings& settings, catalog::Seed seed,
                           const catalog::Patch* footprint) {
   const StreamSettings& stream = settings.stream;
@@ -104,9 +104,9 @@ void draw_stars_and_patch(Progenitor& drawn, const MockSettings& settings, catal
     drawn.feh = nearest.feh;
     drawn.age_gyr = nearest.age_gyr;
   }
-  const auto given = footprint != nullptr ? footprint->center : settings.patch.center;
+  const auto fixed_center = footprint != nullptr ? footprint->center : settings.patch.center;
   drawn.patch_center =
-      given.value_or(draw_near({drawn.seen.sky.ra, drawn.seen.sky.dec}, settings.patch.offset_deg, center));
+      fixed_center.value_or(draw_near({drawn.seen.sky.ra, drawn.seen.sky.dec}, settings.patch.offset_deg, center));
 }
 
 std::shared_ptr<const Perturbers> perturbers_of(const MockSettings& settings, const Potential& host) {
@@ -149,7 +149,7 @@ Progenitor draw_progenitor(const MockSettings& settings, catalog::Seed seed, con
   } else {
     const Potential host = settings.potential.with_halo(drawn.halo_mass, drawn.halo_flattening);
     drawn.today =
-        s.kind == ProgenitorKind::kRandom ? draw_orbit(settings, host, footprint, orbit) : given_orbit(s, sun);
+        s.kind == ProgenitorKind::kRandom ? draw_orbit(settings, host, footprint, orbit) : specified_orbit(s, sun);
   }
   drawn.seen = sun.observe(drawn.today);
   drawn.mass_msun = draw(Trait::kMass, s.mass_msun.value_or(mass));
@@ -163,12 +163,13 @@ Progenitor draw_progenitor(const MockSettings& settings, catalog::Seed seed, con
 
 Progenitor progenitor_among(std::span<const catalog::Heliocentric> stars, const MockSettings& settings,
                             catalog::Seed seed, const catalog::Patch* footprint) {
-  const auto given = footprint != nullptr ? footprint->center : settings.patch.center;
+  const auto fixed_center = footprint != nullptr ? footprint->center : settings.patch.center;
   const catalog::SkyFrame galactic = catalog::SkyFrame::galactic();
   // By how many degrees a star misses what the settings ask of a random progenitor.
   const auto miss = [&](const catalog::Icrs& star) {
-    return std::max(0.0, given ? catalog::separation_deg(*given, {star.ra, star.dec}) - settings.patch.offset_deg
-                               : settings.progenitor.min_latitude_deg - std::abs(galactic.from_icrs(star).lambda));
+    return std::max(0.0, fixed_center
+                             ? catalog::separation_deg(*fixed_center, {star.ra, star.dec}) - settings.patch.offset_deg
+                             : settings.progenitor.min_latitude_deg - std::abs(galactic.from_icrs(star).lambda));
   };
   catalog::Random random = draws_of(Trait::kOrbit, seed);
   Progenitor drawn{.seen = stars[random.below(stars.size())]};

@@ -14,10 +14,10 @@ struct Progenitor {
   std::optional<std::size_t> members;
   catalog::SkyPosition patch_center;
   double halo_mass = 1, halo_flattening = 1;
-  /// Where they are not those of the settings.
+  /// Each is set only if it was drawn for this stream, or comes from a named cluster.
   std::optional<double> feh, age_gyr, length_deg;
   bool perturbed = false;
-  /// Of a known cluster, or of a stream from a file.
+  /// The name of the known cluster, or of the stream in a file.
   std::string name;
 };
 

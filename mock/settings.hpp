@@ -22,7 +22,7 @@ struct Range {
 };
 
 struct PatchSettings {
-  /// Without one, the patch is centred near the progenitor.
+  /// Without a centre, the patch is centred near the progenitor.
   std::optional<catalog::SkyPosition> center;
   double radius_deg = 15;
   /// The centre and a progenitor are at most this far apart, unless both are given.
@@ -36,7 +36,7 @@ enum class ProgenitorKind { kRandom, kGd1, kPal5, kSky, kGalactocentric };
 
 struct ProgenitorSettings {
   ProgenitorKind kind = ProgenitorKind::kRandom;
-  /// Without one: 1e4 to 1e5, or the mass that goes with GD-1 or Pal 5.
+  /// Without a range, the mass is 1e4 to 1e5, or the mass that goes with GD-1 or Pal 5.
   std::optional<Range> mass_msun;
   /// For kRandom. The velocity is redrawn until the orbit stays within `orbit_kpc`.
   double min_latitude_deg = 30;
@@ -46,7 +46,7 @@ struct ProgenitorSettings {
   /// For kSky and kGalactocentric.
   std::optional<catalog::Heliocentric> sky;
   std::optional<catalog::Galactocentric> galactocentric;
-  /// Of a known object, which takes the place of a random one.
+  /// The name of a known object, which takes the place of a random progenitor.
   std::string name;
   bool logarithmic_distance = false;
 };
@@ -59,9 +59,9 @@ struct StreamSettings {
   Range heating_deg;
   IsochroneChoice isochrone;
   double imf_slope = 1.3;
-  /// With either, each stream takes the isochrone that is nearest to what it draws.
+  /// If either range is given, each stream takes the isochrone that is nearest to its drawn values.
   std::optional<Range> feh, age_gyr;
-  /// Only so much of it about the progenitor has stars.
+  /// Only this length of the stream, centred on the progenitor, has stars.
   std::optional<Range> length_deg;
   /// Simulated particles or observed members, in place of the spray: a table, or a folder of them.
   std::string file, table;
@@ -69,7 +69,7 @@ struct StreamSettings {
   std::optional<double> velocity_unit_kms, distance_kpc;
 };
 
-/// Each of the three is a word, or a file.
+/// `dust`, `scanning` and `objects` are each a word or the path of a file.
 struct SkySettings {
   /// "none" or "model".
   std::string dust = "none";
@@ -77,11 +77,11 @@ struct SkySettings {
   std::string scanning = "uniform";
   /// "none" or "known".
   std::string objects = "none";
-  /// Of a map, in place of what its file says.
+  /// The frame of each map. kOwn uses the frame that the map's file declares.
   enum class Frame { kOwn, kGalactic, kIcrs, kEcliptic } dust_frame = Frame::kOwn, scanning_frame = Frame::kOwn;
   double dust_scale = 1;
   double dust_height_kpc = 0.125;
-  /// Without a value, wherever there is scanning.
+  /// Without a value, systematic errors are on if scanning is on.
   std::optional<bool> systematics;
 
   [[nodiscard]] bool dusty() const { return dust != "none"; }
@@ -90,7 +90,7 @@ struct SkySettings {
 
 /// What keeps a stream from being smooth.
 struct PerturbSettings {
-  /// The chance that a stream gets what is asked for below.
+  /// The probability that a stream gets the perturbations below.
   double share = 1;
   int flybys = 0;
   /// A subhalo is a Plummer sphere. Its size is relative to that of cold dark matter, and it misses by so many radii.
@@ -98,7 +98,7 @@ struct PerturbSettings {
   /// Without a range, from a tenth to two fifths of the stream's age.
   std::optional<Range> flyby_myr;
   Range flyby_kms{100, 300};
-  /// How far ahead of the progenitor the place that it hit is today.
+  /// How far ahead of the progenitor the point of impact lies today.
   Range flyby_offset_deg{-8, 8};
   bool bar = false;
   double bar_strength = 0.01, bar_radius_kpc = 3.5, bar_speed = 39, bar_angle_deg = 27;
@@ -110,12 +110,12 @@ struct FieldSettings {
   /// Without a count, the Galaxy model's own for this direction.
   std::optional<std::size_t> stars = 885516;
   GalaxySettings galaxy;
-  /// Brighter than G = 20.5, in a square degree.
+  /// The number of quasars brighter than G = 20.5, per square degree.
   double quasars = 35;
   /// With a background, members pass these cuts, such as "bp_rp < 1", and those that its stars show.
   std::vector<std::string> cuts;
   bool find_cuts = true;
-  /// False draws the field star by star: the plain, slow sampler that the tests hold the fast one against.
+  /// If false, the field is drawn star by star, by the slow reference sampler that the tests compare with the fast one.
   bool in_blocks = true;
 };
 
@@ -141,7 +141,7 @@ struct MockSettings {
   ImitationSettings imitation;
   SkySettings sky;
   PerturbSettings perturb;
-  /// Each stream's own `Potential::with_halo`.
+  /// The ranges from which each stream draws the arguments of `Potential::with_halo`.
   Range halo_mass{1, 1}, halo_flattening{1, 1};
 };
 

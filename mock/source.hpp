@@ -23,7 +23,7 @@ struct Scene {
   /// Where the particles are real stars: what was measured of each.
   std::span<const Observation> measured;
 
-  /// No star is ever seen whose absolute G, at this distance modulus, is fainter.
+  /// The faintest absolute G that can be detected at this distance modulus.
   [[nodiscard]] double faintest_g(double modulus) const {
     return telescope.faintest_g() - apparent({}, modulus, extinction.least_reddening()).g;
   }
@@ -37,7 +37,7 @@ class Source {
     double distance_kpc = INFINITY;
     /// Apparent, as they would be without dust.
     Magnitudes magnitudes;
-    /// How much redder it is than those, in BP−RP.
+    /// How much redder the star is than `magnitudes` say, in BP−RP.
     double color_offset = 0;
     /// For the source's own use in `true_sky`.
     std::size_t tag = 0;
@@ -57,11 +57,11 @@ class Source {
 
   virtual ~Source() = default;
   [[nodiscard]] virtual Plan plan() const = 0;
-  /// Before each batch. Throws InputError where so few have been `seen` that it is no use going on.
+  /// Called before each batch. Throws InputError if so few stars have been `seen` that it is no use going on.
   virtual void prepare(std::uint64_t /*first*/, std::size_t /*seen*/) {}
-  /// Adds all its stars as they are seen, in random order, where it has a quicker way to the same distribution.
+  /// A source with a faster sampler adds all its observed stars here, in random order, and returns true.
   [[nodiscard]] virtual bool add_in_bulk(catalog::Patch& /*seen*/) { return false; }
-  /// These two run on many threads. The second is asked only for a star that is detected, and goes on with `random`.
+  /// Both must be thread-safe. `true_sky` is called only for a detected star, with the `random` that `draw` used.
   [[nodiscard]] virtual std::optional<Star> draw(std::uint64_t number, catalog::Random& random) const = 0;
   [[nodiscard]] virtual catalog::Icrs true_sky(const Star& star, catalog::Random& random) const = 0;
   /// The label of the known object that a candidate belongs to, or 0.

@@ -13,7 +13,7 @@ namespace {
 constexpr std::uint64_t kSprayBatch = 4096;
 /// A stream is given up when it yields less than one member for this many stars that are bright enough.
 constexpr std::uint64_t kWorstYield = 20000;
-/// Where the mass decides their number. Each is an orbit to integrate.
+/// The limit on sprayed stars where the progenitor's mass decides their number. Each star is an orbit to integrate.
 constexpr std::uint64_t kMostSprayed = 10'000'000;
 
 /// A stream of a given length fades out at its ends, on this scale.
@@ -146,7 +146,7 @@ class Stream final : public Source {
   double faintest_g_;
 };
 
-/// Every one that the patch covers: a list is injected at its real strength.
+/// Injects every listed member that the patch covers, so that the stream keeps its real strength.
 class RealMembers final : public Source {
  public:
   explicit RealMembers(const Scene& scene) : scene_(scene) {}

@@ -17,7 +17,7 @@ using catalog::PlainTable;
 using catalog::value_or;
 
 constexpr double kFarthestKpc = 500;
-/// Of a stream. A label that fewer share is a slip, or the name of a star.
+/// The fewest stars of a stream. A label on fewer rows is a typing error, or the name of a star.
 constexpr std::size_t kFewestStars = 5;
 constexpr std::string_view kDistanceNames = "distance distance_kpc dist d r_helio d_helio";
 
@@ -61,17 +61,17 @@ std::vector<Heliocentric> from_sky(const PlainTable& table, const StreamSettings
   if (kpc.empty() && !real) {
     for (const double parallax : rows.parallax) kpc.push_back(1 / parallax);
   }
-  // A real star's own parallax says little, and its distance is only needed where it has none.
-  double otherwise = settings.distance_kpc.value_or(real ? finite_median(kpc) : NAN);
-  if (real && !(otherwise > 0) && !rows.parallax.empty())
-    otherwise = 1 / std::max(finite_median(rows.parallax), 10 / kFarthestKpc);
-  if (kpc.empty() && std::isnan(otherwise))
+  // A real star's parallax is too noisy to give its distance, which is needed only to fill in a missing parallax.
+  double default_kpc = settings.distance_kpc.value_or(real ? finite_median(kpc) : NAN);
+  if (real && !(default_kpc > 0) && !rows.parallax.empty())
+    default_kpc = 1 / std::max(finite_median(rows.parallax), 10 / kFarthestKpc);
+  if (kpc.empty() && std::isnan(default_kpc))
     throw InputError("{}: has no column 'distance'; give stream.distance_kpc", table.place());
   const Column kms = table.numbers("radial_velocity vlos rv vr", "km/s");
   std::vector<Heliocentric> places;
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    const double own = value_or(kpc, row, 0);
-    places.push_back({rows.icrs(row), own > 0 ? own : otherwise, value_or(kms, row, 0)});
+    const double listed_kpc = value_or(kpc, row, 0);
+    places.push_back({rows.icrs(row), listed_kpc > 0 ? listed_kpc : default_kpc, value_or(kms, row, 0)});
   }
   return places;
 }
@@ -120,14 +120,14 @@ void add_streams(const PlainTable& table, const StreamSettings& settings, const 
   const catalog::Patch& rows = table.rows;
   if (rows.size() == 0) throw InputError("{}: has no rows", table.place());
   const bool on_sky = !rows.ra.empty() && !rows.dec.empty() && !rows.pmra.empty() && !rows.pmdec.empty();
-  const bool lit = on_sky && !rows.phot_g_mean_mag.empty() && !rows.bp_rp.empty();
-  const bool real = lit && (!rows.pmra_error.empty() || table.find(kDistanceNames) == nullptr ||
-                            std::ranges::max(rows.source_id) > std::int64_t{1} << 32U);
+  const bool has_photometry = on_sky && !rows.phot_g_mean_mag.empty() && !rows.bp_rp.empty();
+  const bool real = has_photometry && (!rows.pmra_error.empty() || table.find(kDistanceNames) == nullptr ||
+                                       std::ranges::max(rows.source_id) > std::int64_t{1} << 32U);
   const std::vector<Heliocentric> places =
       on_sky ? from_sky(table, settings, real) : from_cartesian(table, settings, sun);
   const Labels labels(table, real);
   const std::string stem = table.name.empty() ? std::filesystem::path(table.file).stem().string() : table.name;
-  std::map<std::string, std::size_t> places_of;
+  std::map<std::string, std::size_t> stream_index;
   Column distances;
   std::size_t lost = 0;
   for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -139,7 +139,7 @@ void add_streams(const PlainTable& table, const StreamSettings& settings, const 
       continue;
     }
     const std::string name = excerpt(labels.names == nullptr ? stem : labels.names->text_at(row));
-    const auto [entry, is_new] = places_of.try_emplace(lowercase(name), streams.size());
+    const auto [entry, is_new] = stream_index.try_emplace(lowercase(name), streams.size());
     if (is_new) streams.push_back({name.empty() ? stem : name});
     streams[entry->second].places.push_back(places[row]);
     if (real) streams[entry->second].measured.push_back(as_measured(rows, row));
@@ -152,10 +152,10 @@ void add_streams(const PlainTable& table, const StreamSettings& settings, const 
                      table.place(), kpc);
   notes(fmt::format(
       "{}: {} {} of {} stream{}{}", table.place(), distances.size(), real ? "real members" : "particles",
-      places_of.size(), places_of.size() == 1 ? "" : "s",
+      stream_index.size(), stream_index.size() == 1 ? "" : "s",
       real ? ", which keep their measured values" : ", which get magnitudes from the isochrone, and errors"));
-  for (const auto& [label, place] : places_of) {
-    if (const FileStream& stream = streams[place]; stream.places.size() < kFewestStars && places_of.size() > 1)
+  for (const auto& [label, place] : stream_index) {
+    if (const FileStream& stream = streams[place]; stream.places.size() < kFewestStars && stream_index.size() > 1)
       notes(fmt::format("{}: '{}' labels only {} of its rows; if that is a slip, mend it", table.place(), stream.name,
                         stream.places.size()));
   }

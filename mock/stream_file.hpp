@@ -9,7 +9,7 @@ namespace tidalbench::mock {
 struct FileStream {
   std::string name;
   std::vector<catalog::Heliocentric> places;
-  /// Of real stars, beside their places: what was measured, with NaN for a parallax or an error that is not given.
+  /// For real stars, the measured values of each, with NaN for a parallax or an error that is not given.
   std::vector<Observation> measured;
 };
 

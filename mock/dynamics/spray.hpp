@@ -22,7 +22,7 @@ struct SpraySettings {
 /// A Plummer sphere that passes on a straight line, so quickly that each star gets one kick.
 struct Flyby {
   double time_myr;
-  /// Where it is at that time.
+  /// The subhalo's position and velocity at that time.
   Galactocentric subhalo;
   double mass_msun, radius_kpc;
 
@@ -37,11 +37,11 @@ class Spray {
   Spray(const Potential& host, const Galactocentric& today, double mass_msun, const SpraySettings& settings,
         double heating_kms = 0, std::shared_ptr<const Perturbers> perturbers = nullptr);
 
-  /// The stream's stars of these numbers as they leave. Even numbers trail and odd ones lead.
+  /// The stream's stars with these numbers, at their release. Even numbers trail and odd numbers lead.
   [[nodiscard]] std::vector<Particle> release(catalog::Seed seed, std::span<const std::uint64_t> numbers) const;
   /// The same stars today.
   [[nodiscard]] std::vector<Particle> today(catalog::Seed seed, std::span<const std::uint64_t> numbers) const;
-  /// At a time, after the `flybys`, which are in order and all before it. These do not move the cluster.
+  /// The same stars at `time_myr`. The `flybys` must be in order and earlier than that; they do not move the cluster.
   [[nodiscard]] std::vector<Particle> at(double time_myr, catalog::Seed seed, std::span<const std::uint64_t> numbers,
                                          std::span<const Flyby> flybys) const;
   [[nodiscard]] const Cluster& cluster() const { return cluster_; }

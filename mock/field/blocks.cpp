@@ -16,21 +16,21 @@ namespace tidalbench::mock::HWY_NAMESPACE {
 
 using Tables = FieldTables;
 
-/// Takes the candidates of a block through each step in turn. Only those that are seen take the later ones.
+/// Takes the candidates of a block through each step in turn. Only the detected stars go through the later steps.
 class Block {
  public:
   Block(const Tables& tables, const Source::Plan& plan)
-      : tables_(tables), census_(tables.census), scene_(tables.scene), gaia_(tables.gaia.settings()), plan_(plan) {}
+      : tables_(tables), counts_(tables.counts), scene_(tables.scene), gaia_(tables.gaia.settings()), plan_(plan) {}
 
-  /// Of the first `tried` candidates of a block.
+  /// Draws and observes the first `tried` candidates of the block with this number.
   void observe(std::uint32_t number, std::size_t tried, SeenStars& seen) {
     number_ = number;
     const std::size_t lanes = hn::Lanes(kReal);
-    const bool even = tables_.gaia.is_even() && scene_.extinction.is_even();
+    const bool uniform_sky = tables_.gaia.is_uniform() && scene_.extinction.is_uniform();
     for (at_ = 0; at_ < tried; at_ += lanes) draw(tried);
-    for (at_ = 0; at_ < tried; at_ += lanes) even ? meet_even_sky() : meet_sky();
+    for (at_ = 0; at_ < tried; at_ += lanes) uniform_sky ? apply_uniform_sky() : apply_sky();
     std::size_t count = 0;
-    for (at_ = 0; at_ < tried; at_ += lanes) count += detect(count, even);
+    for (at_ = 0; at_ < tried; at_ += lanes) count += detect(count, uniform_sky);
     for (at_ = 0; at_ < count; at_ += lanes) measure(seen);
     place(count, seen);
     seen.count = count;
@@ -39,8 +39,8 @@ class Block {
  private:
   /// What is known of each candidate. The errors start as factors of the usual ones.
   enum Value : std::size_t {
-    // Of those that are seen, these are kept.
-    kPlace,
+    // These values are kept for the detected stars.
+    kIndex,
     kKind,
     kX,
     kY,
@@ -51,9 +51,9 @@ class Block {
     kParallax,
     kParallaxError,
     kShared,  //
-    kValuesOfAnEvenSky,
-    // These too where they differ between stars.
-    kPmraError = kValuesOfAnEvenSky,
+    kValuesOfUniformSky,
+    // These are kept too, unless the sky is uniform.
+    kPmraError = kValuesOfUniformSky,
     kPmdecError,
     kPhotometricError,
     kCorrelation,
@@ -61,7 +61,7 @@ class Block {
     kPmdecBias,  //
     kValuesKept,
     kColorOffset = kValuesKept,
-    kLot,
+    kDetectionDraw,
     kDepth,
     kValues
   };
@@ -80,7 +80,8 @@ class Block {
     return low + (step - real(below)) * (look_up<float>(table[1], below) - low);
   }
 
-  /// A true star, as `Field::draw` gives it. Its lot decides whether it is detected; outside the patch it cannot win.
+  /// Draws true stars as `Field::draw` does, and the uniform draw that decides each star's detection. A star outside
+  /// the patch gets kNeverDetected in place of that draw.
   void draw(std::size_t tried) {
     Draws draws(scene_.seed, plan_.star_stage, number_, places());
     const std::array<Word, 4> where = draws.words(), what = draws.words();
@@ -92,43 +93,44 @@ class Block {
     const Tables::Alias& first = tables_.cells[0];
     const Whole code =
         hn::IfThenElse(hn::RebindMask(kWhole, uniform(where[1]) <= look_up<Tables::Alias>(first.share, entry)),
-                       look_up<Tables::Alias>(first.own, entry), look_up<Tables::Alias>(first.other, entry));
+                       look_up<Tables::Alias>(first.cell, entry), look_up<Tables::Alias>(first.alias, entry));
     const auto byte = [&](int which) HWY_ATTR { return hn::And(hn::ShiftRightSame(code, 8 * which), whole(255)); };
 
-    const Real x = real(byte(Tables::kNodeX)) - Census::kNodesPerRadius + triangular(where[2]);
-    const Real y = real(byte(Tables::kNodeY)) - Census::kNodesPerRadius + triangular(where[3]);
-    constexpr double kRim = (1 - 1e-6) * Census::kNodesPerRadius * Census::kNodesPerRadius;  // less the rounding
+    const Real x = real(byte(Tables::kNodeX)) - ExpectedCounts::kNodesPerRadius + triangular(where[2]);
+    const Real y = real(byte(Tables::kNodeY)) - ExpectedCounts::kNodesPerRadius + triangular(where[3]);
+    constexpr double kRim =
+        (1 - 1e-6) * ExpectedCounts::kNodesPerRadius * ExpectedCounts::kNodesPerRadius;  // less the rounding
     const Real place = real(hn::BitCast(kWhole, places()));
     const auto inside = hn::And(x * x + y * y < real(kRim), place < real(static_cast<double>(tried)));
-    set(kPlace, place);
-    set(kX, census_.spacing * x);
-    set(kY, census_.spacing * y);
-    set(kLot, hn::IfThenElse(inside, uniform(what[0]), real(kLosingLot)));
+    set(kIndex, place);
+    set(kX, counts_.spacing * x);
+    set(kY, counts_.spacing * y);
+    set(kDetectionDraw, hn::IfThenElse(inside, uniform(what[0]), real(kNeverDetected)));
 
     const Whole kind = byte(Tables::kKind);
-    const Real modulus =
-        Census::kFirstModulus + Census::kModulusStep * (real(byte(Tables::kModulus)) + triangular(what[1]));
-    const Real rarity = log(uniform(what[2]));
+    const Real modulus = ExpectedCounts::kFirstModulus +
+                         ExpectedCounts::kModulusStep * (real(byte(Tables::kModulus)) + triangular(what[1]));
+    const Real log_uniform = log(uniform(what[2]));
     const Real last = look_up<float>(tables_.last_knots[0],
-                                     kind * whole(Tables::kSteps) + hn::NearestInt(step_of(census_.reach_g - modulus)));
+                                     kind * whole(Tables::kSteps) + hn::NearestInt(step_of(counts_.reach_g - modulus)));
     const Whole knot = kind * whole(Tables::kKnots) +
-                       hn::ConvertTo(kWhole, clamp(last + Tables::kKnotsPerFold * rarity, 0, Tables::kKnots - 1));
+                       hn::ConvertTo(kWhole, clamp(last + Tables::kKnotsPerFold * log_uniform, 0, Tables::kKnots - 1));
     const Real bp = look_up<Tables::Knot>(tables_.knots[0].bp, knot);
     const Real rp = look_up<Tables::Knot>(tables_.knots[0].rp, knot);
-    const Real dimming = modulus + Census::kMagnitudeScatter * normals[0];
+    const Real dimming = modulus + ExpectedCounts::kMagnitudeScatter * normals[0];
 
-    const auto quasar = real(kind) == real(static_cast<double>(census_.galaxy.components().size()));
-    const Real quasar_g = census_.reach_g + 1 / (Census::kQuasarSlope * std::numbers::ln10) * rarity;
-    const Real quasar_color = Census::kQuasarColor + Census::kQuasarColorScatter * normals[1];
+    const auto quasar = real(kind) == real(static_cast<double>(counts_.galaxy.components().size()));
+    const Real quasar_g = counts_.reach_g + 1 / (ExpectedCounts::kQuasarSlope * std::numbers::ln10) * log_uniform;
+    const Real quasar_color = ExpectedCounts::kQuasarColor + ExpectedCounts::kQuasarColorScatter * normals[1];
     set(kKind, real(kind));
     set(kTrueParallax, hn::IfThenZeroElse(quasar, exp(std::numbers::ln10 / 5 * (10 - modulus))));
     set(kG, hn::IfThenElse(quasar, quasar_g, look_up<Tables::Knot>(tables_.knots[0].g, knot) + dimming));
-    set(kBp, hn::IfThenElse(quasar, quasar_g + Census::kQuasarBpShare * quasar_color, bp + dimming));
-    set(kRp, hn::IfThenElse(quasar, quasar_g - (1 - Census::kQuasarBpShare) * quasar_color, rp + dimming));
-    set(kColorOffset, Census::kColorScatter * (bp - rp) * normals[1]);
+    set(kBp, hn::IfThenElse(quasar, quasar_g + ExpectedCounts::kQuasarBpShare * quasar_color, bp + dimming));
+    set(kRp, hn::IfThenElse(quasar, quasar_g - (1 - ExpectedCounts::kQuasarBpShare) * quasar_color, rp + dimming));
+    set(kColorOffset, ExpectedCounts::kColorScatter * (bp - rp) * normals[1]);
   }
 
-  void meet_even_sky() {
+  void apply_uniform_sky() {
     const Magnitudes loss = apparent({}, 0, scene_.extinction.least_reddening());
     set(kG, get(kG) + loss.g);
     set(kBp, get(kBp) + loss.bp);
@@ -137,11 +139,11 @@ class Block {
     for (const Value value : {kDepth, kCorrelation, kParallax, kPmraBias, kPmdecBias}) set(value, real(0));
   }
 
-  /// The dust and the scans are asked star by star.
-  void meet_sky() {
+  /// The dust and the scanning law are evaluated star by star.
+  void apply_sky() {
     for (std::size_t i = at_; i < at_ + hn::Lanes(kReal); ++i) {
-      if (values_[kLot][i] == kLosingLot) continue;
-      const Eigen::Vector3d direction = census_.direction_at({values_[kX][i], values_[kY][i]});
+      if (values_[kDetectionDraw][i] == kNeverDetected) continue;
+      const Eigen::Vector3d direction = counts_.direction_at({values_[kX][i], values_[kY][i]});
       const Magnitudes seen = scene_.extinction.dimmed({values_[kG][i], values_[kBp][i], values_[kRp][i]}, direction,
                                                        1.0 / values_[kTrueParallax][i]);
       const ScannedGaia::Conditions here = tables_.gaia.conditions_at(direction);
@@ -154,30 +156,32 @@ class Block {
     }
   }
 
-  /// `Gaia::sees`, and the cut in parallax. Moves those that pass down to the place `to`, and returns their number.
-  std::size_t detect(std::size_t to, bool even) {
+  /// Applies `Gaia::sees` and the cut in parallax. Compacts the stars that pass to index `to`, and returns their
+  /// number.
+  std::size_t detect(std::size_t to, bool uniform_sky) {
     const std::array<Real, 4> normals = Draws(scene_.seed, plan_.error_stage, number_, places()).normals();
     set(kBp, get(kBp) + 0.5 * get(kColorOffset));
     set(kRp, get(kRp) - 0.5 * get(kColorOffset));
     const Real past_limit = 1 / std::max(gaia_.softness, 1e-9) * (get(kG) - gaia_.limit_g - get(kDepth));
-    const auto detected = hn::And(past_limit <= real(Gaia::kLastSoftness),
-                                  get(kLot) * (1 + exp(clamp(past_limit, -30, Gaia::kLastSoftness))) <= real(1));
+    const auto detected =
+        hn::And(past_limit <= real(Gaia::kLastSoftness),
+                get(kDetectionDraw) * (1 + exp(clamp(past_limit, -30, Gaia::kLastSoftness))) <= real(1));
     set(kShared,
         interpolate(tables_.parallax_errors, get(kG)) * exp(Gaia::kSharedScatter * gaia_.scatter * normals[0]));
-    set(kParallaxError, get(kParallaxError) * get(kShared) * own_scatter(normals[1]));
+    set(kParallaxError, get(kParallaxError) * get(kShared) * independent_scatter(normals[1]));
     set(kParallax, get(kParallax) + get(kTrueParallax) + get(kParallaxError) * normals[2]);
     const auto kept = hn::And(detected, get(kParallax) < real(scene_.settings.patch.max_parallax_mas));
     const auto order = hn::IndicesFromVec(kReal, hn::Compress(hn::Iota(kWhole, 0), hn::RebindMask(kWhole, kept)));
-    for (std::size_t value = 0; value < (even ? kValuesOfAnEvenSky : kValuesKept); ++value)
+    for (std::size_t value = 0; value < (uniform_sky ? kValuesOfUniformSky : kValuesKept); ++value)
       hn::StoreU(hn::TableLookupLanes(get(Value{value}), order), kReal, &values_[value][to]);
     return hn::CountTrue(kReal, kept);
   }
 
-  [[nodiscard]] HWY_INLINE Real own_scatter(Real normal) const {
-    return exp(Gaia::kOwnScatter * gaia_.scatter * normal);
+  [[nodiscard]] HWY_INLINE Real independent_scatter(Real normal) const {
+    return exp(Gaia::kIndependentScatter * gaia_.scatter * normal);
   }
 
-  /// `Galaxy::draw_velocity`.
+  /// The vector form of `Galaxy::draw_velocity`.
   [[nodiscard]] HWY_INLINE Triple velocity_at(const Triple& position, const std::array<Real, 4>& normals) const {
     const Whole kind = hn::ConvertTo(kWhole, get(kKind));
     const auto of_kind = [&](const float& first) HWY_ATTR { return look_up<Tables::Motion>(first, kind); };
@@ -201,22 +205,24 @@ class Block {
 
   /// The rest of `Gaia::scattered` and `Telescope::observe`.
   void measure(SeenStars& seen) {
-    const Word place = hn::BitCast(kWord, hn::ConvertTo(kWhole, get(kPlace)));
+    const Word place = hn::BitCast(kWord, hn::ConvertTo(kWhole, get(kIndex)));
     Draws draws(scene_.seed, catalog::Stage::kFieldMotion, number_, place);
     const std::array<Real, 4> moving = draws.normals(), scatter = draws.normals(), noise = draws.normals();
     const Real squared = get(kX) * get(kX) + get(kY) * get(kY);
     const Real shrink = hn::Sqrt(hn::Max(1 - 0.25 * squared, real(0)));
-    const Triple direction = turned(census_.to_icrs, {1 - 0.5 * squared, shrink * get(kX), shrink * get(kY)});
+    const Triple direction = rotated(counts_.to_icrs, {1 - 0.5 * squared, shrink * get(kX), shrink * get(kY)});
     // A quasar is put at any distance, since its parallax of 0 takes its motion away.
     const Real kpc = real(1) / hn::Max(get(kTrueParallax), real(1e-3));
-    const Triple position = kpc * turned(tables_.to_galaxy, direction) + tables_.sun_kpc;
+    const Triple position = kpc * rotated(tables_.to_galaxy, direction) + tables_.sun_kpc;
     const Triple motion = 1 / catalog::kKmsPerMasYrKpc * get(kTrueParallax) *
-                          turned(tables_.from_galaxy, velocity_at(position, moving) + tables_.reflex_kms);
+                          rotated(tables_.from_galaxy, velocity_at(position, moving) + tables_.reflex_kms);
     const Triple east = inverse_root(direction.x * direction.x + direction.y * direction.y) *
                         Triple{hn::Neg(direction.y), direction.x, real(0)};
 
-    const Real pmra_error = tables_.pmra_per_parallax * get(kPmraError) * get(kShared) * own_scatter(scatter[0]);
-    const Real pmdec_error = tables_.pmdec_per_parallax * get(kPmdecError) * get(kShared) * own_scatter(scatter[1]);
+    const Real pmra_error =
+        tables_.pmra_per_parallax * get(kPmraError) * get(kShared) * independent_scatter(scatter[0]);
+    const Real pmdec_error =
+        tables_.pmdec_per_parallax * get(kPmdecError) * get(kShared) * independent_scatter(scatter[1]);
     const Real photometric =
         (plan_.photometric_noise ? 1 : 0) * get(kPhotometricError) * exp(gaia_.scatter * scatter[2]);
     const Real g_error = photometric * interpolate(tables_.g_errors, get(kG));
@@ -241,7 +247,7 @@ class Block {
     hn::Store(uniform(draws.words()[0]), kReal, &seen.last_digits[at_]);
   }
 
-  /// RA and Dec take double precision.
+  /// Computes RA and Dec, which need double precision.
   void place(std::size_t count, SeenStars& seen) const {
     const hn::ScalableTag<double> wide;
     const hn::Rebind<float, decltype(wide)> narrow;
@@ -252,7 +258,7 @@ class Block {
       const auto squared = x * x + y * y;
       const auto shrink = hn::Sqrt(hn::Max(all(1) - all(0.25) * squared, all(0)));
       const auto along = [&](int axis) HWY_ATTR {
-        const Eigen::Matrix3d& m = census_.to_icrs;
+        const Eigen::Matrix3d& m = counts_.to_icrs;
         return all(m(axis, 0)) * (all(1) - all(0.5) * squared) + shrink * (all(m(axis, 1)) * x + all(m(axis, 2)) * y);
       };
       const auto u = along(0), v = along(1);
@@ -266,11 +272,11 @@ class Block {
     }
   }
 
-  static constexpr float kLosingLot = 2;
+  static constexpr float kNeverDetected = 2;
 
   alignas(64) std::array<std::array<float, SeenStars::kMost>, kValues> values_{};
   const Tables& tables_;
-  const Census& census_;
+  const ExpectedCounts& counts_;
   const Scene& scene_;
   const GaiaSettings& gaia_;
   const Source::Plan& plan_;

@@ -17,7 +17,7 @@ SortedTable running_sums(std::vector<double> counts) {
 class Field final : public Source {
  public:
   Field(const Scene& scene, const Plan& plan)
-      : scene_(scene), plan_(plan), census_(scene), cumulative_(running_sums(census_.stars)) {}
+      : scene_(scene), plan_(plan), counts_(scene), cumulative_(running_sums(counts_.stars)) {}
 
   [[nodiscard]] Plan plan() const override {
     constexpr double kMostCandidates = 1e9;
@@ -37,51 +37,52 @@ class Field final : public Source {
 
   [[nodiscard]] bool add_in_bulk(catalog::Patch& seen) override {
     if (plan_.members || !scene_.settings.field.in_blocks) return false;
-    add_blocks(FieldTables(scene_, census_), *this, seen);
+    add_blocks(FieldTables(scene_, counts_), *this, seen);
     return true;
   }
 
   [[nodiscard]] std::optional<Star> draw(std::uint64_t /*number*/, catalog::Random& random) const override {
     const double place = random.uniform() * candidates();
     if (place >= cumulative_.back()) {
-      const double g = census_.reach_g + std::log10(random.uniform()) / Census::kQuasarSlope;
-      const double color = Census::kQuasarColor + Census::kQuasarColorScatter * random.normal();
-      return Star{draw_direction(random.below(census_.nodes.size()), random),
+      const double g = counts_.reach_g + std::log10(random.uniform()) / ExpectedCounts::kQuasarSlope;
+      const double color = ExpectedCounts::kQuasarColor + ExpectedCounts::kQuasarColorScatter * random.normal();
+      return Star{draw_direction(random.below(counts_.nodes.size()), random),
                   INFINITY,
-                  {g, g + Census::kQuasarBpShare * color, g - (1 - Census::kQuasarBpShare) * color}};
+                  {g, g + ExpectedCounts::kQuasarBpShare * color, g - (1 - ExpectedCounts::kQuasarBpShare) * color}};
     }
     const std::size_t cell = cumulative_.count_to(place);
-    const std::vector<FieldComponent>& components = census_.galaxy.components();
-    const std::size_t kind = cell / Census::kModuli % components.size();
-    const Eigen::Vector3d direction = draw_direction(cell / Census::kModuli / components.size(), random);
+    const std::vector<FieldComponent>& components = counts_.galaxy.components();
+    const std::size_t kind = cell / ExpectedCounts::kModuli % components.size();
+    const Eigen::Vector3d direction = draw_direction(cell / ExpectedCounts::kModuli / components.size(), random);
     if (!scene_.telescope.covers(direction)) return std::nullopt;
-    const double modulus = Census::kFirstModulus +
-                           Census::kModulusStep * (static_cast<double>(cell % Census::kModuli) + triangular(random));
-    const Magnitudes absolute = components[kind].population.draw(census_.reach_g - modulus, random).absolute;
-    return Star{direction, Census::kpc_at(modulus),
-                apparent(absolute, modulus + Census::kMagnitudeScatter * random.normal(), 0),
-                Census::kColorScatter * (absolute.bp - absolute.rp) * random.normal(), kind};
+    const double modulus =
+        ExpectedCounts::kFirstModulus +
+        ExpectedCounts::kModulusStep * (static_cast<double>(cell % ExpectedCounts::kModuli) + triangular(random));
+    const Magnitudes absolute = components[kind].population.draw(counts_.reach_g - modulus, random).absolute;
+    return Star{direction, ExpectedCounts::kpc_at(modulus),
+                apparent(absolute, modulus + ExpectedCounts::kMagnitudeScatter * random.normal(), 0),
+                ExpectedCounts::kColorScatter * (absolute.bp - absolute.rp) * random.normal(), kind};
   }
 
   [[nodiscard]] catalog::Icrs true_sky(const Star& star, catalog::Random& random) const override {
     if (std::isinf(star.distance_kpc)) return catalog::to_icrs({star.direction, Eigen::Vector3d::Zero()});
-    const Eigen::Vector3d position = census_.sun.point_along(star.direction, star.distance_kpc);
-    const Galaxy& galaxy = census_.galaxy;
-    return census_.sun.observe({position, galaxy.draw_velocity(galaxy.components()[star.tag], position, random)}).sky;
+    const Eigen::Vector3d position = counts_.sun.point_along(star.direction, star.distance_kpc);
+    const Galaxy& galaxy = counts_.galaxy;
+    return counts_.sun.observe({position, galaxy.draw_velocity(galaxy.components()[star.tag], position, random)}).sky;
   }
 
  private:
   /// How many sources the model has in and around the patch that are bright enough to be tried.
-  [[nodiscard]] double candidates() const { return cumulative_.back() + census_.quasars; }
+  [[nodiscard]] double candidates() const { return cumulative_.back() + counts_.quasars; }
 
   [[nodiscard]] Eigen::Vector3d draw_direction(std::size_t node, catalog::Random& random) const {
-    return census_.direction_at(census_.spacing * census_.nodes[node] +
-                                census_.spacing * Eigen::Vector2d{triangular(random), triangular(random)});
+    return counts_.direction_at(counts_.spacing * counts_.nodes[node] +
+                                counts_.spacing * Eigen::Vector2d{triangular(random), triangular(random)});
   }
 
   const Scene& scene_;
   Plan plan_;
-  Census census_;
+  ExpectedCounts counts_;
   SortedTable cumulative_;
 };
 

@@ -59,7 +59,7 @@ HWY_INLINE Real dot(const Triple& a, const Triple& b) { return a.x * b.x + a.y *
 HWY_INLINE Triple cross(const Triple& a, const Triple& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
-HWY_INLINE Triple turned(const Eigen::Matrix3d& m, const Triple& a) {
+HWY_INLINE Triple rotated(const Eigen::Matrix3d& m, const Triple& a) {
   return {m(0, 0) * a.x + m(0, 1) * a.y + m(0, 2) * a.z, m(1, 0) * a.x + m(1, 1) * a.y + m(1, 2) * a.z,
           m(2, 0) * a.x + m(2, 1) * a.y + m(2, 2) * a.z};
 }
@@ -72,8 +72,8 @@ HWY_INLINE Real triangular(Word word) {
   return hn::Xor(1 - hn::Sqrt(uniform(word)), hn::BitCast(kReal, hn::ShiftLeft<31>(word)));
 }
 
-/// The random numbers of a vector of candidates, each of which has its own: Threefry4x32 with the 12 rounds that pass
-/// BigCrush (Salmon et al. 2011). A star's number is the block's and its place in the block.
+/// An independent random sequence for each candidate of a vector: Threefry4x32 with the 12 rounds that pass BigCrush
+/// (Salmon et al. 2011). A star's counter is made of the block's number and the star's index in the block.
 class Draws {
  public:
   HWY_INLINE Draws(catalog::Seed seed, catalog::Stage stage, std::uint32_t block, Word places)

@@ -5,34 +5,35 @@
 namespace tidalbench::mock {
 namespace {
 
-/// By Vose's (1991) method: each entry that is short of the mean is filled up from one that is over it.
-std::vector<FieldTables::Alias> alias_table(const Census& census) {
+/// Builds the table by Vose's (1991) method: each entry below the mean weight is filled up from an entry above it.
+std::vector<FieldTables::Alias> alias_table(const ExpectedCounts& counts) {
   std::vector<FieldTables::Alias> cells;
-  std::vector<double> counts;
-  const std::size_t kinds = census.galaxy.components().size();
-  for (auto stars = census.stars.begin(); const Eigen::Vector2d& node : census.nodes) {
+  std::vector<double> weights;
+  const std::size_t kinds = counts.galaxy.components().size();
+  for (auto stars = counts.stars.begin(); const Eigen::Vector2d& node : counts.nodes) {
     const auto add = [&](double count, std::size_t kind, std::size_t modulus) {
       if (!(count > 0)) return;
-      const Eigen::Array2i place = node.array().cast<int>() + Census::kNodesPerRadius;
+      const Eigen::Array2i place = node.array().cast<int>() + ExpectedCounts::kNodesPerRadius;
       const std::int32_t code = place.x() << 8 * FieldTables::kNodeX | place.y() << 8 * FieldTables::kNodeY |
                                 static_cast<int>(modulus << 8 * FieldTables::kModulus | kind << 8 * FieldTables::kKind);
       cells.push_back({1, code, code});
-      counts.push_back(count);
+      weights.push_back(count);
     };
-    for (std::size_t i = 0; i < kinds * Census::kModuli; ++i) add(*stars++, i / Census::kModuli, i % Census::kModuli);
-    add(census.quasars / static_cast<double>(census.nodes.size()), kinds, 0);
+    for (std::size_t i = 0; i < kinds * ExpectedCounts::kModuli; ++i)
+      add(*stars++, i / ExpectedCounts::kModuli, i % ExpectedCounts::kModuli);
+    add(counts.quasars / static_cast<double>(counts.nodes.size()), kinds, 0);
   }
-  const double mean = std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(counts.size());
+  const double mean = std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(weights.size());
   std::vector<std::size_t> under, over;
-  for (std::size_t i = 0; i < counts.size(); ++i) (counts[i] < mean ? under : over).push_back(i);
+  for (std::size_t i = 0; i < weights.size(); ++i) (weights[i] < mean ? under : over).push_back(i);
   while (!under.empty() && !over.empty()) {
-    const std::size_t filled = under.back(), giver = over.back();
-    cells[filled].share = static_cast<float>(counts[filled] / mean);
-    cells[filled].other = cells[giver].own;
+    const std::size_t filled = under.back(), donor = over.back();
+    cells[filled].share = static_cast<float>(weights[filled] / mean);
+    cells[filled].alias = cells[donor].cell;
     under.pop_back();
-    if ((counts[giver] -= mean - counts[filled]) >= mean) continue;
+    if ((weights[donor] -= mean - weights[filled]) >= mean) continue;
     over.pop_back();
-    under.push_back(giver);
+    under.push_back(donor);
   }
   return cells;
 }
@@ -56,26 +57,26 @@ void add_population(const Population& population, FieldTables& tables) {
 
 }  // namespace
 
-FieldTables::FieldTables(const Scene& given, const Census& counts)
-    : scene(given),
-      census(counts),
-      gaia(dynamic_cast<const ScannedGaia&>(given.telescope)),
-      cells(alias_table(counts)) {
-  for (const FieldComponent& component : census.galaxy.components()) {
+FieldTables::FieldTables(const Scene& patch_scene, const ExpectedCounts& expected)
+    : scene(patch_scene),
+      counts(expected),
+      gaia(dynamic_cast<const ScannedGaia&>(patch_scene.telescope)),
+      cells(alias_table(expected)) {
+  for (const FieldComponent& component : counts.galaxy.components()) {
     add_population(component.population, *this);
     const Eigen::Vector3f sigma = component.dispersion_kms.cast<float>();
     motions.push_back({sigma.x(), sigma.y(), sigma.z(), static_cast<float>(component.rotation_kms),
                        component.structure == Structure::kHalo ? 1.0F : 0.0F});
   }
-  // What is looked up for a quasar is not used.
+  // Padding for the quasars, whose values are looked up with the stars' and then discarded.
   knots.resize(knots.size() + kKnots);
   last_knots.resize(last_knots.size() + kSteps);
   motions.emplace_back();
 
-  sun_kpc = census.sun.point_along(Eigen::Vector3d::Zero(), 0);
+  sun_kpc = counts.sun.point_along(Eigen::Vector3d::Zero(), 0);
   reflex_kms = -scene.settings.sun.velocity_kms;
   for (int axis = 0; axis < 3; ++axis)
-    to_galaxy.col(axis) = census.sun.point_along(Eigen::Vector3d::Unit(axis), 1) - sun_kpc;
+    to_galaxy.col(axis) = counts.sun.point_along(Eigen::Vector3d::Unit(axis), 1) - sun_kpc;
   from_galaxy = to_galaxy.transpose();
 
   const Errors bright = gaia.usual_errors({});

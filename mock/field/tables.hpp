@@ -1,26 +1,26 @@
 // The field model and the telescope as flat tables of floats, which vector instructions can look up.
 #pragma once
 
-#include "mock/field/census.hpp"
+#include "mock/field/expected_counts.hpp"
 #include "mock/observation/scanned_gaia.hpp"
 
 namespace tidalbench::mock {
 
 /// The tables are filled by the functions that serve single stars, so the two ways share their model.
 struct FieldTables {
-  FieldTables(const Scene& given, const Census& counts);
+  FieldTables(const Scene& patch_scene, const ExpectedCounts& expected);
 
   const Scene& scene;
-  const Census& census;
+  const ExpectedCounts& counts;
   const ScannedGaia& gaia;
 
   /// A cell's code has a byte each for its node along x and along y, counted from the lowest, its modulus and its kind.
   /// The kinds are the Galaxy's components, and then the quasars.
   enum Byte { kNodeX, kNodeY, kModulus, kKind };
-  /// Walker's (1977) alias table: an entry stands for its own cell with the chance `share`, and else for the other.
+  /// Walker's (1977) alias table: an entry gives `cell` with the probability `share`, and `alias` otherwise.
   struct Alias {
     float share;
-    std::int32_t own, other;
+    std::int32_t cell, alias;
   };
   std::vector<Alias> cells;
 
@@ -42,13 +42,13 @@ struct FieldTables {
     float first_kms, second_kms, third_kms, rotation_kms, halo;
   };
   std::vector<Motion> motions;
-  /// Between ICRS axes and the Galaxy's; the Sun's place on those, and its velocity reversed.
+  /// The rotations between ICRS and Galactocentric axes; the Sun's Galactocentric position, and its velocity reversed.
   Eigen::Matrix3d to_galaxy, from_galaxy;
   Eigen::Vector3d sun_kpc, reflex_kms;
 
   /// By apparent G, the usual errors of the parallax and of G. By BP and by RP, their parts in the colour's variance.
   std::vector<float> parallax_errors, g_errors, bp_variances, rp_variances;
-  /// The usual errors of the proper motions, in that of the parallax.
+  /// The usual errors of the proper motions, as multiples of the parallax error.
   double pmra_per_parallax, pmdec_per_parallax;
 };
 

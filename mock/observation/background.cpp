@@ -87,12 +87,12 @@ Errors Background::errors_at(const TrueStar& star) const {
                             })->row;
   Errors errors = typical_errors(release_, star.apparent);
   // Every release has the same run of errors with magnitude.
-  const Errors ours = typical_errors(gaia_release("dr3"), star.apparent);
-  const Errors theirs =
-      stars_.phot_g_mean_mag.empty() ? ours : typical_errors(gaia_release("dr3"), magnitudes_of(stars_, donor));
+  const Errors at_star = typical_errors(gaia_release("dr3"), star.apparent);
+  const Errors at_donor =
+      stars_.phot_g_mean_mag.empty() ? at_star : typical_errors(gaia_release("dr3"), magnitudes_of(stars_, donor));
   const auto adopt = [&](double Errors::*error, const catalog::Column& column) {
     if (const double real = value_or(column, donor, -1); real >= 0)
-      errors.*error = real * (ours.*error / theirs.*error);
+      errors.*error = real * (at_star.*error / at_donor.*error);
   };
   adopt(&Errors::parallax, stars_.parallax_error);
   adopt(&Errors::pmra, stars_.pmra_error);

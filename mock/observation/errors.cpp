@@ -32,7 +32,7 @@ constexpr double kTypicalTransits = 42;
 const ErrorCurve kMeasuredG = logarithms({0.23, 0.21, 0.31, 0.46, 0.77, 1.28, 2.4, 5.0, 10.8});
 const ErrorCurve kMeasuredBp = logarithms({0.71, 0.87, 1.4, 2.45, 5.2, 12, 26.5, 60, 134});
 const ErrorCurve kMeasuredRp = logarithms({0.65, 1.0, 1.7, 3.6, 8.0, 18.8, 42, 102, 250});
-/// In µas: their errors in proper motion, divided by what the scanning law gives for a unit error along the scan.
+/// In µas: the real stars' errors in proper motion, divided by the scanning law's result for a unit along-scan error.
 const ErrorCurve kAlongScan = logarithms({39, 58, 85, 131, 219, 390, 745, 1600, 5100});
 
 }  // namespace

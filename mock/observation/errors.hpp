@@ -11,7 +11,7 @@ using namespace galaxy;
 /// One standard deviation, in mas, mas/yr and mag.
 struct Errors {
   double parallax = 0, pmra = 0, pmdec = 0;
-  /// Of the errors in pmra and pmdec.
+  /// The correlation between the errors in pmra and pmdec.
   double correlation = 0;
   double g = 0, color = 0;
   /// Not a σ: what is added to the parallax, pmra and pmdec of every star nearby.
@@ -23,8 +23,8 @@ struct Errors {
 /// Photometric errors follow Riello et al. (2021), each band at its own magnitude.
 [[nodiscard]] Errors typical_errors(const GaiaRelease& release, const Magnitudes& apparent);
 
-/// As real stars have them. The astrometric ones are those along the scan, in mas, which a `Coverage` turns into the
-/// errors of a solution; the photometric ones fall as the root of the number of transits.
+/// The errors of a single transit, calibrated on real stars. The astrometric errors are along the scan, in mas, and a
+/// `Coverage` turns them into the errors of a solution. The photometric errors fall as 1 / √transits.
 [[nodiscard]] Errors errors_of_one_transit(const Magnitudes& apparent);
 
 }  // namespace tidalbench::mock

@@ -61,7 +61,7 @@ Errors Gaia::scattered(Errors errors, double visits, catalog::Random& random) co
   if (!settings_.release.has_errors()) return {};
   const double shared = kSharedScatter * settings_.scatter * random.normal() - visits / 2;
   for (double* error : {&errors.parallax, &errors.pmra, &errors.pmdec}) {
-    *error *= std::exp(shared + kOwnScatter * settings_.scatter * random.normal());
+    *error *= std::exp(shared + kIndependentScatter * settings_.scatter * random.normal());
   }
   const double photometric = std::exp(settings_.scatter * random.normal() - visits / 2);
   errors.g *= photometric;

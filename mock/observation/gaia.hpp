@@ -29,7 +29,7 @@ class Gaia final : public Telescope {
 
   /// ln of the number of visits, relative to the mean. Errors scale as its −½ power, and the limit moves with it.
   [[nodiscard]] double log_visits(const Eigen::Vector3d& direction) const;
-  /// The two steps of `detect`, at that logarithm: whether a star is seen, and its own errors about the typical ones.
+  /// The two steps of `detect`, for `visits` from `log_visits`: whether a star is detected, and its scattered errors.
   [[nodiscard]] bool sees(double g, double visits, catalog::Random& random) const;
   [[nodiscard]] Errors scattered(Errors errors, double visits, catalog::Random& random) const;
 
@@ -38,8 +38,8 @@ class Gaia final : public Telescope {
   static constexpr double kDepthPerFold = 0.4;
   /// No star is seen more than so many times `softness` past the limit.
   static constexpr double kLastSoftness = 5;
-  /// Of `scatter`, the part that a star's astrometry shares, since it comes from its visits; and each error's own.
-  static constexpr double kSharedScatter = 0.85, kOwnScatter = 0.53;
+  /// The part of `scatter` that a star's astrometric errors share, from its visits; and each error's independent part.
+  static constexpr double kSharedScatter = 0.85, kIndependentScatter = 0.53;
   static constexpr double kMostCorrelation = 0.9;
 
  private:

@@ -42,7 +42,7 @@ class PatchGrid {
     }
   }
 
-  /// Bilinear. Outside the patch it means nothing.
+  /// Interpolates bilinearly. The result is meaningless outside the patch.
   [[nodiscard]] Values at(const Eigen::Vector3d& direction) const {
     const Eigen::Vector3d local = to_patch_ * direction;
     const double scale = std::sqrt(2 / std::max(1 + local.x(), 1e-9)) / spacing_;
@@ -79,7 +79,7 @@ class PatchGrid {
   std::vector<Values> nodes_;
 };
 
-/// For a function that has nothing to prepare.
+/// Wraps a function of direction as the `near` argument of PatchGrid, where tiles need no preparation.
 auto everywhere(auto function) {
   return [function](const Eigen::Vector3d& /*direction*/, double /*radius_rad*/) { return function; };
 }

@@ -1,4 +1,4 @@
-// Gaia's data releases. All that the mocks, `query` and the settings know of one is its row here.
+// Gaia's data releases. A row of this table holds all that the mocks, `query` and the settings know about a release.
 #pragma once
 
 #include <array>
@@ -49,7 +49,7 @@ inline constexpr std::array kGaiaReleases{
 
 /// Throws InputError for a name that is not in the table.
 [[nodiscard]] const GaiaRelease& gaia_release(std::string_view name);
-/// The names of all, or their names in the archive.
+/// The names of all releases, or their names in the archive, joined by `separator`.
 [[nodiscard]] std::string release_names(std::string_view separator,
                                         std::string_view GaiaRelease::*names = &GaiaRelease::name);
 

@@ -40,12 +40,12 @@ PatchGrid<6> coverage_grid(const GaiaRelease& release, const catalog::SkyMap* ma
 PatchGrid<3> bias_grid(const GaiaRelease& release, catalog::SkyPosition center, double radius_deg, catalog::Seed seed) {
   constexpr double kSmallCellDeg = 0.4;
   const Systematics& measured = *release.systematics;
-  const Errors own = typical_errors(release, {}), theirs = typical_errors(gaia_release(measured.release), {});
+  const Errors current = typical_errors(release, {}), reference = typical_errors(gaia_release(measured.release), {});
   std::vector<catalog::SkyNoise> fields;
   std::array<double, 3> means{};
   for (std::size_t k = 0; k < 3; ++k) {
     const Systematics::Part& s = k == 0 ? measured.parallax : measured.proper_motion;
-    const double mas = 1e-3 * (k == 0 ? own.parallax / theirs.parallax : own.pmra / theirs.pmra);
+    const double mas = 1e-3 * (k == 0 ? current.parallax / reference.parallax : current.pmra / reference.pmra);
     // Three octaves stand for the exponential.
     const double each = mas * s.large / std::numbers::sqrt3;
     const std::array<catalog::SkyNoise::Octave, 4> octaves{
@@ -63,11 +63,11 @@ PatchGrid<3> bias_grid(const GaiaRelease& release, catalog::SkyPosition center, 
           })};
 }
 
-/// The scanning law accounts for the rest of the spread of real stars' errors and correlations.
-GaiaSettings with_own_scatter(GaiaSettings settings, const ScanningChoice& choice) {
-  constexpr double kOwnScatter = 0.75, kOwnCorrelation = 0.6;
-  if (choice.scanned) settings.scatter *= kOwnScatter;
-  if (choice.scanned && choice.transits == nullptr) settings.correlation *= kOwnCorrelation;
+/// Reduces the random scatter of errors and correlations by the part that the scanning law already explains.
+GaiaSettings with_residual_scatter(GaiaSettings settings, const ScanningChoice& choice) {
+  constexpr double kResidualScatter = 0.75, kResidualCorrelation = 0.6;
+  if (choice.scanned) settings.scatter *= kResidualScatter;
+  if (choice.scanned && choice.transits == nullptr) settings.correlation *= kResidualCorrelation;
   return settings;
 }
 
@@ -75,7 +75,7 @@ GaiaSettings with_own_scatter(GaiaSettings settings, const ScanningChoice& choic
 
 ScannedGaia::ScannedGaia(const GaiaSettings& settings, const ScanningChoice& choice, catalog::SkyPosition center,
                          double radius_deg, double max_parallax_mas, catalog::Seed seed)
-    : even_(with_own_scatter(settings, choice), center, radius_deg, max_parallax_mas, seed) {
+    : uniform_(with_residual_scatter(settings, choice), center, radius_deg, max_parallax_mas, seed) {
   if (choice.systematics) biases_ = bias_grid(settings.release, center, radius_deg, seed);
   if (!choice.scanned) return;
   coverage_ = coverage_grid(settings.release, choice.transits, center, radius_deg);
@@ -83,7 +83,7 @@ ScannedGaia::ScannedGaia(const GaiaSettings& settings, const ScanningChoice& cho
 }
 
 ScannedGaia::Conditions ScannedGaia::conditions_at(const Eigen::Vector3d& direction) const {
-  const double visits = even_.log_visits(direction);
+  const double visits = uniform_.log_visits(direction);
   const double scale = visits == 0 ? 1 : std::exp(-visits / 2);
   const auto [gain, per_root, parallax, pmra, pmdec, correlation] =
       coverage_ ? coverage_->at(direction) : PatchGrid<6>::Values{0, 1, 1, 1, 1, 0};
@@ -100,11 +100,11 @@ Errors ScannedGaia::usual_errors(const Magnitudes& apparent) const {
 
 std::optional<Errors> ScannedGaia::detect(const TrueStar& star, catalog::Random& random) const {
   const auto [depth, here] = conditions_at(star.direction);
-  if (!even_.sees(star.apparent.g - depth, 0, random)) return std::nullopt;
+  if (!uniform_.sees(star.apparent.g - depth, 0, random)) return std::nullopt;
   const Errors usual = usual_errors(star.apparent);
-  Errors errors = even_.scattered({usual.parallax * here.parallax, usual.pmra * here.pmra, usual.pmdec * here.pmdec,
-                                   here.correlation, usual.g * here.g, usual.color * here.color},
-                                  0, random);
+  Errors errors = uniform_.scattered({usual.parallax * here.parallax, usual.pmra * here.pmra, usual.pmdec * here.pmdec,
+                                      here.correlation, usual.g * here.g, usual.color * here.color},
+                                     0, random);
   std::tie(errors.parallax_bias, errors.pmra_bias, errors.pmdec_bias) =
       std::tie(here.parallax_bias, here.pmra_bias, here.pmdec_bias);
   return errors;

@@ -22,7 +22,7 @@ struct ScanningRun {
 };
 constexpr std::array<ScanningRun, 4> kRuns{
     {{5346.5, 5379.5, 173.6, 1}, {5381.5, 7135.5, 132.8, 1}, {7135.5, 7514.5, 242.6, -1}, {7514.5, 9145.5, 0, 1}}};
-/// The three long ones, in which the optics were heated to free them of ice.
+/// The three long gaps in the observations, in which the optics were heated to free them of ice.
 constexpr std::array<std::pair<double, double>, 3> kGaps{{{5381.5, 5397.5}, {5631.5, 5651.5}, {6077.5, 6092.5}}};
 
 /// Half of the width of a field of view; and two of them in each spin of six hours, less the short gaps.
@@ -106,7 +106,7 @@ Coverage ScanningLaw::at(const Eigen::Vector3d& direction) const {
     normal.noalias() += count * row * row.transpose();
     transits += count;
   }
-  // Without the two of position.
+  // The Schur complement marginalises over the two parameters of position.
   const Eigen::Matrix3d covariance =
       (normal.bottomRightCorner<3, 3>() -
        normal.bottomLeftCorner<3, 2>() * normal.topLeftCorner<2, 2>().inverse() * normal.topRightCorner<2, 3>())
@@ -119,8 +119,8 @@ Coverage ScanningLaw::typical() const {
   constexpr int kDirections = 500;
   std::array<std::vector<double>, 4> all;
   for (int i = 0; i < kDirections; ++i) {
-    const Coverage one = at(catalog::even_direction(i, kDirections));
-    for (std::size_t k = 0; const double value : {one.transits, one.parallax, one.pmra, one.pmdec})
+    const Coverage coverage = at(catalog::even_direction(i, kDirections));
+    for (std::size_t k = 0; const double value : {coverage.transits, coverage.parallax, coverage.pmra, coverage.pmdec})
       all[k++].push_back(value);
   }
   return {catalog::median(all[0]), catalog::median(all[1]), catalog::median(all[2]), catalog::median(all[3])};

@@ -8,7 +8,7 @@
 namespace tidalbench::mock {
 
 struct Coverage {
-  /// The expected number; the spin's phase is not followed.
+  /// The expected number of transits; the spin's phase is not modelled.
   double transits = 0;
   /// The errors of a five-parameter solution, for an error of 1 mas along the scan in each transit.
   double parallax = 0, pmra = 0, pmdec = 0;
@@ -17,17 +17,17 @@ struct Coverage {
 
 class ScanningLaw {
  public:
-  /// Over the days of that release.
+  /// Covers the days of observation of that release.
   explicit ScanningLaw(const GaiaRelease& release);
 
   [[nodiscard]] Coverage at(const Eigen::Vector3d& direction) const;
-  /// Only the days that matter within a circle, which is quicker to ask.
+  /// The law with only the days that scan a given circle, which is faster to evaluate there.
   [[nodiscard]] ScanningLaw near(const Eigen::Vector3d& direction, double radius_rad) const;
   /// The median of each figure over the sky.
   [[nodiscard]] Coverage typical() const;
 
  private:
-  /// The spin axis at its start and its end, and the Sun, on ICRS axes.
+  /// The spin axis at the start and the end of a day, and the direction to the Sun, on ICRS axes.
   struct Day {
     Eigen::Vector3d from, to, sun;
     double years_from_epoch;

@@ -65,11 +65,11 @@ Selection::Selection(const catalog::Patch& stars, std::span<const std::string> s
 }
 
 std::array<double, Selection::kQuantities> Selection::quantities_of(const Values& values) const {
-  const catalog::Rotated turned = frame_.from_icrs({values[kAtRa], values[kAtDec], values[kAtPmra], values[kAtPmdec]});
+  const catalog::Rotated rotated = frame_.from_icrs({values[kAtRa], values[kAtDec], values[kAtPmra], values[kAtPmdec]});
   std::array<double, kQuantities> all{};
   std::ranges::copy(
-      std::array{values[kAtParallax] / values[kAtParallaxError], std::hypot(turned.mu_phi, turned.mu_lambda),
-                 std::max(std::abs(turned.mu_phi), std::abs(turned.mu_lambda)),  // the fiducial cut
+      std::array{values[kAtParallax] / values[kAtParallaxError], std::hypot(rotated.mu_phi, rotated.mu_lambda),
+                 std::max(std::abs(rotated.mu_phi), std::abs(rotated.mu_lambda)),  // the fiducial cut
                  std::max(std::abs(values[kAtPmra]), std::abs(values[kAtPmdec]))},
       std::ranges::copy(values, all.begin()).out);
   return all;

@@ -6,12 +6,12 @@
 
 namespace tidalbench::mock {
 
-/// A star beyond every real one would be marked by that, whether a cut or chance set the edge. So all edges count: the
-/// range of each column and of some quantities that people cut on, and the convex outline in colour and magnitude and
-/// in proper motion. A cut that leaves a hole or a bend is not found.
+/// An injected star outside the range of the real stars would stand out, whether a cut or chance set that edge. So all
+/// edges count: the range of each column and of some quantities that people cut on, and the convex hulls in colour and
+/// magnitude and in proper motion. A cut that leaves a hole or a concave edge is not found.
 class Selection {
  public:
-  /// Of the `stated` cuts, those on columns that an injected star has. The others are found only if `find`.
+  /// Applies the `stated` cuts on columns that an injected star has. If `find`, also infers cuts from the stars.
   Selection(const catalog::Patch& stars, std::span<const std::string> stated, bool find);
 
   [[nodiscard]] bool keeps(const Observation& star) const;

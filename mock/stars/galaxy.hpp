@@ -26,7 +26,7 @@ struct GalaxySettings {
   double halo_slope = 3.2;
   /// The slope of the mass function below 0.5 M☉.
   double imf_slope = 1.3;
-  /// The shapes that were fitted with dust, in place of the plain ones. Without a value, wherever there is dust.
+  /// Whether to use the density shapes that were fitted with dust. Without a value, they are used if there is dust.
   std::optional<bool> fitted;
 };
 

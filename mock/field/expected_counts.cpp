@@ -1,4 +1,4 @@
-#include "mock/field/census.hpp"
+#include "mock/field/expected_counts.hpp"
 
 namespace tidalbench::mock {
 namespace {
@@ -11,7 +11,7 @@ GalaxySettings galaxy_of(const MockSettings& settings) {
 
 }  // namespace
 
-Census::Census(const Scene& scene)
+ExpectedCounts::ExpectedCounts(const Scene& scene)
     : galaxy(galaxy_of(scene.settings)),
       sun(scene.settings.sun),
       to_icrs(catalog::SkyFrame::patch(scene.progenitor.patch_center).rotation().transpose()),
