@@ -20,7 +20,7 @@ inline constexpr std::size_t kMostPairs = 1'000'000;
 
 /// The change in the rate of an event that `gained` of the pairs have only afterwards, and `lost` only before.
 [[nodiscard]] Estimate rate_change(std::size_t gained, std::size_t lost, std::size_t pairs);
-/// The chance of so clear a rise in that rate, if there is none.
+/// The p-value of a rise in that rate, under the hypothesis of no change.
 [[nodiscard]] double rise_p_value(std::size_t gained, std::size_t lost, std::size_t pairs);
 
 /// In order of rising concern.
@@ -32,13 +32,13 @@ enum class Verdict { kHolds, kUndecided, kRegression };
 
 struct Judgement {
   Verdict verdict = Verdict::kHolds;
-  /// Where it is undecided: about how many pairs in all would settle it, if up to kMostPairs do.
+  /// For an undecided verdict: about how many pairs in all would settle it, unless that is more than kMostPairs.
   std::optional<std::size_t> pairs_needed;
 };
 
-/// For a figure of which more is better. A regression is a fall that is beyond the tolerance and clearly no chance.
-/// It is undecided while the interval allows a fall beyond the tolerance. The pairs needed would settle it four times
-/// in five, if the differences keep their mean and their spread.
+/// Judges a figure of which more is better. A regression is a statistically significant fall beyond the tolerance. The
+/// verdict is undecided while the interval allows such a fall. `pairs_needed` gives a power of 80%, if the differences
+/// keep their mean and their spread.
 [[nodiscard]] Judgement judge_mean(std::span<const double> differences, double tolerance, std::size_t tests = 1);
 
 /// The same for a rate of which less is better. A rate that has not changed is taken for a regression at most 2.5% of

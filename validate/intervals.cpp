@@ -98,14 +98,14 @@ double rise_p_value(std::size_t gained, std::size_t lost, std::size_t pairs) {
 }
 
 Judgement judge_mean(std::span<const double> differences, double tolerance, std::size_t tests) {
-  constexpr double kFourInFive = 0.8416;  // the normal quantile
+  constexpr double kPowerQuantile = 0.8416;  // the normal quantile for a power of 80%
   const Estimate change = mean_change(differences, tests);
   if (const Verdict verdict = verdict_on(change, tolerance);
       verdict != Verdict::kUndecided && differences.size() >= kFewestPairs)
     return {verdict};
   const double sigma = differences.size() < 2 ? 0 : catalog::standard_deviation(differences);
   return undecided_until(differences.size(), [&](std::size_t pairs) {
-    return verdict_on(interval_about(change.value, sigma, pairs, tests, kFourInFive), tolerance);
+    return verdict_on(interval_about(change.value, sigma, pairs, tests, kPowerQuantile), tolerance);
   });
 }
 

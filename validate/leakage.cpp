@@ -30,7 +30,7 @@ struct Plane {
     for (const Cell& half : halves) descend(half, visit);
   }
 
-  /// The median over those of 64 cells that have real stars, so that neither a cut nor a rich cluster sways it.
+  /// The median ratio of real stars to probes over the occupied cells among 64, which a cut or a cluster cannot sway.
   [[nodiscard]] double real_per_probe(const Cell& whole) const {
     constexpr std::size_t kDepth = 6;
     catalog::Column ratios;
@@ -41,15 +41,15 @@ struct Plane {
     return ratios.empty() ? 0 : catalog::median(ratios);
   }
 
-  /// A cell is void if it has under a thirtieth of the real stars that its probes promise, and they promise 30 or more.
+  /// A cell is void if its probes predict 30 or more real stars, and it has under a thirtieth of that number.
   [[nodiscard]] catalog::Rows probes_in_voids(const Cell& whole) const {
-    constexpr double kLeastPromise = 30;
+    constexpr double kLeastExpected = 30;
     const double ratio = real_per_probe(whole);
     catalog::Rows found;
     descend(whole, [&](const Cell& cell) {
-      const double promise = ratio * static_cast<double>(cell.probes.size());
-      if (promise < kLeastPromise) return false;
-      if (kLeastPromise * static_cast<double>(cell.real.size()) >= promise) return true;
+      const double expected = ratio * static_cast<double>(cell.probes.size());
+      if (expected < kLeastExpected) return false;
+      if (kLeastExpected * static_cast<double>(cell.real.size()) >= expected) return true;
       found.insert(found.end(), cell.probes.begin(), cell.probes.end());
       return false;
     });
@@ -64,15 +64,15 @@ Void largest_void(const catalog::Patch& patch, const catalog::Truth& probes) {
   for (const auto& [x, y] :
        {std::pair{"bp_rp", "phot_g_mean_mag"}, {"pmra", "pmdec"}, {"parallax", "phot_g_mean_mag"}}) {
     const catalog::Column& xs = patch.*catalog::find_column(x)->values;
-    const catalog::Column& given = patch.*catalog::find_column(y)->values;
-    const catalog::Column& ys = given.empty() ? xs : given;
+    const catalog::Column& y_column = patch.*catalog::find_column(y)->values;
+    const catalog::Column& ys = y_column.empty() ? xs : y_column;
     Cell whole;
     for (catalog::Row row = 0; row < xs.size(); ++row) {
       if (std::isfinite(xs[row] + ys[row])) (probes.member[row] != 0 ? whole.probes : whole.real).push_back(row);
     }
     const catalog::Rows rows = Plane{{&xs, &ys}}.probes_in_voids(whole);
     if (const double part = share(rows.size(), whole.probes.size()); part > largest.share)
-      largest = {{x, given.empty() ? x : y},
+      largest = {{x, y_column.empty() ? x : y},
                  part,
                  {catalog::median(catalog::take(xs, rows)), catalog::median(catalog::take(ys, rows))}};
   }

@@ -14,7 +14,7 @@ struct Leakage {
   [[nodiscard]] bool leaks() const { return auc.low > 0.5; }
 };
 
-/// The chance that a random sample of label 1 outscores one of label 0; ties count half.
+/// The ROC AUC: the probability that a random sample of label 1 outscores a sample of label 0; ties count half.
 [[nodiscard]] double area_under_curve(const std::vector<float>& scores, const std::vector<std::uint8_t>& labels);
 
 /// Tries to tell `impostors` from the other stars, out of fold, by every column, the id and the place in the table.
@@ -28,12 +28,12 @@ struct Void {
   double share = 0;
   std::array<double, 2> middle{};
 
-  /// The model's field departs from the real one in far smaller parts.
+  /// Whether the void is large enough to be a cut. Differences between the model and the real field are far smaller.
   [[nodiscard]] bool marks() const { return share > 0.01; }
 };
 
-/// The largest, in colour and magnitude, proper motion, or parallax and magnitude. The `probes` should be spread about
-/// as the real stars would be without cuts.
+/// The largest void in colour and magnitude, in proper motion, or in parallax and magnitude. The `probes` should be
+/// distributed roughly as the real stars would be without cuts.
 [[nodiscard]] Void largest_void(const catalog::Patch& patch, const catalog::Truth& probes);
 
 }  // namespace tidalbench::validate

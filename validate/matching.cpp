@@ -58,18 +58,20 @@ double reach_deg(const Patch& list) {
 
 /// The least angle between a direction u and a star's path r + μ t, for |t| ≤ kMostYears. It is at t = (u − r)·μ / μ².
 double miss_deg(const Patch& stars, Row row, const Eigen::Vector3d& direction) {
-  const bool moving = !stars.pmra.empty() && !stars.pmdec.empty() && std::hypot(stars.pmra[row], stars.pmdec[row]) > 0;
-  const catalog::SkyVector star = to_vector(moving ? stars.icrs(row) : catalog::Icrs{stars.ra[row], stars.dec[row]});
+  const bool has_motions =
+      !stars.pmra.empty() && !stars.pmdec.empty() && std::hypot(stars.pmra[row], stars.pmdec[row]) > 0;
+  const catalog::SkyVector star =
+      to_vector(has_motions ? stars.icrs(row) : catalog::Icrs{stars.ra[row], stars.dec[row]});
   const Eigen::Vector3d offset = (direction - star.direction) / catalog::kRadPerDeg;
   const Eigen::Vector3d motion = star.motion / (1000 * kArcsecPerDeg);
-  const double years = moving ? std::clamp(offset.dot(motion) / motion.squaredNorm(), -kMostYears, kMostYears) : 0;
+  const double years = has_motions ? std::clamp(offset.dot(motion) / motion.squaredNorm(), -kMostYears, kMostYears) : 0;
   return (offset - years * motion).norm();
 }
 
-/// Takes the rows that it matches out of `left`.
-catalog::Rows match_ids(const Patch& stars, const Patch& list, catalog::Rows& left, catalog::Truth& truth) {
+/// Matches listed stars by source_id, and removes them from `unmatched_rows`.
+catalog::Rows match_ids(const Patch& stars, const Patch& list, catalog::Rows& unmatched_rows, catalog::Truth& truth) {
   std::unordered_multimap<std::int64_t, Row> listed;
-  for (const Row row : left) {
+  for (const Row row : unmatched_rows) {
     if (catalog::is_real_id(list.source_id[row])) listed.emplace(list.source_id[row], row);
   }
   std::set<Row> matched;
@@ -83,27 +85,29 @@ catalog::Rows match_ids(const Patch& stars, const Patch& list, catalog::Rows& le
       matched.insert(same->second);
     }
   }
-  std::erase_if(left, [&](Row row) { return matched.contains(row); });
+  std::erase_if(unmatched_rows, [&](Row row) { return matched.contains(row); });
   return {matched.begin(), matched.end()};
 }
 
-/// Of several stars in reach it takes the nearest in proper motion, if the list has that, and else on the sky.
-catalog::Rows match_positions(const Patch& stars, const Patch& list, catalog::Rows left, catalog::Truth& truth) {
+/// Matches by position. Among several stars in reach, the nearest in proper motion wins, or else the nearest on the
+/// sky.
+catalog::Rows match_positions(const Patch& stars, const Patch& list, catalog::Rows unmatched_rows,
+                              catalog::Truth& truth) {
   constexpr std::size_t kCandidates = 16;
-  std::erase_if(left, [&](Row row) { return !place_of(list, row); });
+  std::erase_if(unmatched_rows, [&](Row row) { return !place_of(list, row); });
   const catalog::Rows rows = placed_rows(stars);
-  if (rows.empty() || left.empty()) return {};
+  if (rows.empty() || unmatched_rows.empty()) return {};
   const catalog::SkyNeighbors neighbors(catalog::take(stars.ra, rows), catalog::take(stars.dec, rows));
   const double reach = reach_deg(list);
-  const bool moving = !list.pmra.empty() && !list.pmdec.empty() && !stars.pmra.empty() && !stars.pmdec.empty();
+  const bool has_motions = !list.pmra.empty() && !list.pmdec.empty() && !stars.pmra.empty() && !stars.pmdec.empty();
   catalog::Rows matched;
-  for (const Row listed : left) {
+  for (const Row listed : unmatched_rows) {
     const Eigen::Vector3d direction = catalog::unit_vector({list.ra[listed], list.dec[listed]});
     std::vector<std::tuple<double, double, Row>> near;
     for (const auto& [place, chord] : neighbors.nearest(direction, kCandidates)) {
       const Row row = rows[place];
       const double apart =
-          moving ? std::hypot(stars.pmra[row] - list.pmra[listed], stars.pmdec[row] - list.pmdec[listed]) : NAN;
+          has_motions ? std::hypot(stars.pmra[row] - list.pmra[listed], stars.pmdec[row] - list.pmdec[listed]) : NAN;
       const double miss = miss_deg(stars, row, direction);
       if (miss <= reach)
         near.emplace_back(std::isnan(apart) ? INFINITY : apart, miss + chord / catalog::kRadPerDeg, row);
@@ -140,11 +144,11 @@ std::string ListMatches::text() const {
 }
 
 std::pair<catalog::Truth, ListMatches> match_list(const catalog::StarFile& stars, const catalog::StarFile& list) {
-  catalog::Rows left = members_of(list);
+  catalog::Rows unmatched_rows = members_of(list);
   catalog::Truth truth{std::vector<std::uint8_t>(stars.patch.size())};
-  ListMatches matches{left.size()};
-  if (stars.has_ids && list.has_ids) matches.by_id = match_ids(stars.patch, list.patch, left, truth);
-  matches.by_position = match_positions(stars.patch, list.patch, left, truth);
+  ListMatches matches{unmatched_rows.size()};
+  if (stars.has_ids && list.has_ids) matches.by_id = match_ids(stars.patch, list.patch, unmatched_rows, truth);
+  matches.by_position = match_positions(stars.patch, list.patch, unmatched_rows, truth);
   return {truth, matches};
 }
 

@@ -7,18 +7,18 @@ namespace tidalbench::validate {
 
 /// Rows of a member list.
 struct ListMatches {
-  /// How many members it has.
+  /// How many members the list has.
   std::size_t listed = 0;
   catalog::Rows by_id, by_position;
 
-  /// Adds what another patch has of the same list.
+  /// Adds another patch's matches with the same list.
   void merge(const ListMatches& more);
   /// Such as "4 of 5 listed stars are matched: 1 by id and 3 by position".
   [[nodiscard]] std::string text() const;
 };
 
-/// Each listed star by its id, or else by its position at any epoch from 1990 to 2040. Of a list with a `member`
-/// column, only members count.
+/// Matches each listed star by its id, or else by its position at any epoch from 1990 to 2040. If the list has a
+/// `member` column, only its members count.
 [[nodiscard]] std::pair<catalog::Truth, ListMatches> match_list(const catalog::StarFile& stars,
                                                                 const catalog::StarFile& list);
 

@@ -57,7 +57,7 @@ double count_between(const Column& sorted, double from, double to) {
   return static_cast<double>(std::ranges::lower_bound(sorted, to) - std::ranges::lower_bound(sorted, from));
 }
 
-/// The strongest of those that overlap, in order of φ1.
+/// Keeps the most significant of each set of overlapping features, and sorts them by φ1.
 std::vector<Feature> distinct(std::vector<Feature> found) {
   std::ranges::stable_sort(found, std::greater(), &Feature::significance);
   std::vector<Feature> kept;
@@ -129,7 +129,7 @@ std::vector<Feature> off_track_features(const Morphology& shape, const Column& s
   return distinct(found);
 }
 
-/// Every so-many-th value of a large sample, which a fit of a few numbers does not miss.
+/// Thins a large sample to about 20,000 values at most, which is enough for a fit of a few parameters.
 Column thinned(const Column& values) {
   Column some;
   for (std::size_t i = 0; i < values.size(); i += 1 + values.size() / 20000) some.push_back(values[i]);
@@ -137,16 +137,16 @@ Column thinned(const Column& values) {
 }
 
 /// The weighted count, sum and sum of squares that each component takes of the values.
-struct Shares {
+struct Expectations {
   struct Moments {
     double count = 1e-9, sum = 0, squares = 0;
   };
-  std::vector<Moments> of;
+  std::vector<Moments> components;
   double log_likelihood = 0;
 };
 
-Shares share_out(std::span<const double> values, const std::vector<Gaussian>& parts) {
-  Shares shares{std::vector<Shares::Moments>(parts.size())};
+Expectations e_step(std::span<const double> values, const std::vector<Gaussian>& parts) {
+  Expectations sums{std::vector<Expectations::Moments>(parts.size())};
   std::vector<double> densities(parts.size());
   for (const double x : values) {
     double total = 1e-300;
@@ -154,28 +154,29 @@ Shares share_out(std::span<const double> values, const std::vector<Gaussian>& pa
       const double z = (x - parts[k].mean) / parts[k].sigma;
       total += densities[k] = parts[k].weight / parts[k].sigma * std::exp(-z * z / 2);
     }
-    shares.log_likelihood += std::log(total);
+    sums.log_likelihood += std::log(total);
     for (std::size_t k = 0; k < parts.size(); ++k) {
       const double share = densities[k] / total;
-      shares.of[k] = {shares.of[k].count + share, shares.of[k].sum + share * x, shares.of[k].squares + share * x * x};
+      sums.components[k] = {sums.components[k].count + share, sums.components[k].sum + share * x,
+                            sums.components[k].squares + share * x * x};
     }
   }
-  return shares;
+  return sums;
 }
 
-/// Returns the log-likelihood.
+/// Iterates expectation–maximisation until it converges, and returns the log-likelihood.
 double converge(std::span<const double> values, std::vector<Gaussian>& parts, double least_sigma) {
   const auto count = static_cast<double>(values.size());
   double before = -std::numeric_limits<double>::infinity();
   for (int round = 0; round < 1000; ++round) {
-    const Shares shares = share_out(values, parts);
+    const Expectations sums = e_step(values, parts);
     for (std::size_t k = 0; k < parts.size(); ++k) {
-      const auto& m = shares.of[k];
+      const auto& m = sums.components[k];
       const double mean = m.sum / m.count;
       parts[k] = {m.count / count, mean,
                   std::sqrt(std::max(m.squares / m.count - mean * mean, least_sigma * least_sigma))};
     }
-    if (shares.log_likelihood - std::exchange(before, shares.log_likelihood) < 1e-7 * count) break;
+    if (sums.log_likelihood - std::exchange(before, sums.log_likelihood) < 1e-7 * count) break;
   }
   return before;
 }
@@ -249,19 +250,19 @@ std::vector<Gaussian> fit_core_and_wings(std::span<const double> values, double 
   std::ranges::copy_if(values, std::back_inserter(kept), [&](double x) { return std::abs(x) <= clip; });
   std::vector<Gaussian> parts{{0.5, 0, clip / 10}, {0.5, 0, clip / 2}};
   for (int round = 0; round < 500; ++round) {
-    Shares shares = share_out(kept, parts);
+    Expectations sums = e_step(kept, parts);
     for (std::size_t k = 0; allow_for_clip && k < 2; ++k) {
       // The values that were cut off, as this component expects them: the moments of a Gaussian's tails.
       const double a = clip / parts[k].sigma;
       const double outside = std::erfc(a / std::numbers::sqrt2);
-      const double whole = shares.of[k].count / (1 - outside);
+      const double whole = sums.components[k].count / (1 - outside);
       const double edge = a * std::exp(-a * a / 2) * std::sqrt(2 / std::numbers::pi);
-      shares.of[k].squares += whole * (outside + edge) * parts[k].sigma * parts[k].sigma;
-      shares.of[k].count = whole;
+      sums.components[k].squares += whole * (outside + edge) * parts[k].sigma * parts[k].sigma;
+      sums.components[k].count = whole;
     }
     for (std::size_t k = 0; k < 2; ++k) {
-      parts[k] = {shares.of[k].count / (shares.of[0].count + shares.of[1].count), 0,
-                  std::clamp(std::sqrt(shares.of[k].squares / shares.of[k].count), clip / 1000, 3 * clip)};
+      parts[k] = {sums.components[k].count / (sums.components[0].count + sums.components[1].count), 0,
+                  std::clamp(std::sqrt(sums.components[k].squares / sums.components[k].count), clip / 1000, 3 * clip)};
     }
   }
   return parts;

@@ -23,7 +23,7 @@ struct Morphology {
     double expected = 0;
     /// In σ, with no allowance for the number of places that were tried.
     double significance = 0;
-    /// Of a clump: the median distance of its stars from the track.
+    /// For a clump, the median distance of its stars from the track.
     double offset = 0;
   };
   /// Three Gaussians in φ2, for the stars between two longitudes.
@@ -34,7 +34,7 @@ struct Morphology {
   };
 
   std::vector<catalog::Rotated> stars;
-  /// Of each star, in φ2 from the track.
+  /// Each star's offset in φ2 from the track.
   std::vector<double> offsets;
   std::vector<Knot> track;
   /// Counts in bins of kDensityBinDeg.

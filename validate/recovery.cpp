@@ -8,30 +8,31 @@ namespace tidalbench::validate {
 namespace {
 
 std::optional<double> members_for_half(std::span<const Recovery> streams) {
-  std::vector<double> counts;
+  std::vector<double> log_counts;
   std::vector<bool> pure;
   for (const Recovery& stream : streams) {
     if (stream.members == 0) continue;
-    counts.push_back(std::log(static_cast<double>(stream.members)));
+    log_counts.push_back(std::log(static_cast<double>(stream.members)));
     pure.push_back(stream.pure());
   }
-  if (counts.empty()) return std::nullopt;
-  const double middle = catalog::mean(counts);
-  Eigen::Vector2d line = Eigen::Vector2d::Zero();
+  if (log_counts.empty()) return std::nullopt;
+  const double middle = catalog::mean(log_counts);
+  Eigen::Vector2d coefficients = Eigen::Vector2d::Zero();
   for (int step = 0; step < 50; ++step) {
     // Newton's method. A weak prior keeps the slope finite where the two outcomes do not overlap.
-    Eigen::Matrix2d curvature = 0.01 * Eigen::Matrix2d::Identity();
-    Eigen::Vector2d slope = -0.01 * line;
-    for (std::size_t i = 0; i < counts.size(); ++i) {
-      const Eigen::Vector2d x{1, counts[i] - middle};
-      const double chance = cwola::sigmoid(line.dot(x));
-      slope += ((pure[i] ? 1 : 0) - chance) * x;
-      curvature += chance * (1 - chance) * x * x.transpose();
+    Eigen::Matrix2d hessian = 0.01 * Eigen::Matrix2d::Identity();
+    Eigen::Vector2d gradient = -0.01 * coefficients;
+    for (std::size_t i = 0; i < log_counts.size(); ++i) {
+      const Eigen::Vector2d x{1, log_counts[i] - middle};
+      const double probability = cwola::sigmoid(coefficients.dot(x));
+      gradient += ((pure[i] ? 1 : 0) - probability) * x;
+      hessian += probability * (1 - probability) * x * x.transpose();
     }
-    line += curvature.inverse() * slope;
+    coefficients += hessian.inverse() * gradient;
   }
-  const double half = middle - line[0] / line[1];
-  if (line[1] > 0 && half > std::ranges::min(counts) && half < std::ranges::max(counts)) return std::exp(half);
+  const double half = middle - coefficients[0] / coefficients[1];
+  if (coefficients[1] > 0 && half > std::ranges::min(log_counts) && half < std::ranges::max(log_counts))
+    return std::exp(half);
   return std::nullopt;
 }
 
@@ -57,11 +58,11 @@ Recovery measure(const detector::Prepared& stars, const detector::Pass& pass, co
   const auto pool = static_cast<double>(pass.ranking.rows.size());
   const auto pool_members = static_cast<double>(members_among(pass.ranking.rows));
   recovery.chance_purity = pool > 0 ? pool_members / pool : 0;
-  double none = 1;  // hypergeometric
+  double probability_of_none = 1;  // hypergeometric
   for (std::size_t drawn = 0; drawn < recovery.selected; ++drawn) {
-    none *= std::max(0.0, 1 - pool_members / (pool - static_cast<double>(drawn)));
+    probability_of_none *= std::max(0.0, 1 - pool_members / (pool - static_cast<double>(drawn)));
   }
-  recovery.chance_nonzero = 1 - none;
+  recovery.chance_nonzero = 1 - probability_of_none;
   recovery.ranked = pass.ranking.rows.size();
   for (catalog::Row place = 0; place < std::min(recovery.ranked, std::max(kStoredRanks, recovery.members)); ++place) {
     if (truth.member[pass.ranking.rows[place]] != 0) recovery.member_ranks.push_back(place);
@@ -82,7 +83,7 @@ RecoveryRates tabulate(std::span<const Recovery> streams) {
   RecoveryRates rates{streams.size()};
   std::vector<double> purities;
   std::vector<double> completenesses;
-  std::vector<double> chances;
+  std::vector<double> chance_purities;
   for (const Recovery& stream : streams) {
     rates.nonzero += stream.found > 0 ? 1 : 0;
     rates.high_purity += stream.pure() ? 1 : 0;
@@ -95,11 +96,11 @@ RecoveryRates tabulate(std::span<const Recovery> streams) {
     rates.chance_nonzero += stream.chance_nonzero;
     purities.push_back(stream.found_of_selected());
     completenesses.push_back(stream.found_of_members());
-    chances.push_back(stream.chance_purity);
+    chance_purities.push_back(stream.chance_purity);
   }
   rates.median_purity = median_fraction(purities);
   rates.median_completeness = median_fraction(completenesses);
-  rates.chance_purity = chances.empty() ? 0 : catalog::median(chances);
+  rates.chance_purity = chance_purities.empty() ? 0 : catalog::median(chance_purities);
   rates.members_for_half = members_for_half(streams);
   return rates;
 }

@@ -23,7 +23,7 @@ struct Recovery {
   /// Members among the selected stars, and among all that pass the cuts.
   std::size_t found = 0;
   std::size_t members = 0;
-  /// For as many stars drawn at random from those ranked: their purity, and the chance that it is not zero.
+  /// For as many stars drawn at random from the ranked stars: their purity, and the probability that it is not zero.
   double chance_purity = 0;
   double chance_nonzero = 0;
   /// Ten bins where the scores are membership probabilities, and none otherwise.
