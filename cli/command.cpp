@@ -129,7 +129,7 @@ Output submitted_output(const Submission& submitted, const Folder& folder) {
                       submitted.tasks.size(), submitted.array_job, (folder.path() / "slurm").string(), report)};
 }
 
-std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared) {
+std::vector<Option> with_shared(std::vector<Option> options, std::string_view shared) {
   using enum Option::Use;
   const std::vector<Option> known{
       {"--config", "PRESET|FILE.toml", "Settings to start from"},
@@ -172,8 +172,9 @@ std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared
        "training.backend"},
       {"--device", "auto|cpu|cuda", "Where to train (auto: on a GPU, if one works)", "training.device"},
   };
-  for (const std::string_view name : split_words(shared)) own.push_back(*std::ranges::find(known, name, &Option::name));
-  return own;
+  for (const std::string_view name : split_words(shared))
+    options.push_back(*std::ranges::find(known, name, &Option::name));
+  return options;
 }
 
 ProgressBar::ProgressBar(std::string label, bool quiet)

@@ -73,9 +73,9 @@ struct Output {
 
 /// The last lines of a study or a survey.
 [[nodiscard]] std::string where_to_look(const Folder& folder, std::string_view files);
-/// Writes its tables and its page first.
+/// Writes a survey's tables and page, and returns what the command prints.
 [[nodiscard]] Output survey_output(const Folder& folder);
-/// Of a shard that ended before the others, and of --slurm.
+/// What is printed for a shard that ended before the others, and after --slurm.
 [[nodiscard]] Output unfinished_output(std::size_t jobs, std::size_t missing);
 [[nodiscard]] Output submitted_output(const Submission& submitted, const Folder& folder);
 
@@ -89,8 +89,8 @@ struct Command {
 
 inline constexpr const char* kCenterHelp = "Centre of the patch: 150.1,2.1 or 10:00:30,+02:07:30 or l=237,b=42";
 
-/// Options that several commands share, by their names with blanks between them.
-[[nodiscard]] std::vector<Option> with_shared(std::vector<Option> own, std::string_view shared);
+/// Appends shared options to `options`. `shared` lists their names, separated by blanks.
+[[nodiscard]] std::vector<Option> with_shared(std::vector<Option> options, std::string_view shared);
 
 [[nodiscard]] std::vector<Command> study_commands();
 [[nodiscard]] std::vector<Command> search_commands();
@@ -105,7 +105,7 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar();
 
-  /// For the work to report to, with these notes.
+  /// A listener that shows progress on this bar, and passes notes to `notes`.
   [[nodiscard]] Listener listener(Notes notes) {
     return {[this](double done) { show(done); }, std::move(notes)};
   }

@@ -27,7 +27,7 @@ void Arguments::check_outputs() const {
     return catalog::check_star_output(output);
   }
   for (const fs::path& input : inputs) {
-    // A folder's own settings may be given, to go on with it.
+    // A folder's config.toml may be an input, to resume its study.
     if (fs::exists(input) && report::resolved(input) != report::resolved(output / "config.toml") &&
         Folder(output).writes(input))
       throw InputError("{}: is an input too, and this run would replace it; choose another folder", input.string());

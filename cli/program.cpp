@@ -68,7 +68,7 @@ int parse_and_run(std::vector<std::string> words) {
                      nearest_word(words[0], names));
   }
   const auto chosen = [&] {
-    return std::ranges::find_if(commands, [&](const Command& one) { return program.got_subcommand(one.name); });
+    return std::ranges::find_if(commands, [&](const Command& command) { return program.got_subcommand(command.name); });
   };
   try {
     std::ranges::reverse(words);  // as CLI11 takes them

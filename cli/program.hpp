@@ -1,4 +1,4 @@
-// The program as a function, so that one with modes of its own (studies/modes.hpp) has every command.
+// The program as a function, so that a user's program with further modes (studies/modes.hpp) has every command.
 #pragma once
 
 #include <string>

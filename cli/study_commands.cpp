@@ -20,13 +20,13 @@ Output run_study(const Arguments& arguments) {
   const Folder folder(arguments.text("--output"));
   const Shard shard = arguments.shard();
   if (arguments.has("--dry-run")) {
-    const CostEstimate plan = estimate_cost(settings, folder, shard, arguments.notes());
+    const CostEstimate cost = estimate_cost(settings, folder, shard, arguments.notes());
     return {
-        json_of(plan),
+        json_of(cost),
         fmt::format("Streams: {}. Points of the sweep: {}. Jobs: {}, with {} still to run.\nThat takes about {} on {} "
                     "threads ({} of CPU time), within a factor of three.\n",
-                    plan.streams, plan.points, plan.jobs, plan.missing, duration_text(plan.core_seconds / plan.threads),
-                    plan.threads, duration_text(plan.core_seconds))};
+                    cost.streams, cost.points, cost.jobs, cost.missing, duration_text(cost.core_seconds / cost.threads),
+                    cost.threads, duration_text(cost.core_seconds))};
   }
   if (folder.path().empty()) throw InputError("--output is required; see --help");
   if (arguments.has("--slurm")) {

@@ -39,12 +39,12 @@ studies::UserSearch user_search(const py::function& function) {
     const py::gil_scoped_acquire gil;
     delete last;
   });
-  return [held](const catalog::Patch& patch, const Json& told, const cwola::Progress& progress) {
+  return [held](const catalog::Patch& patch, const Json& parameters, const cwola::Progress& progress) {
     progress(0);
     const py::gil_scoped_acquire gil;
     try {
       studies::ScoreTable table;
-      const py::dict columns = (*held)(to_arrays({patch}), studies::json_text(told));
+      const py::dict columns = (*held)(to_arrays({patch}), studies::json_text(parameters));
       for (const auto& [name, column] : columns) {
         const auto values = column.cast<Doubles>();
         table[name.cast<std::string>()].assign(values.data(), values.data() + values.size());
@@ -101,9 +101,9 @@ catalog::ReadOptions make_options(const std::string& table, const std::map<std::
 
 Stars read_files(const std::vector<path>& paths, const catalog::ReadOptions& options) {
   return interruptibly(0, [=](const Listener& listener) {
-    catalog::ReadOptions own = options;
-    own.notes = listener.notes;
-    return std::make_shared<StarFile>(catalog::read_all_stars(paths, own));
+    catalog::ReadOptions with_notes = options;
+    with_notes.notes = listener.notes;
+    return std::make_shared<StarFile>(catalog::read_all_stars(paths, with_notes));
   });
 }
 
@@ -141,10 +141,10 @@ struct ReportPlace {
   }
 
   [[nodiscard]] std::string source() const { return inputs.empty() ? "a table" : inputs[0].string(); }
-  /// Returns what Python draws.
-  [[nodiscard]] std::string publish(const report::Page& own) const {
-    if (page) own.write(*page);
-    return report::content_json(own);
+  /// Writes the page if it has a path, and returns its content as JSON for Python to draw.
+  [[nodiscard]] std::string publish(const report::Page& content) const {
+    if (page) content.write(*page);
+    return report::content_json(content);
   }
 
   std::optional<path> page;
@@ -157,10 +157,10 @@ std::tuple<Stars, std::string, std::string> search(const Stars& table, const std
   return interruptibly(threads, [=](const Listener& listener) {
     StarFile stars = studies::as_patch(*table, "the table", settings.patch.max_parallax_mas, listener.notes);
     if (members) studies::label_members(stars, **members, "the member list", listener.notes);
-    std::optional<detector::Window> given;
-    if (window) given = {window->first, window->second, settings_under(settings.detect.mode, settings).axis};
+    std::optional<detector::Window> user_window;
+    if (window) user_window = {window->first, window->second, settings_under(settings.detect.mode, settings).axis};
     studies::SearchResult found = blind ? studies::search_blind(stars, settings, listener)
-                                        : studies::search_window(stars, given, settings, listener);
+                                        : studies::search_window(stars, user_window, settings, listener);
     std::string content = place.publish(report::search_page(found, stars.patch, place.source()));
     return std::tuple(std::make_shared<StarFile>(std::move(found.candidates)),
                       studies::json_text(json_of(found.summary)), std::move(content));
@@ -178,7 +178,8 @@ std::pair<std::string, std::string> morphology(const Stars& table, bool all, con
   });
 }
 
-/// A start is Galactocentric, or else as a row's second half: RA, Dec, distance, both motions and the radial velocity.
+/// `start` is Galactocentric, or if `on_sky` it is RA, Dec, distance, pmra, pmdec and radial velocity. Each row of the
+/// result has the Galactocentric state, those six values, and the energy.
 std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::array<double, 6>& start, bool on_sky,
                                           const std::vector<double>& times_myr) {
   for (const double time : times_myr) {
@@ -204,12 +205,13 @@ std::vector<std::array<double, 13>> orbit(const Settings& settings, const std::a
   });
 }
 
-/// Of a study or a survey, without the pictures of each of a study's streams.
+/// The page of a study or a survey as JSON, without the pictures of a study's individual streams.
 std::string folder_content(const path& folder, std::optional<std::size_t> point) {
   return interruptibly(0, [=](const Listener& /*listener*/) {
-    const studies::Folder own(folder);
-    return report::content_json(own.is_survey() ? report::survey_page(studies::load_survey(own))
-                                                : report::study_page(studies::load_study(own), own, {point, SIZE_MAX}));
+    const studies::Folder results(folder);
+    return report::content_json(results.is_survey()
+                                    ? report::survey_page(studies::load_survey(results))
+                                    : report::study_page(studies::load_study(results), results, {point, SIZE_MAX}));
   });
 }
 
@@ -240,11 +242,11 @@ std::string leakage(const Settings& settings) {
 
 std::string survey(const studies::SurveySources& sources, const Settings& settings, const path& folder, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
-    const studies::Folder own(folder);
+    const studies::Folder results(folder);
     std::vector<path> inputs = sources.files;
     inputs.insert(inputs.end(), {sources.centers, sources.members});
     for (const path& input : inputs) {
-      if (std::filesystem::exists(input) && own.writes(input))
+      if (std::filesystem::exists(input) && results.writes(input))
         throw InputError("{}: is an input too, and this run would replace it; choose another folder", input.string());
     }
     return studies::json_text(studies::run_survey(sources, settings, folder, listener));

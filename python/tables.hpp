@@ -13,8 +13,8 @@ using Doubles = pybind11::array_t<double, pybind11::array::c_style | pybind11::a
 /// ([(name, unit, array)], centre or None, whether the ids are the source's own)
 [[nodiscard]] pybind11::tuple to_arrays(const catalog::StarFile& stars);
 
-/// Its name; its unit; why it cannot be read, if so; "text", "single" or "" as its type declares; and its cells, as an
-/// array of float64 or int64 or a list of strings.
+/// A column from Python: its name; its unit; why it cannot be read, or ""; "text", "single" or "" as its type declares;
+/// and its cells, as an array of float64 or int64 or a list of strings.
 using GivenColumn = std::tuple<std::string, std::string, std::string, std::string, pybind11::object>;
 
 /// Reads columns as those of a file are read.

@@ -14,7 +14,7 @@ void run_interruptibly(int threads, std::function<void(const studies::Listener&)
 /// Waits for work that was interrupted. Python calls it before it shuts down.
 void wait_for_interrupted_work();
 
-/// For quick work that holds the GIL.
+/// Sends a note to Python's logger. The caller must hold the GIL.
 void log_note(const std::string& note);
 
 template <class Work>
