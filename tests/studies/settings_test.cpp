@@ -68,7 +68,8 @@ TEST(Scores, AreReadAsOtherProgramsWriteThem) {
 
 TEST(Settings, EachSaysWhatItAffects) {
   const auto affects = [](Affects what, const char* key) { return values_affecting({}, {what}).contains(key); };
-  for (const char* key : {"study.seed", "sun.height_kpc", "isochrone.file", "errors.streaks", "imitation.core_sigma"})
+  EXPECT_TRUE(affects(Affects::kStars, "study.seed") && affects(Affects::kStars, "patch.radius_deg"));
+  for (const char* key : {"sun.height_kpc", "isochrone.file", "errors.streaks", "imitation.core_sigma"})
     EXPECT_TRUE(affects(Affects::kMock, key)) << key;
   for (const char* key : {"window.axis", "detect.top", "training.seed", "training.tree_depth"})
     EXPECT_TRUE(affects(Affects::kModes, key)) << key;
