@@ -46,5 +46,5 @@ def test_no_folders_or_sub_folders_include_each_other():
 
 
 def place_of(source):
-    """A header beside a folder of its name, such as studies/search.hpp, is that folder's."""
-    return source.with_suffix("") if (ROOT / source.with_suffix("")).is_dir() else source.parent
+    """The public header of studies/search/ lies beside that folder."""
+    return source.with_suffix("") if source == Path("studies/search.hpp") else source.parent

@@ -205,7 +205,7 @@ def test_the_trainer_for_torch_is_refused_with_the_cause(monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))
     patch = tidalbench.mock(field_stars=500, settings={"training.device": "cuda"})  # which trains nothing
     with pytest.raises(RuntimeError, match="install torch 2.7 or later"):
-        tidalbench.detect(patch, "truth", settings={"training.device": "cuda"})
+        tidalbench.detect(patch, "truth", settings={"training.device": "cuda", "training.profile": "paper"})
     for asking in (
         {"detectors.big": {"mode": "wide", "training.backend": "torch"}},
         {"sweep": {"training.backend": ["cpu", "torch"]}},

@@ -53,7 +53,7 @@ def test_what_the_first_release_did_not_store_stays_missing():
     assert rows.loc["blind", "p_value"] == 1.063e-08
 
     shutil.copytree(FIRST / "survey", "survey")
-    assert " new " not in run("report", "survey").stdout.split("known as")[-1]
+    assert "known as" not in run("report", "survey").stdout
     (stream,) = json.loads(Path("survey/summary.json").read_text())["streams"]
     assert stream["p_value"] is None and stream["log10_p"] is None
 
