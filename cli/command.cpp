@@ -160,7 +160,7 @@ std::vector<Option> with_shared(std::vector<Option> options, std::string_view sh
       {"--rank", "all|signal-region", "Which stars may be selected (all)", "detect.rank"},
       {"--features", "A,B", "Columns to train on (the published five)", "detect.features"},
       {"--max-p", "P", "A stream is claimed with a p-value below this (0.05)", "detect.max_p"},
-      {"--top", "N", "How many stars to select (the likely members among the best 250)", "detect.top"},
+      {"--top", "N", "How many stars to select (every likely member, or the best 250)", "detect.top"},
       {"--known", "FILE|DIR", "Your own table of objects or of stream tracks, to name detections from", "known.table"},
       {"--mask", "NAME,NAME|all", "Leave out the stars about these known clusters and dwarfs", "known.mask"},
       {"--kmeans", "", "Keep the larger of two clusters in proper motion", "detect.kmeans", kSwitch},

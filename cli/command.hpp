@@ -27,6 +27,7 @@ class Arguments {
       : options_(std::move(options)), given_(std::move(given)) {}
 
   [[nodiscard]] bool has(const std::string& name) const { return !all(name).empty(); }
+  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
   /// The last value given, or an empty string.
   [[nodiscard]] std::string text(const std::string& name) const { return has(name) ? all(name).back() : ""; }
   /// Values between commas. Throws InputError unless they are `count` numbers within ±`limit`.
@@ -56,8 +57,6 @@ class Arguments {
   void check_outputs() const;
 
  private:
-  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
-
   std::vector<Option> options_;
   std::map<std::string, std::vector<std::string>> given_;
 };
@@ -94,6 +93,7 @@ inline constexpr const char* kCenterHelp = "Centre of the patch: 150.1,2.1 or 10
 
 [[nodiscard]] std::vector<Command> study_commands();
 [[nodiscard]] std::vector<Command> search_commands();
+[[nodiscard]] std::vector<Command> check_commands();
 [[nodiscard]] std::vector<Command> sky_commands();
 [[nodiscard]] std::vector<Command> machine_commands();
 

@@ -54,7 +54,7 @@ int run_command(const CLI::App& app, const Command& command) {
 
 int parse_and_run(std::vector<std::string> words) {
   std::vector<Command> commands;
-  for (const auto more : {study_commands, search_commands, sky_commands, machine_commands})
+  for (const auto more : {study_commands, check_commands, search_commands, sky_commands, machine_commands})
     std::ranges::copy(more(), std::back_inserter(commands));
   CLI::App program("A testbench for stellar-stream searches", "tidalbench");
   program.set_version_flag("--version", "tidalbench " TIDALBENCH_VERSION);

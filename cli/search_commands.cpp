@@ -94,23 +94,28 @@ Output run_survey(const Arguments& arguments) {
 Output run_morphology(const Arguments& arguments) {
   catalog::ReadOptions options = arguments.read_options(arguments.settings());
   options.member_list = true;
-  options.others.emplace();
-  catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
-  const catalog::Patch members =
-      arguments.has("--all") ? std::move(stars.patch) : marked_members(stars, "--all", options.notes);
+  options.others.reset();
+  const catalog::StarFile stars = catalog::read_all_stars(arguments.paths("FILE"), options);
   std::vector<std::pair<double, double>> slices;
   if (arguments.has("--slice")) {
     const std::vector<double> ends = arguments.numbers("--slice", 2, 180);
     slices.emplace_back(std::min(ends[0], ends[1]), std::max(ends[0], ends[1]));
   }
-  StreamShape shape;
+  const catalog::StarFile field = arguments.has("--field")
+                                      ? catalog::read_all_stars(arguments.paths("--field"), {.notes = options.notes})
+                                      : catalog::StarFile{};
+  std::vector<StreamShape> shapes;
   try {
-    shape = measure_shape(members, arguments.has("--frame") ? arguments.text("--frame") : "auto", slices);
+    shapes = measure_shapes(stars, arguments.has("--all") ? "" : "--all",
+                            arguments.has("--frame") ? arguments.text("--frame") : "auto", slices, field.patch, options.notes);
   } catch (const InputError& error) {
     throw InputError("{}: {}", arguments.text("FILE"), error.what());
   }
-  if (arguments.has("--report")) report::shape_page(shape, arguments.files_text()).write(arguments.text("--report"));
-  return {json_of(shape), report::shape_table(shape).text()};
+  if (arguments.has("--report")) report::shape_page(shapes, arguments.files_text()).write(arguments.text("--report"));
+  std::string text;
+  for (const StreamShape& shape : shapes)
+    text += (shapes.size() > 1 ? fmt::format("\nStream {}\n", shape.number) : "") + report::shape_table(shape).text();
+  return {json_of(shapes), text};
 }
 
 }  // namespace
@@ -169,6 +174,7 @@ std::vector<Command> search_commands() {
                     {"--frame", "auto|gd1|fit",
                      "GD-1's frame, or a great circle fitted to the stars (auto: GD-1's if they lie on it)"},
                     {"--slice", "FROM,TO", "Fit three Gaussians across the stream between these longitudes"},
+                    {"--field", "FILE", "The stars that were searched, so that a hole in them is no gap", "", kRepeated},
                     {"--all", "", "Also use the stars that a member column marks as 0", "", kSwitch}},
                    "--table --column --which-stream --where --report"),
        run_morphology}};

@@ -25,6 +25,12 @@ struct Detection {
   double p_value = 1;
 };
 
+/// A stream that is claimed in another tile, and the logarithm of the p-value that it keeps if it goes on in this one.
+struct Lead {
+  Track track;
+  double log_p = 0;
+};
+
 struct Search {
   const Prepared& stars;
   const DetectSettings& settings;
@@ -36,6 +42,7 @@ struct Search {
   Notes notes = ignore_notes;
   /// As `pass_of`, but all that the mode has found. Of a blind one, those are the detections that count.
   std::function<std::vector<Detection>(const std::string& mode)> detections_of;
+  std::span<const Lead> leads;
 
   /// As `pass_of`, but a mode that cannot run gives a note and an empty pass.
   [[nodiscard]] Pass pass_or_none(const std::string& mode) const;

@@ -170,21 +170,7 @@ Region region_of(double proper_motion, const Window& window, const Widths& width
   return within(widths.sb) ? Region::kSideband : Region::kOutside;
 }
 
-void require_stars_in(const Patch& patch, const Rows& rows, const Window& window, const Widths& widths) {
-  const catalog::Column& motion = motion_along(patch, window.axis);
-  const auto count = [&](Region region) -> std::size_t {
-    return std::ranges::count(rows, region, [&](Row row) { return region_of(motion[row], window, widths); });
-  };
-  const std::size_t signal = count(Region::kSignal);
-  const std::size_t sidebands = count(Region::kSideband);
-  if (std::min(signal, sidebands) < kFewestStars) {
-    throw InputError("too few stars: {} = {:.4g} ± {:.3g} mas/yr holds {} and its sidebands {}; each needs {}",
-                     name_of(window.axis), window.center, widths.sr * window.sigma, signal, sidebands, kFewestStars);
-  }
-}
-
 WindowStars stars_in(const Patch& patch, const Rows& rows, const Window& window, const Widths& widths) {
-  require_stars_in(patch, rows, window, widths);
   const catalog::Column& motion = motion_along(patch, window.axis);
   WindowStars stars;
   for (const Row row : rows) {
@@ -192,6 +178,11 @@ WindowStars stars_in(const Patch& patch, const Rows& rows, const Window& window,
     if (region == Region::kOutside) continue;
     stars.rows.push_back(row);
     stars.in_signal.push_back(region == Region::kSignal ? 1 : 0);
+  }
+  const auto signal = static_cast<std::size_t>(std::ranges::count(stars.in_signal, 1));
+  if (const std::size_t sidebands = stars.rows.size() - signal; std::min(signal, sidebands) < kFewestStars) {
+    throw InputError("too few stars: {} = {:.4g} ± {:.3g} mas/yr holds {} and its sidebands {}; each needs {}",
+                     name_of(window.axis), window.center, widths.sr * window.sigma, signal, sidebands, kFewestStars);
   }
   return stars;
 }

@@ -91,6 +91,7 @@ Rows select_top(const Patch& patch, const Ranking& ranking, const DetectSettings
 Rows select_likely(const Patch& patch, const Ranking& ranking, DetectSettings settings) {
   constexpr double kLikely = 0.5;
   if (settings.likely_only && settings.min_score == 0) settings.min_score = kLikely;
+  if (settings.likely_only && settings.top == DetectSettings().top) settings.top = SIZE_MAX;
   return select_top(patch, ranking, settings);
 }
 

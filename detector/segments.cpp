@@ -35,55 +35,6 @@ Eigen::Vector3d best_pole(const Directions& stars, double reach) {
   return best;
 }
 
-constexpr double kSegmentReachDeg = 2;
-constexpr double kWaypointStepDeg = 3;
-
-/// The middle of a segment's stars in one stretch of it.
-struct Waypoint {
-  catalog::SkyVector place;
-  /// Of the segment's great circle.
-  Eigen::Vector3d pole;
-};
-
-std::vector<Waypoint> waypoints_of(const catalog::Patch& stars) {
-  if (stars.size() < 10) return {};
-  const catalog::SkyFrame frame = fit_great_circle(stars, kSegmentReachDeg);
-  std::map<long, std::array<catalog::Column, 4>> stretches;
-  std::size_t on_line = 0;
-  for (std::size_t i = 0; i < stars.size(); ++i) {
-    const catalog::Rotated star = frame.from_icrs(stars.icrs(i));
-    if (std::abs(star.lambda) > kSegmentReachDeg) continue;
-    ++on_line;
-    auto& columns = stretches[std::lround(std::floor(star.phi / kWaypointStepDeg))];
-    for (std::size_t c = 0; const double value : {star.phi, star.lambda, star.mu_phi, star.mu_lambda})
-      columns[c++].push_back(value);
-  }
-  std::vector<Waypoint> waypoints;
-  for (const auto& [number, c] : stretches) {
-    if (c[0].size() < std::max<std::size_t>(3, on_line / 40)) continue;
-    using catalog::median;
-    waypoints.push_back({catalog::to_vector(frame.to_icrs({median(c[0]), median(c[1]), median(c[2]), median(c[3])})),
-                         frame.rotation().row(2)});
-  }
-  // A random selection of a whole patch has about a fifth of its stars this near to its best line.
-  return 5 * on_line >= 2 * stars.size() && waypoints.size() >= 2 ? waypoints : std::vector<Waypoint>{};
-}
-
-/// The allowances grow with the gap, since a stream bends and its proper motion drifts.
-bool continues(const Waypoint& a, const Waypoint& b) {
-  const Eigen::Vector3d step = (b.place.direction - a.place.direction) / catalog::kRadPerDeg;
-  const double gap = step.norm();
-  return gap <= 8 && std::abs(a.pole.dot(b.pole)) >= std::cos(20 * catalog::kRadPerDeg) &&
-         std::max(std::abs(step.dot(a.pole)), std::abs(step.dot(b.pole))) <= 0.8 + 0.15 * gap &&
-         (a.place.motion - b.place.motion).norm() <= 1 + (0.1 + 0.02 * a.place.motion.norm()) * gap;
-}
-
-bool meet(const std::vector<Waypoint>& one, const std::vector<Waypoint>& other) {
-  return std::ranges::any_of(one, [&](const Waypoint& a) {
-    return std::ranges::any_of(other, [&](const Waypoint& b) { return continues(a, b); });
-  });
-}
-
 }  // namespace
 
 catalog::SkyFrame fit_great_circle(const catalog::Patch& stars, double reach_deg) {
@@ -111,26 +62,29 @@ catalog::SkyFrame fit_great_circle(const catalog::Patch& stars, double reach_deg
   return catalog::SkyFrame::about(turning < 0 ? Eigen::Vector3d(-pole) : pole, middle);
 }
 
-std::vector<std::vector<std::size_t>> join_segments(std::span<const catalog::Patch> segments) {
-  std::vector<std::vector<Waypoint>> lines;
-  for (const catalog::Patch& stars : segments) lines.push_back(waypoints_of(stars));
-  std::vector<std::vector<std::size_t>> streams;
-  std::vector<bool> taken(lines.size());
-  for (std::size_t first = 0; first < lines.size(); ++first) {
-    if (taken[first] || lines[first].empty()) continue;
-    std::vector<std::size_t> stream{first};
-    for (std::size_t i = 0; i < stream.size(); ++i) {
-      for (std::size_t next = first + 1; next < lines.size(); ++next) {
-        if (taken[next] || !meet(lines[stream[i]], lines[next])) continue;
-        taken[next] = true;
-        stream.push_back(next);
-      }
-    }
-    std::ranges::sort(stream);
-    streams.push_back(stream);
+std::optional<Track> track_through(const catalog::Patch& stars) {
+  constexpr double kReachDeg = 2, kStepDeg = 3;
+  if (stars.size() < 10) return std::nullopt;
+  const catalog::SkyFrame frame = fit_great_circle(stars, kReachDeg);
+  std::map<long, std::array<catalog::Column, 4>> stretches;
+  std::size_t on_line = 0;
+  for (std::size_t i = 0; i < stars.size(); ++i) {
+    const catalog::Rotated star = frame.from_icrs(stars.icrs(i));
+    if (std::abs(star.lambda) > kReachDeg) continue;
+    ++on_line;
+    auto& columns = stretches[std::lround(std::floor(star.phi / kStepDeg))];
+    for (std::size_t c = 0; const double value : {star.phi, star.lambda, star.mu_phi, star.mu_lambda})
+      columns[c++].push_back(value);
   }
-  std::ranges::stable_sort(streams, std::greater(), [](const auto& stream) { return stream.size(); });
-  return streams;
+  Track track;
+  for (const auto& [number, c] : stretches) {
+    using catalog::median;
+    if (c[0].size() >= std::max<std::size_t>(3, on_line / 40))
+      track.points.push_back({.icrs = frame.to_icrs({median(c[0]), median(c[1]), median(c[2]), median(c[3])}),
+                              .members = static_cast<double>(c[0].size())});
+  }
+  // A random selection of a whole patch has about a fifth of its stars this near to its best line.
+  return 5 * on_line >= 2 * stars.size() && track.points.size() >= 2 ? std::optional(track) : std::nullopt;
 }
 
 }  // namespace tidalbench::detector

@@ -1,7 +1,8 @@
-// The great circle that a set of stars lies along, and joining such segments into whole streams.
+// The great circle that a set of stars lies along, and their track.
 #pragma once
 
 #include "catalog/patch.hpp"
+#include "detector/track.hpp"
 
 namespace tidalbench::detector {
 
@@ -10,9 +11,8 @@ namespace tidalbench::detector {
 /// there must be a star.
 [[nodiscard]] catalog::SkyFrame fit_great_circle(const catalog::Patch& stars, double reach_deg);
 
-/// Each segment is the stars that one search selected. Two are joined where they come within 8° of each other, and
-/// agree there in direction, in their place across it and in proper motion. Returns the streams as lists of segments,
-/// the one with most segments first. A selection whose stars do not lie along a line is in none.
-[[nodiscard]] std::vector<std::vector<std::size_t>> join_segments(std::span<const catalog::Patch> segments);
+/// The median places and motions along the stars that a search without a track has selected, in steps of 3°. None if
+/// they do not lie along a line.
+[[nodiscard]] std::optional<Track> track_through(const catalog::Patch& stars);
 
 }  // namespace tidalbench::detector

@@ -35,7 +35,8 @@ struct DetectSettings {
   double max_p = 0.05;
   /// Whether the modes that follow a track use each star's errors in proper motion, where the patch has them.
   bool errors = true;
-  /// Where the scores are membership probabilities, selects only those of the top that are more likely than not.
+  /// Where the scores are membership probabilities, selects only the stars that are more likely members than not. The
+  /// default `top` is then no limit.
   bool likely_only = false;
   /// Parts of the sky whose stars are left out.
   struct Disc {

@@ -6,6 +6,46 @@
 #include "catalog/units.hpp"
 
 namespace tidalbench::detector {
+namespace {
+
+catalog::SkyVector vector_at(const Track& track, std::size_t point) {
+  return catalog::to_vector(track.points[point].icrs);
+}
+
+/// The pole of the great circle that a track follows near one of its points.
+Eigen::Vector3d pole_at(const Track& track, std::size_t point) {
+  constexpr std::size_t kSpan = 4;
+  const Eigen::Vector3d before = vector_at(track, point - std::min(point, kSpan)).direction;
+  return before.cross(vector_at(track, std::min(point + kSpan, track.points.size() - 1)).direction).normalized();
+}
+
+/// Each point of `part` is compared with the nearest of `whole`. Across a gap the allowances grow, since a stream bends
+/// and its proper motion drifts.
+bool continues(const Track& part, const Track& whole) {
+  constexpr double kLeastShare = 0.25, kWidths = 3, kSlackDeg = 0.8, kLongestGapDeg = 8, kEndDeg = 3, kMostTurnDeg = 20;
+  double members = 0, beside = 0, least_gap = INFINITY, least_bridged = INFINITY;
+  for (std::size_t i = 0; i < part.points.size(); ++i) {
+    const catalog::SkyVector own = vector_at(part, i);
+    const auto nearest = std::ranges::max_element(whole.points, {}, [&](const TrackPoint& point) {
+      return catalog::unit_vector({point.icrs.ra, point.icrs.dec}).dot(own.direction);
+    });
+    const catalog::SkyVector other = catalog::to_vector(nearest->icrs);
+    const Eigen::Vector3d step = (other.direction - own.direction) / catalog::kRadPerDeg;
+    const double gap = step.norm(), speed = own.motion.norm(), off_motion = (own.motion - other.motion).norm();
+    const double slack = kSlackDeg + kWidths * std::max(part.points[i].width_deg, nearest->width_deg);
+    members += part.points[i].members;
+    beside += gap < slack && off_motion < motion_tolerance(speed) ? part.points[i].members : 0;
+    least_gap = std::min(least_gap, gap);
+    const Eigen::Vector3d pole = pole_at(part, i), other_pole = pole_at(whole, nearest - whole.points.begin());
+    if (std::abs(pole.dot(other_pole)) >= std::cos(kMostTurnDeg * catalog::kRadPerDeg) &&
+        std::max(std::abs(step.dot(pole)), std::abs(step.dot(other_pole))) <= slack + 0.15 * gap &&
+        off_motion <= 1 + (0.1 + 0.02 * speed) * gap)
+      least_bridged = std::min(least_bridged, gap);
+  }
+  return beside > kLeastShare * members || least_bridged <= std::min(kLongestGapDeg, least_gap + kEndDeg);
+}
+
+}  // namespace
 
 catalog::SkyFrame frame_of(const Track& track) {
   constexpr double kSmall = 1e-9;
@@ -33,6 +73,13 @@ catalog::SkyFrame frame_of(const Track& track) {
   return catalog::SkyFrame::about(pole, middle);
 }
 
+Eigen::Vector2d mean_motion(const Track& track) {
+  Eigen::Vector3d sums(0, 0, 1e-9);
+  for (const TrackPoint& point : track.points)
+    sums += point.members * Eigen::Vector3d(point.icrs.pmra, point.icrs.pmdec, 1);
+  return sums.head<2>() / sums.z();
+}
+
 /// It lies between the two nearest points, or beyond them on their line. A star off the track has the track's velocity
 /// in space, which its own line of sight sees a little otherwise.
 Expectation expected_at(const Track& track, catalog::SkyPosition place) {
@@ -58,19 +105,31 @@ Expectation expected_at(const Track& track, catalog::SkyPosition place) {
       std::hypot(std::lerp(a.radial_velocity_error_kms, b.radial_velocity_error_kms, u), track.orbit->dispersion_kms)};
 }
 
+bool same_stream(const Track& first, const Track& second) {
+  if (first.points.empty() || second.points.empty() || (first.reach_deg > 0) != (second.reach_deg > 0)) return false;
+  if (first.reach_deg == 0) {
+    // A survey compares thousands of tracks, and most lie too far apart to meet.
+    const auto chord = [](const Track& track) {
+      return (vector_at(track, 0).direction - vector_at(track, track.points.size() - 1).direction).norm();
+    };
+    const double apart = (vector_at(first, 0).direction - vector_at(second, 0).direction).norm();
+    return apart < chord(first) + chord(second) + 0.3 && (continues(first, second) || continues(second, first));
+  }
+  const catalog::SkyVector here = vector_at(first, first.points.size() / 2);
+  const catalog::SkyVector there = vector_at(second, second.points.size() / 2);
+  return (here.direction - there.direction).norm() <
+             std::max(first.reach_deg, second.reach_deg) * catalog::kRadPerDeg &&
+         (here.motion - there.motion).norm() < motion_tolerance(here.motion.norm());
+}
+
 Track joined(const Track& first, const Track& second) {
   if (first.points.size() < 2) return second;
-  const catalog::Rotated from = first.points.front().in_patch;
-  const catalog::Rotated to = first.points.back().in_patch;
-  const double span = std::hypot(to.phi - from.phi, to.lambda - from.lambda);
-  const auto along = [&](const TrackPoint& point) {
-    return ((point.in_patch.phi - from.phi) * (to.phi - from.phi) +
-            (point.in_patch.lambda - from.lambda) * (to.lambda - from.lambda)) /
-           span;
-  };
+  const catalog::SkyFrame frame = frame_of(first);
+  const auto along = [&](const TrackPoint& point) { return frame.from_icrs(point.icrs).phi; };
+  const auto [from, to] = std::minmax({along(first.points.front()), along(first.points.back())});
   Track whole = first;
   for (const TrackPoint& point : second.points) {
-    if (along(point) < -0.1 || along(point) > span + 0.1) {
+    if (along(point) < from - 0.1 || along(point) > to + 0.1) {
       whole.points.push_back(point);
     } else {
       const auto distance = [&](const TrackPoint& known) { return std::abs(along(known) - along(point)); };

@@ -49,12 +49,25 @@ struct Track {
 /// that they move. That of a clump follows its motion.
 [[nodiscard]] catalog::SkyFrame frame_of(const Track& track);
 
+/// The members' mean pmra and pmdec.
+[[nodiscard]] Eigen::Vector2d mean_motion(const Track& track);
+
 /// What a member at some place should have, by a track that has an orbit near it. The error of the radial velocity
 /// includes the members' dispersion.
 struct Expectation {
   double distance_kpc = NAN, radial_velocity_kms = NAN, radial_velocity_error_kms = NAN;
 };
 [[nodiscard]] Expectation expected_at(const Track& track, catalog::SkyPosition place);
+
+/// The offset between two proper motions of one system that errors and its own spread allow, in mas/yr.
+[[nodiscard]] inline double motion_tolerance(double motion) {
+  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;
+  return kAtRest + kPerSpeed * motion;
+}
+
+/// Whether two tracks are of one stream or one bound object. Two lines are, if a good part of one runs beside the other
+/// with its motion, or if one continues the other within 8°, in direction, in place and in motion.
+[[nodiscard]] bool same_stream(const Track& first, const Track& second);
 
 /// Two parts of one stream as a whole. Where they overlap, the points are those of `first`.
 [[nodiscard]] Track joined(const Track& first, const Track& second);

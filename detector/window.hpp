@@ -47,8 +47,6 @@ struct WindowStars {
 inline constexpr std::size_t kFewestStars = 30;
 
 /// Throws InputError where SR or SB has too few of the `rows`.
-void require_stars_in(const Patch& patch, const Rows& rows, const Window& window, const Widths& widths);
-/// Throws as that does.
 [[nodiscard]] WindowStars stars_in(const Patch& patch, const Rows& rows, const Window& window, const Widths& widths);
 
 }  // namespace tidalbench::detector

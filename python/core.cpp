@@ -31,6 +31,7 @@ using studies::Json;
 using studies::Listener;
 using studies::Settings;
 using Stars = std::shared_ptr<StarFile>;
+using Names = std::map<std::string, std::string>;
 using Pair = std::optional<std::pair<double, double>>;
 
 /// An Exception of the function is recorded against its stream. Anything else, such as SystemExit, stops the study.
@@ -168,13 +169,13 @@ std::tuple<Stars, std::string, std::string> search(const Stars& table, const std
 }
 
 std::pair<std::string, std::string> morphology(const Stars& table, bool all, const std::string& frame,
-                                               const std::vector<std::pair<double, double>>& slices,
+                                               const std::vector<std::pair<double, double>>& slices, const std::optional<Stars>& field,
                                                const ReportPlace& place) {
   return interruptibly(0, [=](const Listener& listener) {
-    const auto measure = [&](const catalog::Patch& stars) { return studies::measure_shape(stars, frame, slices); };
-    const studies::StreamShape shape =
-        all ? measure(table->patch) : measure(studies::marked_members(*table, "members_only=False", listener.notes));
-    return std::pair(studies::json_text(json_of(shape)), place.publish(report::shape_page(shape, place.source())));
+    const std::vector<studies::StreamShape> shapes =
+        studies::measure_shapes(*table, all ? "" : "members_only=False", frame, slices, field ? (*field)->patch : catalog::Patch{}, listener.notes);
+    return std::pair(studies::json_text(studies::json_of(shapes)),
+                     place.publish(report::shape_page(shapes, place.source())));
   });
 }
 
@@ -240,6 +241,16 @@ std::string leakage(const Settings& settings) {
   });
 }
 
+std::pair<std::string, std::string> check(const Settings& settings, const std::vector<std::string>& trials,
+                                          const ReportPlace& place, int threads) {
+  return interruptibly(threads, [=](const Listener& listener) {
+    studies::CheckResult result = studies::check_detector(settings, trials, listener);
+    for (studies::TrialResult& trial : result.trials)
+      trial.repeat = fmt::format("tidalbench.check(..., trials=['{}'])", trial.name);
+    return std::pair(studies::json_text(json_of(result)), place.publish(report::check_page(result)));
+  });
+}
+
 std::string survey(const studies::SurveySources& sources, const Settings& settings, const path& folder, int threads) {
   return interruptibly(threads, [=](const Listener& listener) {
     const studies::Folder results(folder);
@@ -295,17 +306,20 @@ PYBIND11_MODULE(_core, module) {
       .def("asks_for_torch", needs_torch);
   py::class_<catalog::ReadOptions>(module, "ReadOptions")
       .def(py::init(&make_options))
-      .def_static("for_list", [](const std::string& table, const std::map<std::string, std::string>& columns,
-                                 const std::string& stream, const std::string& prefix) {
-        catalog::ReadOptions options = studies::list_reading(table, columns, stream, log_note);
-        options.option_prefix = prefix;
-        return options;
+      .def_static("for_list",
+                  [](const Names& columns, const std::string& stream) {
+                    catalog::ReadOptions options = studies::list_reading("", columns, stream, log_note);
+                    options.option_prefix = "members_";
+                    return options;
+                  })
+      .def_static("for_shape", [](const Names& columns, const std::string& stream) {
+        return catalog::ReadOptions{
+            .columns = columns, .member_list = true, .notes = log_note, .stream = stream, .option_prefix = ""};
       });
   py::class_<StarFile, Stars>(module, "Stars")
       .def(py::init(&from_arrays))
       .def("arrays", to_arrays)
       .def("write", write_table);
-  using Names = std::map<std::string, std::string>;
   py::class_<ReportPlace>(module, "ReportPlace").def(py::init<std::optional<path>, std::vector<path>>());
   py::class_<studies::SurveySources>(module, "SurveySources")
       .def(py::init<std::vector<path>, std::string, path, std::string, std::string, Names, std::string, Names,
@@ -329,6 +343,7 @@ PYBIND11_MODULE(_core, module) {
       .def("report", write_report)
       .def("sky", sky)
       .def("leakage", leakage)
+      .def("check", check)
       .def("study", study)
       .def("survey", survey)
       .def("compare", compare);

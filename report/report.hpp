@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include "report/page.hpp"
+#include "studies/check/check.hpp"
 #include "studies/injection/study.hpp"
 #include "studies/results/json.hpp"
 
@@ -29,7 +30,11 @@ using namespace studies;
 [[nodiscard]] Table shape_table(const StreamShape& shape);
 /// The names of its figures start with `name`.
 void add_shape(Page& page, const StreamShape& shape, const std::string& name);
-[[nodiscard]] Page shape_page(const StreamShape& shape, const std::string& source);
+[[nodiscard]] Page shape_page(std::span<const StreamShape> shapes, const std::string& source);
+
+[[nodiscard]] std::string check_verdict(const CheckResult& check);
+/// With a picture of each failure.
+[[nodiscard]] Page check_page(const CheckResult& check);
 
 /// A row for each point and mode, and what a reader must know about them.
 [[nodiscard]] Table recovery_table(const StudyResult& study);

@@ -13,6 +13,8 @@ std::string selection_text(const Selection& found) {
         "{:14}about {:.0f} stars, {:.1f} by {:.2f} degrees, at (mu_phi, mu_lambda) = ({:.2f}, {:.2f}) mas/yr\n",
         track->compact() ? "compact clump" : "line", track->members, track->length_deg, track->width_deg, track->mu_phi,
         track->mu_lambda);
+    text += fmt::format("motion        (pmra, pmdec) = ({:.2f}, {:.2f}) mas/yr\n", mean_motion(*track).x(),
+                        mean_motion(*track).y());
     const catalog::SkyFrame frame = frame_of(*track);
     text += fmt::format("known as      {}\nframe         origin ({:.3f}, {:.3f}), pole ({:.3f}, {:.3f})\n",
                         found.known.value_or("nothing in the lists: it is new"), frame.origin().ra, frame.origin().dec,

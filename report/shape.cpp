@@ -100,10 +100,14 @@ void add_shape(Page& page, const StreamShape& shape, const std::string& name) {
   if (!slices.panels.empty()) page.figure(slices);
 }
 
-Page shape_page(const StreamShape& shape, const std::string& source) {
-  Page page(fmt::format("The shape of a stream of {} stars", shape.morphology.stars.size()));
+Page shape_page(std::span<const StreamShape> shapes, const std::string& source) {
+  Page page(shapes.size() > 1 ? fmt::format("The shapes of {} streams", shapes.size())
+                              : fmt::format("The shape of a stream of {} stars", shapes[0].morphology.stars.size()));
   page.paragraph(fmt::format("The stars are from {}.", source));
-  add_shape(page, shape, "shape");
+  for (const StreamShape& shape : shapes) {
+    if (shapes.size() > 1) page.heading(fmt::format("Stream {}", shape.number));
+    add_shape(page, shape, shapes.size() > 1 ? fmt::format("shape-{}", shape.number) : "shape");
+  }
   return page;
 }
 

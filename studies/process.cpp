@@ -83,6 +83,12 @@ class Child {
 
 }  // namespace
 
+std::string shell_word(std::string_view text) {
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
+  return word + '\'';
+}
+
 std::string run_process(const std::vector<std::string>& arguments, double timeout_s,
                         const std::function<void()>& tick) {
   const Child child(arguments);

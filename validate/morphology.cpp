@@ -1,6 +1,7 @@
 #include "validate/morphology.hpp"
 
 #include <algorithm>
+#include <boost/math/distributions/normal.hpp>
 #include <cmath>
 #include <limits>
 #include <map>
@@ -18,6 +19,8 @@ using catalog::Rotated;
 using Feature = Morphology::Feature;
 
 constexpr double kTrackBinDeg = 5;
+/// Windows of neighbouring lengths hold mostly the same stars, so each counts as this share of a trial.
+constexpr double kDistinctShare = 0.5;
 
 std::vector<Morphology::Knot> median_track(const std::vector<Rotated>& stars) {
   std::map<long, std::array<Column, 4>> bins;
@@ -57,8 +60,17 @@ double count_between(const Column& sorted, double from, double to) {
   return static_cast<double>(std::ranges::lower_bound(sorted, to) - std::ranges::lower_bound(sorted, from));
 }
 
-/// Keeps the most significant of each set of overlapping features, and sorts them by φ1.
-std::vector<Feature> distinct(std::vector<Feature> found) {
+/// Keeps the features that stand out among all that were tried, and of those that overlap the most significant. A
+/// window that slides through `windows` of its own lengths exceeds z by chance  N = windows · z φ(z)  times (Pickands
+/// 1969). The features come sorted by φ1, with their significances for the whole stream.
+std::vector<Feature> distinct(std::vector<Feature> found, double windows) {
+  constexpr double kMostFalse = 0.02, kSurelyBeyond = 30;  // for each of gaps, peaks and spurs
+  const boost::math::normal normal;
+  const auto by_chance = [&](double z) { return std::max(windows, 1.0) * z * pdf(normal, z); };
+  std::erase_if(found, [&](const Feature& feature) { return by_chance(feature.significance) > kMostFalse; });
+  for (Feature& feature : found) {
+    if (feature.significance < kSurelyBeyond) feature.significance = -quantile(normal, by_chance(feature.significance));
+  }
   std::ranges::stable_sort(found, std::greater(), &Feature::significance);
   std::vector<Feature> kept;
   for (const Feature& feature : found) {
@@ -73,26 +85,32 @@ std::vector<Feature> distinct(std::vector<Feature> found) {
 }
 
 /// `sign` is −1 for gaps and +1 for peaks. A stretch must stand out from each side, so a slope or an end is neither.
-std::vector<Feature> density_features(const Column& sorted, double sign) {
+/// It must do so both by its length and, where the `field` along the track is known, by its share of that.
+std::vector<Feature> density_features(const Column& sorted, const Column& field, double sign) {
   std::vector<Feature> found;
+  double windows = 0;
   for (const double length : {2.0, 3.0, 4.5, 7.0, 10.0}) {
+    windows += kDistinctShare * std::max(0.0, (sorted.back() - sorted.front()) / length - 1);
     const double flank = std::max(length, 5.0);
     for (int step = 0; sorted.front() + 0.25 * step + length < sorted.back(); ++step) {
       const double from = sorted.front() + 0.25 * step;
       const double inside = count_between(sorted, from, from + length);
       const double left = count_between(sorted, from - flank, from);
       const double right = count_between(sorted, from + length, from + length + flank);
-      const auto against = [&](double count, double span) {
-        return sign * excess_sigma(inside, count, length / (length + span));
+      const auto against = [&](double count, double before, double after) {
+        const double by_length = sign * excess_sigma(inside, count, length / (length + before + after));
+        const double share = (count_between(field, from, from + length) + 0.5) /
+                             (count_between(field, from - before, from + length + after) + 1);
+        return field.empty() ? by_length : std::min(by_length, sign * excess_sigma(inside, count, share));
       };
       const bool within = sign < 0 || (from - flank >= sorted.front() && from + length + flank <= sorted.back());
-      const double significance = against(left + right, 2 * flank);
-      if (within && significance >= 3.5 && std::min(against(left, flank), against(right, flank)) >= 2)
+      const double significance = against(left + right, flank, flank);
+      if (within && significance >= 3.5 && std::min(against(left, flank, 0), against(right, 0, flank)) >= 2)
         found.push_back({from + length / 2, length, static_cast<std::size_t>(inside),
                          (left + right) * length / (2 * flank), significance});
     }
   }
-  return distinct(found);
+  return distinct(found, windows);
 }
 
 /// A band beside the core that holds more of a stretch's stars than it does along the rest of the stream, and more
@@ -100,6 +118,7 @@ std::vector<Feature> density_features(const Column& sorted, double sign) {
 std::vector<Feature> off_track_features(const Morphology& shape, const Column& sorted) {
   const double core = shape.widths[0].sigma;
   std::vector<Feature> found;
+  double windows = 0;
   for (const double inner : {2.0, 3.0, 4.5, 7.0, -2.0, -3.0, -4.5, -7.0}) {
     const auto in_band = [&](double offset) {
       return offset / (inner * core) >= 1 && std::abs(offset) < (1.3 * std::abs(inner) + 2) * core;
@@ -112,6 +131,7 @@ std::vector<Feature> off_track_features(const Morphology& shape, const Column& s
       offsets.push_back(shape.offsets[i]);
     }
     for (const double length : {4.0, 7.0, 10.0}) {
+      windows += kDistinctShare * std::max(0.0, (sorted.back() - sorted.front()) / length - 1);
       for (int step = 0; sorted.front() + 0.5 * step + length < sorted.back(); ++step) {
         const double from = sorted.front() + 0.5 * step;
         const double inside = count_between(band, from, from + length);
@@ -126,7 +146,7 @@ std::vector<Feature> off_track_features(const Morphology& shape, const Column& s
       }
     }
   }
-  return distinct(found);
+  return distinct(found, windows);
 }
 
 /// Thins a large sample to about 20,000 values at most, which is enough for a fit of a few parameters.
@@ -183,7 +203,8 @@ double converge(std::span<const double> values, std::vector<Gaussian>& parts, do
 
 }  // namespace
 
-Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<double, double>> slices) {
+Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<double, double>> slices,
+ std::span<const Rotated> field) {
   std::erase_if(stars, [](const Rotated& star) { return !std::isfinite(star.phi + star.lambda); });
   if (stars.size() < kFewestForShape)
     throw InputError("too few stars: a shape needs {} with a position, and there are {}", kFewestForShape,
@@ -201,12 +222,20 @@ Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<
     const double from = shape.density_start + bin * kDensityBinDeg;
     shape.density.push_back(count_between(along, from, from + kDensityBinDeg));
   }
-  shape.gaps = density_features(along, -1);
-  shape.peaks = density_features(along, 1);
   shape.along = fit_mixture(thinned(along), 3, 0.5);
   const double clip = std::max(1e-6, 3 * catalog::standard_deviation(shape.offsets));
   shape.widths = fit_core_and_wings(thinned(shape.offsets), clip, true);
   shape.clipped_widths = fit_core_and_wings(thinned(shape.offsets), clip, false);
+  Column field_along;
+  for (const Rotated& star : field) {
+    if (std::abs(star.lambda - track_at(shape.track, star.phi)) < clip / 2) field_along.push_back(star.phi);
+  }
+  if (!field.empty() && field_along.size() < stars.size() / 2)
+    throw InputError("the field has {} stars along the stream, so it is not the field that these {} were found in",
+                     field_along.size(), stars.size());
+  std::ranges::sort(field_along);
+  shape.gaps = density_features(along, field_along, -1);
+  shape.peaks = density_features(along, field_along, 1);
   shape.spurs = off_track_features(shape, along);
   for (const Feature& spur : shape.spurs) slices.emplace_back(spur.phi1 - spur.length / 2, spur.phi1 + spur.length / 2);
   for (const auto& [from, to] : slices) {

@@ -21,7 +21,7 @@ struct Morphology {
     double length = 0;
     std::size_t stars = 0;
     double expected = 0;
-    /// In σ, with no allowance for the number of places that were tried.
+    /// In σ, for the whole stream: it allows for the places and lengths that were tried.
     double significance = 0;
     /// For a clump, the median distance of its stars from the track.
     double offset = 0;
@@ -48,8 +48,10 @@ struct Morphology {
   std::vector<Gaussian> widths, clipped_widths;
 };
 
-/// Has a slice for each range asked for, and for each spur. Throws InputError for fewer than kFewestForShape stars.
+/// Has a slice for each range asked for, and for each spur. The `field` is the stars that were searched, whose holes are
+/// then no gaps. Throws InputError for fewer than kFewestForShape stars.
 [[nodiscard]] Morphology measure_morphology(std::vector<catalog::Rotated> stars,
-                                            std::vector<std::pair<double, double>> slices);
+                                            std::vector<std::pair<double, double>> slices,
+ std::span<const catalog::Rotated> field = {});
 
 }  // namespace tidalbench::validate

@@ -2,20 +2,20 @@
 
 #include <unordered_set>
 
-#include "cwola/hash.hpp"
 #include "detector/matched/fit.hpp"
 #include "detector/tracks/findings.hpp"
+#include "detector/tracks/significance.hpp"
 
 namespace tidalbench::detector::matched {
 namespace {
 
 /// Noise never scores this. Such a stream is taken out at once, or its seeds would crowd out all others.
-constexpr double kSureScore = 56;
+constexpr double kSureScore = 36;
 constexpr std::size_t kMostStreams = 12;
 
-class Hunt {
+class OrbitSearch {
  public:
-  Hunt(Scene& scene, const Rows& rows) : scene_(scene), deep_(Slice::all_of(scene)) {
+  OrbitSearch(Scene& scene, const Rows& rows) : scene_(scene), deep_(Slice::all_of(scene)) {
     // The first look takes only the stars that say most.
     constexpr float kLeastOdds = 0.5;
     for (const Slice& slice : deep_) slices_.push_back(slice.above(kLeastOdds, scene.radius));
@@ -46,23 +46,20 @@ class Hunt {
     return distinct(std::move(fits));
   }
 
-  /// Fits it to every star, and takes its members out of the scene. Each star goes with its chance of being one, which
-  /// leaves the field as it would be without them; the odds are raised, since the model is not the whole stream.
+  /// Fits it to every star, and takes its members out of the scene.
   [[nodiscard]] Claim take(Stream stream) {
-    constexpr double kRaise = 3;
     finish(stream, scene_);
     ++taken_;
-    std::vector<float> chances(scene_.sources.size());
+    std::vector<float> odds(scene_.sources.size());
 #pragma omp parallel for
-    for (std::size_t i = 0; i < chances.size(); ++i) {
-      const double odds = stream.odds(scene_.sources[i]);
-      chances[i] = static_cast<float>(odds / (1 + odds));
-      if ((cwola::draw_signed(taken_, i) + 1) / 2 * (1 + kRaise * odds) > 1) scene_.sources[i].rarity = 0;
+    for (std::size_t i = 0; i < odds.size(); ++i) {
+      odds[i] = static_cast<float>(stream.odds(scene_.sources[i]));
+      if (tracks::is_taken_away(odds[i], taken_, i)) scene_.sources[i].rarity = 0;
     }
     for (Slice& slice : slices_) {
       for (Likely& star : slice.stars) star.weight = scene_.sources[star.source].rarity > 0 ? star.weight : 0;
     }
-    return {std::move(stream), 0, std::move(chances)};
+    return {std::move(stream), 0, std::move(odds)};
   }
 
   /// Scores can only have fallen, so seeds are tried again from the top until the best are all fresh.
@@ -108,7 +105,7 @@ class Hunt {
     int votes = 0;
     for (const Stream& fit : fits) {
       if (fit.odds(star) < kLeastOdds) continue;
-      const double modulus = fit.standing(star).along.read(fit.path.modulus);
+      const double modulus = fit.residuals(star).along.read(fit.path.modulus);
       votes += std::abs(modulus - slices_[seed.slice].modulus) < kSameModulus ? 2 : 1;
     }
     return votes >= 2;
@@ -116,15 +113,15 @@ class Hunt {
 
   /// Without those whose surer members are largely those of a better one.
   [[nodiscard]] static std::vector<Stream> distinct(std::vector<Stream> fits) {
-    constexpr double kMostShared = 0.3, kLeastChance = 0.1;
+    constexpr double kMostShared = 0.3, kLeastProbability = 0.1;
     std::vector<Stream> kept;
     std::vector<std::unordered_set<Row>> members;
     for (Stream& fit : fits) {
-      std::erase_if(fit.members, [](const Member& member) { return member.chance < kLeastChance; });
+      std::erase_if(fit.members, [](const Member& member) { return member.probability < kLeastProbability; });
       const auto shares = [&](const std::unordered_set<Row>& taken) {
         double excess = 0;
-        for (const auto& [source, chance] : fit.members)
-          excess += chance * chance * ((taken.contains(source) ? 1 : 0) - kMostShared);
+        for (const auto& [source, probability] : fit.members)
+          excess += probability * probability * ((taken.contains(source) ? 1 : 0) - kMostShared);
         return excess > 0;
       };
       if (std::ranges::any_of(members, shares)) continue;
@@ -144,69 +141,52 @@ class Hunt {
 bool has_many_of(const Rows& lead, const Stream& stream, const Scene& scene) {
   constexpr double kMany = 0.3;
   double shared = 0;
-  for (const auto& [source, chance] : stream.members)
-    shared += std::ranges::binary_search(lead, scene.sources[source].row) ? chance : 0;
+  for (const auto& [source, probability] : stream.members)
+    shared += std::ranges::binary_search(lead, scene.sources[source].row) ? probability : 0;
   return shared > kMany * static_cast<double>(lead.size());
 }
 
 }  // namespace
 
-NoiseTail::NoiseTail(std::span<const double> scores) {
-  constexpr std::size_t kUsed = 30, kSkipped = 2;
-  constexpr double kUsualScale = 1.7, kPriorValues = 20, kLeastThreshold = -1;
-  const std::size_t last = std::min(kUsed, scores.size());
-  threshold_ = std::max(kLeastThreshold, last > kSkipped ? scores[last - 1] : 0);
-  // i (Tᵢ − Tᵢ₊₁) are independent, each exponential with the mean β (Rényi 1953).
-  double sum = kPriorValues * kUsualScale;
-  degrees_ = kPriorValues;
-  for (std::size_t i = kSkipped + 1; i < last; ++i, ++degrees_)
-    sum += static_cast<double>(i) * (scores[i - 1] - scores[i]);
-  scale_ = sum / degrees_;
-  count_ = kUsed;
-}
-
-double NoiseTail::log_p(double score) const {
-  const double excess = std::max(score - threshold_, 0.0);
-  return tracks::log_chance_of_any(std::log(count_) - degrees_ * std::log1p(excess / (degrees_ * scale_)));
-}
-
 Claims find_streams(Scene& scene, std::span<const Rows> leads, double max_p) {
   Rows rows;
   for (const Rows& lead : leads) rows.insert(rows.end(), lead.begin(), lead.end());
   std::ranges::sort(rows);
-  Hunt hunt(scene, rows);
+  OrbitSearch search(scene, rows);
   Claims claims;
-  std::vector<Stream> candidates = hunt.candidates();
+  std::vector<Stream> candidates = search.candidates();
   while (!candidates.empty() && candidates[0].score > kSureScore && claims.streams.size() < kMostStreams) {
-    claims.streams.push_back(hunt.take(candidates[0]));
-    hunt.try_seeds_again();
-    candidates = hunt.candidates();
+    claims.streams.push_back(search.take(candidates[0]));
+    search.try_seeds_again();
+    candidates = search.candidates();
   }
   std::vector<double> scores(candidates.size());
   std::ranges::transform(candidates, scores.begin(), &Stream::score);
-  const NoiseTail noise(scores);
-  for (Claim& claim : claims.streams) claim.log_p = noise.log_p(claim.stream.score);
-  const auto counts = [&](const Stream& stream) { return std::exp(noise.log_p(stream.score)) < max_p; };
+  const tracks::NoiseTail noise(scores);
+  for (Claim& claim : claims.streams) claim.log_alarms = noise.log_alarms(claim.stream.score);
+  const auto counts = [&](const Stream& stream) {
+    return tracks::log_p_of(noise.log_alarms(stream.score)) < std::log(max_p);
+  };
   for (bool changed = false; Stream & stream : candidates) {
     const bool counted = counts(stream) && claims.streams.size() < kMostStreams;
     if (counted && changed) {
       const double before = stream.score;
-      hunt.try_again(stream);
+      search.try_again(stream);
       stream.score = std::min(stream.score, before);
       if (!counts(stream)) continue;
     }
     if (!counted) {
-      claims.next_log_p = noise.log_p(stream.score);
+      claims.next_log_alarms = noise.log_alarms(stream.score);
       break;
     }
-    claims.streams.emplace_back(hunt.take(stream)).log_p = noise.log_p(stream.score);
+    claims.streams.emplace_back(search.take(stream)).log_alarms = noise.log_alarms(stream.score);
     changed = true;
   }
   for (const Rows& lead : leads) {
     const auto follows = [&](const Stream& stream) { return has_many_of(lead, stream, scene); };
     if (std::ranges::any_of(claims.streams, follows, &Claim::stream)) continue;
     if (const auto best = std::ranges::find_if(candidates, follows); best != candidates.end())
-      claims.streams.emplace_back(hunt.take(*best)).log_p = noise.log_p(best->score);
+      claims.streams.emplace_back(search.take(*best)).log_alarms = noise.log_alarms(best->score);
   }
   return claims;
 }

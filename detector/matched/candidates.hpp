@@ -5,34 +5,19 @@
 
 namespace tidalbench::detector::matched {
 
-/// How high noise scores in one patch. Every search has a best few hundred candidates, nearly all of them noise, and
-/// the scores of distinct ones fall off exponentially (Pickands 1975). So the number expected above T is
-///   N(T) = k · (1 + (T − Tₖ) / (ν β))^−ν,
-/// where Tₖ is the k-th score and β the mean excess over it. The power allows for β being known from only ν values.
-class NoiseTail {
- public:
-  /// The scores of distinct candidates, falling. The highest few may be streams, and are not used.
-  explicit NoiseTail(std::span<const double> scores);
-
-  /// ln (1 − exp(−N)).
-  [[nodiscard]] double log_p(double score) const;
-
- private:
-  double count_, threshold_, scale_, degrees_;
-};
-
 struct Claim {
   Stream stream;
-  double log_p;
+  /// ln of the number of false alarms that would score as high.
+  double log_alarms;
   /// Of each of the scene's sources.
-  std::vector<float> chances;
+  std::vector<float> odds;
 };
 
 struct Claims {
   /// Those below `max_p`, best first, and then those of the leads; fitted to every star.
   std::vector<Claim> streams;
   /// Of the best of the others.
-  double next_log_p = 0;
+  double next_log_alarms = INFINITY;
 };
 
 /// Each stream that is found is taken out of the scene, so that its stars cannot speak for another. Each of the `leads`

@@ -47,9 +47,9 @@ class Trend {
   [[nodiscard]] Each at(const Regressors& z) const {
     return slopes[0] + z[1] * slopes[1] + z[2] * slopes[2] + z[3] * slopes[3];
   }
-  void pull(const Regressors& z, const Each& offset, const Each& weight) {
+  void measure(const Regressors& z, const Each& offset, const Each& weight) {
     for (std::size_t i = 0; i < z.size(); ++i) {
-      pulls_[i] += z[i] * weight * offset;
+      gradients_[i] += z[i] * weight * offset;
       for (std::size_t j = 0; j <= i; ++j) weights_[i][j] += z[i] * z[j] * weight;
     }
   }
@@ -59,10 +59,10 @@ class Trend {
           [&](Eigen::Index i, Eigen::Index j) { return weights_[std::max(i, j)][std::min(i, j)][k]; });
       system.diagonal().array() += 0.02F * system(0, 0) + 1e-6F;  // a narrow footprint does not fix every slope
       const Eigen::Vector4f step =
-          system.ldlt().solve(Eigen::Vector4f::NullaryExpr([&](Eigen::Index i) { return pulls_[i][k]; }));
+          system.ldlt().solve(Eigen::Vector4f::NullaryExpr([&](Eigen::Index i) { return gradients_[i][k]; }));
       for (int i = 0; i < 4; ++i) slopes[i][k] += step[i];
     }
-    pulls_ = zeros();
+    gradients_ = zeros();
     weights_.fill(zeros());
   }
 
@@ -71,7 +71,7 @@ class Trend {
  private:
   static std::array<Each, 4> zeros() { return {Each::Zero(), Each::Zero(), Each::Zero(), Each::Zero()}; }
 
-  std::array<Each, 4> pulls_ = zeros();
+  std::array<Each, 4> gradients_ = zeros();
   std::array<std::array<Each, 4>, 4> weights_{zeros(), zeros(), zeros(), zeros()};
 };
 
@@ -79,7 +79,7 @@ class Trend {
 struct Spread {
   Each value = Each::Zero(), excess = Each::Zero(), weight = Each::Zero();
 
-  void pull(const Each& surplus, const Each& square_weight) {
+  void measure(const Each& surplus, const Each& square_weight) {
     excess += square_weight * surplus;
     weight += square_weight;
   }
@@ -151,14 +151,14 @@ class Mixture {
 
     const Each share = parts / total + 1e-9F;
     const Each per_motion = (uu + vv).inverse();
-    phi_.pull(z, u, share * per_motion);
-    lambda_.pull(z, v, share * per_motion);
-    parallax_.pull(z, w, share * per_ww);
+    phi_.measure(z, u, share * per_motion);
+    lambda_.measure(z, v, share * per_motion);
+    parallax_.measure(z, w, share * per_ww);
     const Each weight = share * per_motion.square();
-    phi_spread_.pull(u * u - uu, weight);
-    lambda_spread_.pull(v * v - vv, weight);
-    cross_spread_.pull(u * v - uv, weight);
-    parallax_spread_.pull(w * w - per_ww.inverse(), share * per_ww.square());
+    phi_spread_.measure(u * u - uu, weight);
+    lambda_spread_.measure(v * v - vv, weight);
+    cross_spread_.measure(u * v - uv, weight);
+    parallax_spread_.measure(w * w - per_ww.inverse(), share * per_ww.square());
     for (std::size_t i = 0; i < 4; ++i) diagram_sums_.col(corners.nodes[i]) += corners.shares[i] * share;
     const Terms terms = quadratic_terms(x, y);
     for (int i = 0; i < terms.size(); ++i) sky_sums_[i] += static_cast<float>(terms[i]) * share;

@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "detector/matched/gathering.hpp"
+#include "detector/matched/band.hpp"
 #include "detector/matched/refit.hpp"
 
 namespace tidalbench::detector::matched {
@@ -13,7 +13,9 @@ using tracks::kTiny;
 /// Laplace's approximation turns the best ln L into the evidence, by adding  −χ² / 2 + ln √(det Σ / det Σ₀),  where χ²
 /// and Σ₀ are those of the priors. So a thin, cold fit pays for the many that could have been tried in its place.
 double log_occam(const Stream& stream) {
-  // Any fixed σ will do for the flat priors, if that in motion is one in velocity.
+  // The flat priors are first given these σ. Their true ranges, of 30° across the patch, 520 km/s and 6 magnitudes,
+  // hold e¹² such Gaussians. The strength, the width, the dispersion and the isochrone add about eight parameters.
+  constexpr double kOtherTrials = 20;
   constexpr double kOffsetDeg = 1, kAcrossKms = 10, kModulusMag = 0.3;
   constexpr double kLeastCost = 8;  // so that a fit to hardly any star gains nothing
   Parameters priors = priors_of(stream.path, stream.parameters);
@@ -21,7 +23,7 @@ double log_occam(const Stream& stream) {
   const double motion = kAcrossKms / (catalog::kKmsPerMasYrKpc * kpc_of(stream.parameters[kModulus]));
   priors.head<kRadialVelocity>() << kOffsetDeg, motion, motion, kModulusMag;
   const Covariance scaled = stream.covariance.cwiseQuotient(priors * priors.transpose());
-  return std::min(std::log(scaled.determinant()) / 2, -kLeastCost) - misfit;
+  return std::min(std::log(scaled.determinant()) / 2, -kLeastCost) - misfit - kOtherTrials;
 }
 
 const Slice& slice_for(const Stream& stream, std::span<const Slice> slices) {
@@ -33,7 +35,7 @@ const Slice& slice_for(const Stream& stream, std::span<const Slice> slices) {
 /// Some steps of EM on one gathering, after which the track may have left it.
 void round_of(Stream& stream, const Scene& scene, const Slice* slice, bool new_isochrone) {
   constexpr int kIterations = 4;
-  Gathering stars(stream, scene, slice);
+  OrbitBand stars(stream, scene, slice);
   for (int i = 0; i < kIterations; ++i) {
     stars.expect();
     if (i == 0 && new_isochrone) recenter(stream, scene);
@@ -44,7 +46,7 @@ void round_of(Stream& stream, const Scene& scene, const Slice* slice, bool new_i
 
 void settle(Stream& stream, std::span<const Slice> slices, const Scene& scene, int rounds) {
   for (int round = 0; round < rounds; ++round) round_of(stream, scene, &slice_for(stream, slices), true);
-  Gathering stars(stream, scene, &slice_for(stream, slices), Gathering::kWithControl);
+  OrbitBand stars(stream, scene, &slice_for(stream, slices), OrbitBand::kWithControl);
   stars.expect();
   stream.score = stars.log_ratio() + log_occam(stream);
   if (!std::isfinite(stream.score)) stream.score = -INFINITY;
@@ -92,7 +94,7 @@ void finish(Stream& stream, const Scene& scene) {
   stream.fading = 0;
   stream.update(scene);
   for (int round = 0; round < kRounds; ++round) round_of(stream, scene, nullptr, true);
-  Gathering(stream, scene, nullptr).expect();
+  OrbitBand(stream, scene, nullptr).expect();
 }
 
 }  // namespace tidalbench::detector::matched

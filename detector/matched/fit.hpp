@@ -1,4 +1,4 @@
-// Fits a Stream by expectation–maximisation. Its score is the logarithm of its evidence, up to a constant.
+// Fits a Stream by expectation–maximisation. Its score is the logarithm of its Bayes factor.
 #pragma once
 
 #include "detector/matched/seeds.hpp"

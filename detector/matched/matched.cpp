@@ -13,6 +13,10 @@ using tracks::kNodes;
 
 /// With fewer stars that could be members, there is no field to fit.
 constexpr std::size_t kFewestSources = 1000;
+/// An orbit is compared with at least 2.5° of field on either side.
+constexpr double kLeastRadiusDeg = 1.5;
+/// Two searches are made, so each has a share of the false alarms (Bonferroni). The orbits find more, and have most.
+constexpr double kOrbitShare = 0.8;
 
 /// J Σ Jᵀ, for one part of a path.
 double error_of(const Slopes::Matrix& slopes, const Along& at, const Covariance& covariance) {
@@ -62,7 +66,7 @@ FittedOrbit orbit_of(const Stream& stream, const Slopes& slopes, const Scene& sc
           sequence.age_gyr};
 }
 
-Track track_from(const Stream& stream, const Scene& scene, const tracks::Stars& stars, std::span<const float> chances) {
+Track track_from(const Stream& stream, const Scene& scene, const tracks::Stars& stars, std::span<const float> odds) {
   const Axes& axes = stream.axes;
   const Nodes shares = stream.counts / (stream.counts.sum() + tracks::kTiny);
   Track track{{},
@@ -70,7 +74,7 @@ Track track_from(const Stream& stream, const Scene& scene, const tracks::Stars& 
               (shares * stream.path.mu_phi).sum(),
               (shares * stream.path.mu_lambda).sum(),
               stream.width,
-              tracks::length_of(axes.cosine, axes.sine, stars, chances)};
+              tracks::length_of(axes, stars, odds)};
   const Slopes slopes(stream.path, stream.parameters, axes, scene.galaxy);
   for (const int node : tracks::nodes_with(shares))
     track.points.push_back(point_at(axes.radius * Along::places()[node], stream, slopes, scene));
@@ -78,18 +82,37 @@ Track track_from(const Stream& stream, const Scene& scene, const tracks::Stars& 
   return track;
 }
 
-Detection detection_from(const Claim& claim, const Scene& scene, const tracks::Stars& stars, const Search& search) {
+/// Whether most of the surest stars of a detection have fair odds, which are by row.
+bool holds_most_of(std::span<const float> odds, const Detection& found) {
+  constexpr std::size_t kSurest = 50;
+  constexpr float kLeastOdds = 0.25F;
+  const Ranking& ranking = found.pass.ranking;
+  double balance = 0;
+  for (std::size_t i = 0; i < std::min(kSurest, ranking.rows.size()); ++i)
+    balance += odds[ranking.rows[i]] > kLeastOdds ? ranking.scores[i] : -ranking.scores[i];
+  return balance > 0;
+}
+
+/// It takes the place of those of the `scanned` detections that it holds, and their p-value if that is lower.
+Detection detection_from(const Claim& claim, std::vector<Detection>& scanned, const Scene& scene,
+                         const tracks::Stars& stars, const Search& search) {
   std::vector<float> by_row(search.stars.patch.size());
-  for (std::size_t i = 0; const Source& star : scene.sources) by_row[star.row] = claim.chances[i++];
-  std::vector<float> chances(stars.size());
-  std::ranges::transform(stars, chances.begin(), [&](const tracks::Star& star) { return by_row[star.row]; });
+  for (std::size_t i = 0; const Source& star : scene.sources) by_row[star.row] = claim.odds[i++];
+  double log_alarms = claim.log_alarms - std::log(kOrbitShare);
+  std::erase_if(scanned, [&](const Detection& other) {
+    const bool held = holds_most_of(by_row, other);
+    if (held) log_alarms = std::min(log_alarms, other.log10_p * std::numbers::ln10);
+    return held;
+  });
+  std::vector<float> odds(stars.size());
+  std::ranges::transform(stars, odds.begin(), [&](const tracks::Star& star) { return by_row[star.row]; });
   const Stream& stream = claim.stream;
-  const Track track = track_from(stream, scene, stars, chances);
-  Detection found = tracks::detection_of(claim.log_p, track, stars, chances, search);
+  const Track track = track_from(stream, scene, stars, odds);
+  Detection found = tracks::detection_of(log_alarms, track, stars, odds, search);
 
   std::ranges::fill(by_row, 0);
   for (const Source& star : scene.sources) {
-    const Standing at = stream.standing(star);
+    const Residuals at = stream.residuals(star);
     by_row[star.row] = static_cast<float>(stream.density(at) * stream.starlight(star, at.along));
   }
   found.histograms = tracks::histograms_of(track, stars, [&](const tracks::Star& star) { return by_row[star.row]; });
@@ -119,15 +142,22 @@ class Matched final : public Detector {
   [[nodiscard]] Needs needs() const override {
     return {.window = false, .features = tracks::kFeatures, .modes = {"blind"}, .orbits = true};
   }
+  [[nodiscard]] std::string version() const override { return "2"; }
   [[nodiscard]] double seconds(const Workload& work) const override { return 8 + 3e-6 * work.stars; }
 
   [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
     const Patch& patch = search.stars.patch;
-    std::vector<Detection> scanned = search.detections_of("blind");
     tracks::Sky sky = tracks::Sky::unranked(search.stars, search.settings.errors);
-    if (!sky.has_photometry) {
-      search.notes("an isochrone needs bp_rp and phot_g_mean_mag, so these are the results of the mode blind");
-      return scanned;
+    if (!sky.has_photometry)
+      throw InputError("the mode matched needs bp_rp and phot_g_mean_mag for its isochrones; the mode blind does not");
+    if (sky.radius < kLeastRadiusDeg)
+      throw InputError(
+          "a field that reaches {:.2f} degrees from its centre cannot be searched for orbits, which need {}",
+          sky.radius, kLeastRadiusDeg);
+    std::vector<Detection> scanned = search.detections_of("blind");
+    for (Detection& found : scanned) {
+      found.p_value = std::min(1.0, found.p_value / (1 - kOrbitShare));
+      found.log10_p = std::min(0.0, found.log10_p - std::log10(1 - kOrbitShare));
     }
     const std::vector<Rows> leads = follow_up(scanned, sky.stars);
     const std::size_t with_dusty = sky.stars.size();
@@ -138,25 +168,21 @@ class Matched final : public Detector {
                       with_dusty - sky.stars.size()));
     }
     Scene scene(patch, sky.stars, sky.radius, reddening, search.settings.errors);
-    if (scene.sources.size() < kFewestSources) {
-      search.notes(
-          "too few stars are blue and far enough for an old stream, so these are the results of the mode blind");
-      return scanned;
-    }
-    const Claims claims = find_streams(scene, leads, search.settings.max_p);
+    if (scene.sources.size() < kFewestSources)
+      throw InputError(
+          "too few stars: the mode matched needs {} that are blue, far and clear enough of dust for an old stream, and "
+          "there are {}; the mode blind does not",
+          kFewestSources, scene.sources.size());
+    const Claims claims = find_streams(scene, leads, kOrbitShare * search.settings.max_p);
     std::vector<Detection> found;
-    for (const Claim& claim : claims.streams)
-      tracks::add_detection(found, detection_from(claim, scene, sky.stars, search), patch, search.settings);
-    for (Detection& other : scanned) {
-      const auto own =
-          std::ranges::find_if(found, [&](const Detection& one) { return tracks::holds_most_of(one, other); });
-      if (own == found.end()) {
-        tracks::add_detection(found, std::move(other), patch, search.settings);
-      } else if (other.log10_p < own->log10_p) {
-        std::tie(own->log10_p, own->p_value) = std::tie(other.log10_p, other.p_value);
-      }
-    }
-    found.push_back(tracks::no_detection(std::max(claims.next_log_p, std::log(search.settings.max_p) + tracks::kTiny)));
+    const auto add = [&](Detection next) {
+      if (next.p_value >= search.settings.max_p) next.pass = {};
+      tracks::add_detection(found, std::move(next), patch, search.settings);
+    };
+    for (const Claim& claim : claims.streams) add(detection_from(claim, scanned, scene, sky.stars, search));
+    for (Detection& other : scanned) add(std::move(other));
+    found.push_back(tracks::no_detection(std::max(claims.next_log_alarms - std::log(kOrbitShare),
+                                                  std::log(-std::log1p(-search.settings.max_p)) + tracks::kTiny)));
     std::ranges::stable_sort(found, {}, &Detection::log10_p);
     return found;
   }

@@ -10,6 +10,7 @@
 namespace tidalbench::detector::matched {
 
 using tracks::Along;
+using tracks::Axes;
 using tracks::Nodes;
 
 enum Parameter {
@@ -38,17 +39,6 @@ using Parameters = Eigen::Matrix<double, kParameters, 1>;
 using Covariance = Eigen::Matrix<double, kParameters, kParameters>;
 
 inline constexpr double kPolynomialDeg = 10;
-
-/// s runs along the stream and t across it, as in a Course. The anchor is a value of s.
-struct Axes {
-  double cosine, sine, radius, anchor;
-
-  [[nodiscard]] double s(double x, double y) const { return x * cosine + y * sine; }
-  [[nodiscard]] double t(double x, double y) const { return y * cosine - x * sine; }
-  [[nodiscard]] double x(double s, double t) const { return s * cosine - t * sine; }
-  [[nodiscard]] double y(double s, double t) const { return s * sine + t * cosine; }
-  [[nodiscard]] Along along(double s) const { return Along(s / radius); }
-};
 
 struct Path {
   Path(const Parameters& parameters, const Axes& axes, const Surroundings& galaxy);

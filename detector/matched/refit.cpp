@@ -30,18 +30,18 @@ class Photometry {
 
   /// The Gaussian in the modulus that moves a broad prior as all of these do together (Minka 2001): the inverse of its
   /// variance, and that times its offset.
-  [[nodiscard]] std::pair<double, double> weight_and_pull() const {
+  [[nodiscard]] std::pair<double, double> weight_and_gradient() const {
     constexpr double kPrior = 0.25, kLeastWeight = 1;
     double top = -INFINITY;
     for (const Trial& trial : trials_) top = std::max(top, trial.logs.maxCoeff());
-    Steps chances = Steps::Zero();
-    for (const Trial& trial : trials_) chances += (trial.logs - top).max(-50).exp();
+    Steps probabilities = Steps::Zero();
+    for (const Trial& trial : trials_) probabilities += (trial.logs - top).max(-50).exp();
     const Steps prior = (-(offsets() / kPrior).square() / 2).exp();
     const auto moments = [](const Steps& weights) {
       const double mean = (weights * offsets()).sum() / weights.sum();
       return std::pair(mean, (weights * (offsets() - mean).square()).sum() / weights.sum() + kStep * kStep / 12);
     };
-    const auto [mean, variance] = moments(chances * prior);
+    const auto [mean, variance] = moments(probabilities * prior);
     return {std::max(1 / variance - 1 / moments(prior).second, kLeastWeight), mean / variance};
   }
 
@@ -69,15 +69,15 @@ class Photometry {
     Steps logs = Steps::Zero();
   };
 
-  /// A systematic sample of the members, by their chances. More would tell more than an isochrone is good for.
+  /// A systematic sample of the members, by their probabilities. More would tell more than an isochrone is good for.
   void choose_stars(const Stream& stream, const Scene& scene) {
     constexpr double kMostStars = 150, kLeastWeight = 0.4;
     double total = 0;
-    for (const Member& member : stream.members) total += member.chance;
+    for (const Member& member : stream.members) total += member.probability;
     const double step = std::max(kLeastWeight, total / kMostStars);
     double owed = step / 2;
     for (const Member& member : stream.members) {
-      const double draws = std::floor((owed += member.chance) / step);
+      const double draws = std::floor((owed += member.probability) / step);
       if (draws == 0) continue;
       owed -= draws * step;
       const Source& star = scene.sources[member.source];
@@ -121,35 +121,35 @@ class Photometry {
 /// degrees in k dimensions weighs a star that lies d σ out by (ν + k) / (ν + d²).
 struct Measurements {
   Measurements(const Stream& stream, const Scene& scene) {
-    for (const auto& [source, chance] : stream.members) {
+    for (const auto& [source, probability] : stream.members) {
       const Source& star = scene.sources[source];
-      const Standing at = stream.standing(star);
+      const Residuals at = stream.residuals(star);
       const double across = at.off_track * at.off_track / (stream.width * stream.width);
-      const double trust = chance * (Course::kProfileDegrees + 1) / (Course::kProfileDegrees + across);
+      const double trust = probability * (Course::kProfileDegrees + 1) / (Course::kProfileDegrees + across);
       add(at.along, track, at.off_track, trust / (stream.width * stream.width));
       spread += trust * across;
 
-      const double weight = chance * (Course::kMotionDegrees + 2) / (Course::kMotionDegrees + at.apart);
+      const double weight = probability * (Course::kMotionDegrees + 2) / (Course::kMotionDegrees + at.apart);
       const double u = at.phi_weight * at.off_phi + at.cross_weight * at.off_lambda;
       const double v = at.lambda_weight * at.off_lambda + at.cross_weight * at.off_phi;
       add(at.along, mu_phi, u / at.phi_weight, weight * at.phi_weight);
       add(at.along, mu_lambda, v / at.lambda_weight, weight * at.lambda_weight);
       at.along.add(cross_weights, weight * at.cross_weight);
       const double own = stream.intrinsic(at.along);
-      hotter += own * (weight * (u * u + v * v) - chance * (at.phi_weight + at.lambda_weight)) / 2;
-      heat_information += chance * std::pow(own * (at.phi_weight + at.lambda_weight) / 2, 2);
+      hotter += own * (weight * (u * u + v * v) - probability * (at.phi_weight + at.lambda_weight)) / 2;
+      heat_information += probability * std::pow(own * (at.phi_weight + at.lambda_weight) / 2, 2);
 
       const double expected = at.along.read(stream.path.parallax);
       const double sigma = std::sqrt(Stream::parallax_variance(star, expected));
       add(at.along, parallax, star.parallax - expected + sigma * cut_bias((scene.parallax_limit - expected) / sigma),
-          chance / (sigma * sigma));
-      count += chance;
-      squares += chance * chance;
+          probability / (sigma * sigma));
+      count += probability;
+      squares += probability * probability;
     }
   }
 
   struct Sums {
-    Nodes pulls = Nodes::Zero(), weights = Nodes::Zero();
+    Nodes gradients = Nodes::Zero(), weights = Nodes::Zero();
   };
   Sums track, mu_phi, mu_lambda, parallax;
   Nodes cross_weights = Nodes::Zero();
@@ -158,7 +158,7 @@ struct Measurements {
 
  private:
   static void add(const Along& along, Sums& sums, double offset, double weight) {
-    along.add(sums.pulls, weight * offset);
+    along.add(sums.gradients, weight * offset);
     along.add(sums.weights, weight);
   }
   /// A table that ends z σ above the true parallax lowers its mean by φ(z) / Φ(z) σ.
@@ -202,26 +202,26 @@ void refit(Stream& stream, const Scene& scene, bool new_isochrone) {
   const Measurements sums(stream, scene);
   const Slopes slopes(stream.path, stream.parameters, stream.axes, scene.galaxy);
   Covariance information = Covariance::Zero();
-  Parameters pull = Parameters::Zero();
+  Parameters gradient = Parameters::Zero();
   for (const auto& [j, part] :
        {std::pair(&slopes.track, &sums.track), std::pair(&slopes.mu_phi, &sums.mu_phi),
         std::pair(&slopes.mu_lambda, &sums.mu_lambda), std::pair(&slopes.parallax, &sums.parallax)}) {
     information += j->transpose() * part->weights.matrix().asDiagonal() * *j;
-    pull += j->transpose() * part->pulls.matrix();
+    gradient += j->transpose() * part->gradients.matrix();
   }
   const Covariance cross = slopes.mu_phi.transpose() * sums.cross_weights.matrix().asDiagonal() * slopes.mu_lambda;
   information += cross + cross.transpose();
 
   const Photometry photometry(stream, scene, new_isochrone);
   const Parameters shown = Parameters::Unit(kModulus) + Parameters::Unit(kIsochroneZero);
-  const auto [weight, offset] = photometry.weight_and_pull();
+  const auto [weight, offset] = photometry.weight_and_gradient();
   information += weight * shown * shown.transpose();
-  pull += offset * shown;
+  gradient += offset * shown;
 
   const Parameters priors = priors_of(stream.path, stream.parameters).array().square().inverse();
   Covariance prior = priors.asDiagonal();
   prior.diagonal().head<kRadialVelocity>().array() += kDamping;
-  Parameters step = (information + prior).ldlt().solve(pull - priors.cwiseProduct(stream.parameters));
+  Parameters step = (information + prior).ldlt().solve(gradient - priors.cwiseProduct(stream.parameters));
   step *= std::min(1.0, kLongestModulusStep / (std::abs(step[kModulus]) + tracks::kTiny));
   if (!step.allFinite()) return;
   stream.covariance = (sums.squares / sums.count * information + prior).ldlt().solve(Covariance::Identity());

@@ -12,7 +12,7 @@ struct Seed {
   /// The slice, and the star's place in it.
   int slice = 0;
   Row star = 0;
-  /// Of the best orbit through it: ln L as in gathering.hpp, without the star itself.
+  /// Of the best orbit through it: ln L as in tracks/mixture.hpp, without the star itself.
   float score = 0;
   /// Of the track at the star, from the x axis; and its width and ends, in degrees from the star.
   float angle = 0, width = 0, from = 0, to = 0;

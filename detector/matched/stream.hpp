@@ -11,8 +11,8 @@
 
 namespace tidalbench::detector::matched {
 
-/// How a star stands to a stream.
-struct Standing {
+/// How far a star lies from a stream.
+struct Residuals {
   Along along;
   double off_track, off_phi, off_lambda;
   /// The inverse of the covariance in M, and the squared distance in it.
@@ -24,7 +24,7 @@ struct Standing {
 struct Member {
   /// Its place among the scene's sources.
   Row source;
-  float chance;
+  float probability;
 };
 
 struct Stream {
@@ -43,7 +43,7 @@ struct Stream {
     table_ = &Sequence::at(sequence);
   }
 
-  [[nodiscard]] Standing standing(const Source& star) const {
+  [[nodiscard]] Residuals residuals(const Source& star) const {
     constexpr double kFloor = 0.025 * 0.025;  // (mas/yr)²: Gaia's systematic errors
     const Along along = axes.along(axes.s(star.x, star.y));
     const double off_track = axes.t(star.x, star.y) - along.read(path.track);
@@ -83,17 +83,17 @@ struct Stream {
   }
 
   /// r.
-  [[nodiscard]] double response(const Source& star, const Standing& at) const {
+  [[nodiscard]] double response(const Source& star, const Residuals& at) const {
     const double base = 1 + at.apart / tracks::Course::kMotionDegrees;
     return star.rarity * at.peak * starlight(star, at.along) / ((base * base) * (base * base) * base);
   }
 
   /// a P.
-  [[nodiscard]] double density(const Standing& at) const {
+  [[nodiscard]] double density(const Residuals& at) const {
     return at.along.read(strength) * tracks::Course::profile(at.off_track, width);
   }
   [[nodiscard]] double odds(const Source& star) const {
-    const Standing at = standing(star);
+    const Residuals at = residuals(star);
     return density(at) * response(star, at);
   }
   [[nodiscard]] double intrinsic(const Along& along) const { return along.read(intrinsic_); }
@@ -107,8 +107,8 @@ struct Stream {
   std::size_t sequence = Sequence::all().size(), fading = 0;
   float color_shift = 0;
 
-  /// Set by a fit: the stars with more than a slight chance, the sum of all chances at each node, the errors of the
-  /// parameters, and the score of fit.hpp.
+  /// Set by a fit: the stars with more than a slight probability, the sum of all probabilities at each node, the errors
+  /// of the parameters, and the score of fit.hpp.
   std::vector<Member> members;
   Nodes counts = Nodes::Zero();
   Covariance covariance = Covariance::Zero();

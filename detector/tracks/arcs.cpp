@@ -11,7 +11,8 @@ constexpr int kAngles = 72;
 /// How far an arc's ends fall from its tangent, in patch radii.
 constexpr std::array kSagittas{0.0, 0.1, -0.1, 0.2, -0.2, 0.33, -0.33, 0.5, -0.5};
 constexpr int kQuarters = 4;
-constexpr std::array<std::pair<int, int>, 4> kSpans{{{0, 4}, {0, 2}, {1, 3}, {2, 4}}};
+/// In quarters. The single ones are tried only without a bend, which so short an arc would not show.
+constexpr std::array<std::pair<int, int>, 8> kSpans{{{0, 4}, {0, 2}, {1, 3}, {2, 4}, {0, 1}, {1, 2}, {2, 3}, {3, 4}}};
 /// Offsets, in pixels, of every arc that crosses the patch.
 constexpr int kOffsets = 2 * CellMaps::kPixelsPerRadius + 28;
 constexpr int kArcBins = kQuarters * kOffsets;
@@ -134,6 +135,7 @@ TIDALBENCH_VECTOR_CLONES void find_best(const std::array<std::vector<Sums>, 2>& 
                                         Best& found) {
   constexpr int kWidest = 16, kMargin = 4 + kWidest;
   Best best;
+  const Sums none;
   std::vector<Sums> bins(kArcBins + 1);
   // The sums of all lower offsets, carried on past both ends for the flanks.
   std::vector<Sums> padded(kOffsets + 1 + 2 * kMargin);
@@ -150,13 +152,14 @@ TIDALBENCH_VECTOR_CLONES void find_best(const std::array<std::vector<Sums>, 2>& 
       bins[run.bin].expected += expected - expected_before;
     }
     for (const auto& [from, to] : kSpans) {
-      if (++number % kSpans.size() != 0 && !shape.coarse) continue;
+      if (++number % kSpans.size() != 0 && (to - from == 1 ? shape.bend != 0 : !shape.coarse)) continue;
       seen = expected = Eight{};
       for (int offset = 0; offset < kOffsets + kMargin; ++offset) {
         for (int quarter = from; quarter < to && offset < kOffsets; quarter += 2) {
-          const Sums* pair = &bins[quarter * kOffsets + offset];
-          seen += pair[0].seen + pair[kOffsets].seen;
-          expected += pair[0].expected + pair[kOffsets].expected;
+          const Sums& one = bins[quarter * kOffsets + offset];
+          const Sums& next = quarter + 1 < to ? bins[(quarter + 1) * kOffsets + offset] : none;
+          seen += one.seen + next.seen;
+          expected += one.expected + next.expected;
         }
         below[offset + 1].seen = seen;
         below[offset + 1].expected = expected;
@@ -175,8 +178,9 @@ TIDALBENCH_VECTOR_CLONES void find_best(const std::array<std::vector<Sums>, 2>& 
 
 }  // namespace
 
-std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells, const TallyOf& tally_of) {
-  const CellMaps maps(stars, radius, tally_of);
+std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells,
+                           const ClassesOf& classes_of) {
+  const CellMaps maps(stars, radius, classes_of);
   const Lines lines = lines_of(maps.pixels());
   const std::vector<Shape> shapes = shapes_over(maps.pixels(), lines, radius);
   std::vector<Arc> arcs(cells.size());

@@ -9,18 +9,9 @@ namespace tidalbench::detector::tracks {
 /// third. A search may number classes of its own after them.
 enum Class : unsigned { kBright, kBlue, kUsualClasses };
 
-/// How a star enters the maps.
-struct Tally {
-  /// A bit for each class that it is in.
-  std::uint32_t classes = 0;
-  /// Whether it is among the stars that are counted in cells, and its chance of that, from all but its place.
-  bool counted = true;
-  float chance = 1;
-};
-using TallyOf = std::function<Tally(const Star&)>;
-
-/// Counts every star of the usual classes.
-[[nodiscard]] Tally usual_tally(const Star& star);
+/// A bit for each class that a star is in.
+using ClassesOf = std::function<std::uint32_t(const Star&)>;
+[[nodiscard]] std::uint32_t usual_classes(const Star& star);
 
 /// The stars of one class within a circle of proper motion, in mas/yr.
 struct Cell {
@@ -28,11 +19,14 @@ struct Cell {
   unsigned of_class;
 };
 
-/// Overlapping cells out to 55 mas/yr. The smallest follow the stars' errors, and they grow with the proper motion, as
-/// a stream's gradient does.
+/// Overlapping cells out to the fastest star. The smallest follow the stars' errors, and they grow with the proper
+/// motion, as a stream's gradient does.
 [[nodiscard]] std::vector<Cell> all_cells(const Sky& sky);
 /// Those that overlap the signal region by more than their rims.
 [[nodiscard]] std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& widths);
+
+/// Those that hold enough stars for a stream.
+[[nodiscard]] std::vector<Cell> populated(std::vector<Cell> cells, const Stars& stars, const ClassesOf& classes_of);
 
 /// Cells are searched this many at a time, one in each vector lane.
 inline constexpr std::size_t kLanes = 16;
@@ -41,13 +35,13 @@ struct alignas(64) Counts {
   std::array<float, kLanes> seen{}, expected{};
 };
 
-/// The sky in square pixels. A counted star's chance of lying in a cell is the cell's share of those of like
+/// The sky in square pixels. A star's probability of lying in a cell is the cell's share of those of like
 /// colour, magnitude and error. It owes nothing to position, so it cannot absorb a stream; and it follows the depth
 /// and the errors from pixel to pixel, so scanning streaks cancel. A quadratic on the sky then takes out the field's
 /// own change of motion across the patch.
 class CellMaps {
  public:
-  CellMaps(const Stars& stars, double radius, const TallyOf& tally_of = usual_tally);
+  CellMaps(const Stars& stars, double radius, const ClassesOf& classes_of = usual_classes);
 
   struct Pixel {
     float x, y;
@@ -106,8 +100,8 @@ struct Arc {
 };
 
 /// The best arc of each cell, most significant first. It tries every angle, offset and bend, five widths from 1/36 to
-/// 4/9 of the radius, and the whole length and three halves of it.
+/// 4/9 of the radius, and the whole length, three halves and four quarters of it.
 [[nodiscard]] std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells,
-                                         const TallyOf& tally_of = usual_tally);
+                                         const ClassesOf& classes_of = usual_classes);
 
 }  // namespace tidalbench::detector::tracks

@@ -35,20 +35,23 @@ TIDALBENCH_VECTOR_CLONES void expect(std::span<const std::array<float, CellMaps:
 
 }  // namespace
 
-Tally usual_tally(const Star& star) {
+std::uint32_t usual_classes(const Star& star) {
   const bool blue = star.color_rank < kBlueRanks;
   const bool bright = star.g_rank < 128 && star.color_rank < 192;
-  return {(blue ? 1U << kBlue : 0) | (bright ? 1U << kBright : 0)};
+  return (blue ? 1U << kBlue : 0) | (bright ? 1U << kBright : 0);
 }
 
 std::vector<Cell> all_cells(const Sky& sky) {
   // In mas/yr. A cell is two errors in radius, but no less than a stream's gradient and no more than the field's peak.
-  constexpr double kSmallest = 0.9, kLargest = 2, kGrowth = 0.15, kFastest = 55;
+  constexpr double kSmallest = 0.9, kLargest = 2, kGrowth = 0.15;
+  float fastest = 0;
+  for (const Star& star : sky.stars)
+    fastest = std::max(fastest, star.mu_phi * star.mu_phi + star.mu_lambda * star.mu_lambda);
   std::vector<Cell> cells;
   for (const Class of_class : {kBlue, kBright}) {
     // Faint stars have the larger errors.
     const double smallest = std::clamp(2 * sky.typical_error, kSmallest, kLargest) * (of_class == kBlue ? 1 : 0.65);
-    for (double ring = 0; ring < kFastest;) {
+    for (double ring = 0; ring < (1 + kGrowth) * std::sqrt(fastest) + smallest;) {
       const double radius = std::max(smallest, kGrowth * ring);
       const int count = std::max(1, static_cast<int>(2 * std::numbers::pi * ring / radius));
       for (int i = 0; i < count; ++i) {
@@ -72,6 +75,27 @@ std::vector<Cell> cells_in(const Sky& sky, const Window& window, const Widths& w
   return cells;
 }
 
+std::vector<Cell> populated(std::vector<Cell> cells, const Stars& stars, const ClassesOf& classes_of) {
+  constexpr int kFewest = 8;
+  constexpr std::size_t kFastest = 4000;  // a cell that reaches slower stars than these is seldom empty
+  std::vector<std::pair<float, Row>> fast(stars.size());
+  for (Row i = 0; i < stars.size(); ++i)
+    fast[i] = {stars[i].mu_phi * stars[i].mu_phi + stars[i].mu_lambda * stars[i].mu_lambda, i};
+  const auto end = fast.begin() + static_cast<std::ptrdiff_t>(std::min(kFastest, fast.size()));
+  std::ranges::partial_sort(fast, end, std::greater());
+  const float slow = end == fast.end() ? -INFINITY : std::sqrt(end[-1].first);
+  Stars fastest;
+  std::transform(fast.begin(), end, std::back_inserter(fastest), [&](const auto& one) { return stars[one.second]; });
+  std::erase_if(cells, [&](const Cell& cell) {
+    const auto holds = [&](const Star& star) {
+      const float u = star.mu_phi - cell.mu_phi, v = star.mu_lambda - cell.mu_lambda;
+      return u * u + v * v <= cell.radius * cell.radius && (classes_of(star) >> cell.of_class & 1U) != 0;
+    };
+    return std::hypot(cell.mu_phi, cell.mu_lambda) - cell.radius > slow && std::ranges::count_if(fastest, holds) < kFewest;
+  });
+  return cells;
+}
+
 void CellMaps::Entries::sort() {
   if (all.empty()) return;
   const auto place = [](const Entry& star) { return bin(star.mu_phi) * kBins + bin(star.mu_lambda); };
@@ -83,12 +107,13 @@ void CellMaps::Entries::sort() {
   all = std::move(sorted);
 }
 
-CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) : pixel_deg_(radius / kPixelsPerRadius) {
+CellMaps::CellMaps(const Stars& stars, double radius, const ClassesOf& classes_of)
+    : pixel_deg_(radius / kPixelsPerRadius) {
   constexpr int kSide = 2 * kPixelsPerRadius + 1;
   std::vector<int> numbers(std::size_t{kSide} * kSide, -1);
   for (const Star& star : stars) {
-    const Tally tally = tally_of(star);
-    if (tally.classes == 0) continue;
+    const std::uint32_t classes = classes_of(star);
+    if (classes == 0) continue;
     const auto i = static_cast<int>(star.x / pixel_deg_ + (kPixelsPerRadius + 0.5));
     const auto j = static_cast<int>(star.y / pixel_deg_ + (kPixelsPerRadius + 0.5));
     int& pixel = numbers[i * kSide + j];
@@ -100,10 +125,10 @@ CellMaps::CellMaps(const Stars& stars, double radius, const TallyOf& tally_of) :
     }
     const int color = std::min(4 * star.color_rank / kBlueRanks, 4);
     const auto stratum = static_cast<std::uint16_t>((color * 4 + star.g_rank / 64) * 4 + star.error_rank / 64);
-    by_pixel_[pixel][stratum] += tally.chance;
-    totals_[stratum] += tally.chance;
+    ++by_pixel_[pixel][stratum];
+    ++totals_[stratum];
     const Entry entry{star.mu_phi, star.mu_lambda, static_cast<std::uint16_t>(pixel), stratum};
-    for (std::uint32_t left = tally.counted ? tally.classes : 0; left != 0; left &= left - 1)
+    for (std::uint32_t left = classes; left != 0; left &= left - 1)
       entries_[std::countr_zero(left)].all.push_back(entry);
   }
   for (Entries& entries : entries_) entries.sort();

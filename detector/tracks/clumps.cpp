@@ -175,7 +175,7 @@ std::vector<Clump> find_clumps(const Stars& stars, double radius, std::span<cons
   }
   std::vector<Clump> all;
   for (const std::vector<Clump>& some : by_cell) all.insert(all.end(), some.begin(), some.end());
-  std::ranges::stable_sort(all, {}, &Clump::log_p);
+  std::ranges::stable_sort(all, {}, &Clump::log_alarms);
   std::vector<Clump> clumps;
   for (Clump& clump : all) {
     const auto covers = [&](const Clump& known) {

@@ -12,8 +12,8 @@ struct Clump {
   /// The side of the square in which it stood out most, and the motions that it did so in.
   double size = 0;
   Cell cell{};
-  /// ln of the chance of such a square anywhere in the patch.
-  double log_p = 0;
+  /// ln of the number of such squares that noise would give in the patch.
+  double log_alarms = 0;
 
   [[nodiscard]] bool holds(const Star& star) const {
     return (star.x - x) * (star.x - x) + (star.y - y) * (star.y - y) < reach * reach;

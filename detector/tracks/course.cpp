@@ -27,9 +27,7 @@ Curve motion_curve(double start, const Cell& cell) {
 }  // namespace
 
 Course::Course(const Arc& arc, double patch_radius)
-    : cosine(std::cos(arc.angle)),
-      sine(std::sin(arc.angle)),
-      radius(patch_radius),
+    : Axes{std::cos(arc.angle), std::sin(arc.angle), patch_radius},
       track(arc.offset + arc.bend * (radius * Along::places()).square(),
             {kTrackPrior * radius, kTrackPrior * radius, kTrackPrior * radius, kTwistPrior * radius},
             kWigglePerRadius * radius + kWigglePerStrip * arc.width),
@@ -40,26 +38,14 @@ Course::Course(const Arc& arc, double patch_radius)
       intrinsic(kVariancePerCell * arc.cell.radius * arc.cell.radius) {}
 
 bool Course::explains(const Arc& arc) const {
-  const double s = (arc.from + arc.to) / 2;
-  const double t = arc.offset + arc.bend * s * s;
-  const auto x = static_cast<float>(s * std::cos(arc.angle) - t * std::sin(arc.angle));
-  const auto y = static_cast<float>(s * std::sin(arc.angle) + t * std::cos(arc.angle));
-  const Offsets m = offsets(place({x, y, arc.cell.mu_phi, arc.cell.mu_lambda, 0, 0, 0, 1}));
+  const Axes axes{std::cos(arc.angle), std::sin(arc.angle), radius};
+  const double middle = (arc.from + arc.to) / 2;
+  const double across = arc.offset + arc.bend * middle * middle;
+  const Offsets m =
+      offsets(place({static_cast<float>(axes.x(middle, across)), static_cast<float>(axes.y(middle, across)),
+                     arc.cell.mu_phi, arc.cell.mu_lambda, 0, 0, 0, 1}));
   return std::abs(m.off_track) < kOnTrack * m.width + arc.width &&
          std::hypot(m.off_phi, m.off_lambda) < kSameMotion * arc.cell.radius;
-}
-
-Arc Course::densest_part(const Cell& like) const {
-  int node = 0;
-  members.maxCoeff(&node);
-  Arc arc{};
-  arc.cell = {static_cast<float>(mu_phi.values[node]), static_cast<float>(mu_lambda.values[node]), like.radius,
-              like.of_class};
-  arc.angle = std::atan2(sine, cosine);
-  arc.offset = track.values[node];
-  arc.from = arc.to = radius * Along::places()[node];
-  arc.width = width[node];
-  return arc;
 }
 
 Nodes narrowly(const Nodes& values) {
@@ -75,17 +61,17 @@ Nodes widely(const Nodes& values) {
 /// t₀, ln w and μ₀ by weighted least squares. A t density with ν degrees in k dimensions weighs a star that lies d σ
 /// out by u = (ν + k) / (ν + d²). The two parts of v are scaled by (Σ p u d² / k v) / (Σ p / v), weighted by 1 and by
 /// σ².
-void Course::pull(const Placed& at, double chance) {
+void Course::measure(const Placed& at, double probability) {
   const Offsets m = offsets(at);
   const double across = m.off_track * m.off_track / (m.width * m.width);
   const double trust = (kProfileDegrees + 1) / (kProfileDegrees + across);
-  track.pull(at.along, m.off_track, chance * trust / (m.width * m.width));
-  log_width.pull(at.along, trust * across - 1, chance);
-  const double weight = chance * (kMotionDegrees + 2) / (kMotionDegrees + m.apart()) / m.variance;
-  mu_phi.pull(at.along, m.off_phi, weight);
-  mu_lambda.pull(at.along, m.off_lambda, weight);
+  track.measure(at.along, m.off_track, probability * trust / (m.width * m.width));
+  log_width.measure(at.along, trust * across - 1, probability);
+  const double weight = probability * (kMotionDegrees + 2) / (kMotionDegrees + m.apart()) / m.variance;
+  mu_phi.measure(at.along, m.off_phi, weight);
+  mu_lambda.measure(at.along, m.off_lambda, weight);
   wanted_ += weight * m.apart() / 2 * Eigen::Array2d(1, at.star.variance);
-  given_ += chance / m.variance * Eigen::Array2d(1, at.star.variance);
+  given_ += probability / m.variance * Eigen::Array2d(1, at.star.variance);
 }
 
 void Course::refit(double widest) {
@@ -100,14 +86,19 @@ void Course::refit(double widest) {
   wanted_ = given_ = {kTiny, kTiny};
 }
 
-/// a(s) = Σ p K(s − sᵢ) / (b(s) Σ P K(s − sᵢ)), with K the narrow kernel and b the response: the members found over
-/// those expected at a = 1.
-double Course::refit_strength(const Nodes& on_density, const Nodes& response) {
-  constexpr double kPriorMembers = 0.01;  // at each node, so that an empty stretch cannot reach 0 and stay there
-  constexpr double kLeastArea = 0.02;     // of the fullest node's, so that none outside the footprint grows without end
-  const Nodes area = narrowly(on_density);
-  strength = (narrowly(members) + kPriorMembers) / ((area + kLeastArea * area.maxCoeff() + kTiny) * response);
-  return (strength * on_density * response).sum();
+/// The strength and the two parts of v have no prior, and cost one for each free parameter (Akaike 1974).
+double Course::log_trials() const {
+  constexpr double kStrengths = kNodes / 4.0, kVariances = 2;  // the strength's kernel covers about four nodes
+  double sum = kStrengths + kVariances;
+  for (const Curve* curve : {&track, &log_width, &mu_phi, &mu_lambda}) sum += curve->log_trials(certainty);
+  return sum;
+}
+
+/// The ranges of the arcs' offsets, angles and bends, and the cells' area, each over that of the Gaussian prior.
+double Course::log_starts(std::size_t cells) {
+  const double prior = std::sqrt(2 * std::numbers::pi) * kTrackPrior;
+  const double motions = static_cast<double>(cells) / (2 * std::numbers::pi * kCellReach * kCellReach);
+  return std::log(2 / prior * std::numbers::pi / prior * 1 / prior * std::max(motions, 1.0));
 }
 
 void Course::narrow() {
@@ -121,14 +112,49 @@ Nodes Course::extent_of(const Arc& arc) const {
   return (places >= arc.from && places <= arc.to).select(Nodes::Ones(), kBeyondArc);
 }
 
-double length_of(double cosine, double sine, const Stars& stars, std::span<const float> chances) {
-  constexpr double kLeastChance = 0.05;  // the field's many small chances would stretch it
+std::optional<std::pair<Arc, Course>> course_along(const Track& track, catalog::SkyPosition center, double radius) {
+  constexpr double kSignificance = 8, kCellRadius = 0.7, kCellPerSpeed = 0.05;
+  const catalog::SkyFrame frame = catalog::SkyFrame::patch(center);
+  Stars points;
+  std::vector<double> members;
+  for (const TrackPoint& point : track.points) {
+    if (catalog::separation_deg(center, {point.icrs.ra, point.icrs.dec}) > radius) continue;
+    const catalog::Rotated place = frame.from_icrs(point.icrs);
+    const Eigen::Vector2f at = project(place).cast<float>();
+    points.push_back({at.x(), at.y(), static_cast<float>(place.mu_phi), static_cast<float>(place.mu_lambda)});
+    members.push_back(point.members);
+  }
+  if (points.size() < 2) return std::nullopt;
+  const Star& middle = points[points.size() / 2];
+  const double angle = std::atan2(points.back().y - points.front().y, points.back().x - points.front().x);
+  const double cell = kCellRadius + kCellPerSpeed * std::hypot(middle.mu_phi, middle.mu_lambda);
+  const Arc arc{angle,
+                Axes{std::cos(angle), std::sin(angle), radius}.t(middle.x, middle.y),
+                0,
+                track.width_deg / kWidthPerStrip,
+                -radius,
+                radius,
+                {middle.mu_phi, middle.mu_lambda, static_cast<float>(cell)},
+                kSignificance};
+  Course course(arc, radius);
+  for (std::size_t i = 0; const Star& point : points) {
+    const Placed at = course.place(point);
+    const Offsets m = course.offsets(at);
+    course.track.measure(at.along, m.off_track, members[i] / (m.width * m.width));
+    course.mu_phi.measure(at.along, m.off_phi, members[i] / m.variance);
+    course.mu_lambda.measure(at.along, m.off_lambda, members[i++] / m.variance);
+  }
+  for (Curve* curve : {&course.track, &course.mu_phi, &course.mu_lambda}) curve->refit();
+  return std::pair(arc, course);
+}
+
+double length_of(const Axes& axes, const Stars& stars, std::span<const float> odds) {
+  constexpr double kLeastOdds = 0.05;  // the field's many small probabilities would stretch it
   std::vector<std::pair<double, double>> along;
   double total = 0;
   for (std::size_t i = 0; i < stars.size(); ++i) {
-    if (chances[i] < kLeastChance) continue;
-    along.emplace_back(stars[i].x * cosine + stars[i].y * sine, chances[i]);
-    total += chances[i];
+    if (odds[i] >= kLeastOdds)
+      total += along.emplace_back(axes.s(stars[i].x, stars[i].y), probability_of(odds[i])).second;
   }
   std::ranges::sort(along);
   double sum = 0;
@@ -150,42 +176,23 @@ std::vector<int> nodes_with(const Nodes& shares) {
   return nodes;
 }
 
-Track track_of(const Course& course, const Stars& stars, std::span<const float> chances, catalog::SkyPosition center) {
+Track track_of(const Course& course, const Stars& stars, std::span<const float> odds, catalog::SkyPosition center) {
   Track track{{},
               course.members.sum(),
               course.mean(course.mu_phi.values),
               course.mean(course.mu_lambda.values),
               course.mean(course.width),
-              length_of(course.cosine, course.sine, stars, chances)};
+              length_of(course, stars, odds)};
   const catalog::SkyFrame frame = catalog::SkyFrame::patch(center);
   for (const int node : nodes_with(course.shares())) {
     const double s = course.radius * Along::places()[node];
     const double t = course.track.values[node];
-    catalog::Rotated place = unproject(s * course.cosine - t * course.sine, s * course.sine + t * course.cosine);
+    catalog::Rotated place = unproject(course.x(s, t), course.y(s, t));
     place.mu_phi = course.mu_phi.values[node];
     place.mu_lambda = course.mu_lambda.values[node];
     track.points.push_back({place, frame.to_icrs(place), course.width[node], course.members[node]});
   }
   return track;
-}
-
-Pass pass_along(const Course& course, const Stars& stars, std::span<const float> chances, const Search& search,
-                float trust) {
-  const Patch& patch = search.stars.patch;
-  Ranking allowed;
-  for (std::size_t i = 0; i < chances.size(); ++i) {
-    if (!search.may_select(stars[i].row)) continue;
-    allowed.rows.push_back(stars[i].row);
-    allowed.scores.push_back(chances[i]);
-  }
-  Pass pass{rank_by(allowed.rows, allowed.scores),
-            {},
-            search.settings.wide,
-            NAN,
-            {track_of(course, stars, chances, *patch.center)}};
-  for (float& score : pass.ranking.scores) score *= trust;
-  pass.selected = select_likely(patch, pass.ranking, search.settings);
-  return pass;
 }
 
 }  // namespace tidalbench::detector::tracks

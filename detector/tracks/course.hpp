@@ -2,11 +2,13 @@
 //
 // With s along the stream and t across it, its members are spread as  a(s) · P(t − t₀(s); w(s)),  and their proper
 // motions lie about μ₀(s) with the variance  v = intrinsic + error_scale · σ².  P is Student's t density, which
-// forgives wings and outliers (Lange, Little & Taylor 1989):  P(x; w) ∝ (1 + x² / 5w²)⁻³ / w.
+// forgives wings and outliers (Lange, Little & Taylor 1989):  P(x; w) ∝ (1 + x² / 5w²)⁻³ / w.  So is that of the
+// motions, in two dimensions:  M(x; v) = (1 + |x|² / 8v)⁻⁵ / 2πv.
 #pragma once
 
 #include <Eigen/Cholesky>
 #include <array>
+#include <numbers>
 
 #include "detector/tracks/arcs.hpp"
 
@@ -41,6 +43,17 @@ class Along {
   float share_;
 };
 
+/// s runs along a stream and t across it, in degrees of the patch's projection. An orbit starts at s = `anchor`.
+struct Axes {
+  double cosine, sine, radius, anchor = 0;
+
+  [[nodiscard]] double s(double x, double y) const { return x * cosine + y * sine; }
+  [[nodiscard]] double t(double x, double y) const { return y * cosine - x * sine; }
+  [[nodiscard]] double x(double s, double t) const { return s * cosine - t * sine; }
+  [[nodiscard]] double y(double s, double t) const { return s * sine + t * cosine; }
+  [[nodiscard]] Along along(double s) const { return Along(s / radius); }
+};
+
 /// A Gaussian process on the nodes (Rasmussen & Williams 2006, §2.2): a cubic with a prior σ on each coefficient, plus
 /// wiggles a sixth of the radius long:  K(u, u′) = Σₖ σₖ² (u u′)ᵏ + wiggle² exp(−18 (u − u′)²).
 class Curve {
@@ -55,18 +68,29 @@ class Curve {
   }
 
   /// Notes a measurement's offset from the curve, with the inverse of its variance.
-  void pull(const Along& place, double offset, double weight) {
-    place.add(pulls_, weight * offset);
+  void measure(const Along& place, double offset, double weight) {
+    place.add(offsets_, weight * offset);
     place.add(weights_, weight);
   }
 
   /// Moves to the posterior mean, start + K (K + W⁻¹)⁻¹ (measured − start), and forgets the measurements.
   void refit() {
-    const Nodes weights = weights_ + 1e-6;
+    information_ = weights_ + 1e-6;
     Square system = covariance_;
-    system.diagonal() += weights.inverse().matrix();
-    values = start_ + (covariance_ * system.ldlt().solve((values - start_ + pulls_ / weights).matrix())).array();
-    pulls_ = weights_ = Nodes::Zero();
+    system.diagonal() += information_.inverse().matrix();
+    const Eigen::Matrix<double, kNodes, 1> dual =
+        system.ldlt().solve((values - start_ + offsets_ / information_).matrix());
+    values = start_ + (covariance_ * dual).array();
+    misfit_ = dual.dot(covariance_ * dual);
+    offsets_ = weights_ = Nodes::Zero();
+  }
+
+  /// ln of the number of curves that the prior allows and the last refit could tell apart, by Laplace's approximation:
+  /// (ln det (I + K W) + χ²) / 2, with χ² that of the prior. Only a `share` of W counts.
+  [[nodiscard]] double log_trials(double share) const {
+    const auto roots = (share * information_).sqrt().matrix().eval();
+    const Square scaled = Square::Identity() + roots.asDiagonal() * covariance_ * roots.asDiagonal();
+    return (scaled.ldlt().vectorD().array().log().sum() + misfit_) / 2;
   }
 
   Nodes values;
@@ -75,8 +99,8 @@ class Curve {
   using Square = Eigen::Matrix<double, kNodes, kNodes>;
   Nodes start_;
   Square covariance_;
-  Nodes pulls_ = Nodes::Zero();
-  Nodes weights_ = Nodes::Zero();
+  Nodes offsets_ = Nodes::Zero(), weights_ = Nodes::Zero(), information_ = Nodes::Zero();
+  double misfit_ = 0;
 };
 
 /// Smooths along the track: by about a node for the strength, and more widely for the field, which changes slowly.
@@ -85,6 +109,8 @@ class Curve {
 
 /// Keeps a quotient of empty sums finite.
 inline constexpr double kTiny = 1e-9;
+
+[[nodiscard]] inline double probability_of(double odds) { return 1 - 1 / (1 + odds); }
 
 /// A star on a course's axes.
 struct Placed {
@@ -102,21 +128,21 @@ struct Offsets {
   [[nodiscard]] double apart() const { return (off_phi * off_phi + off_lambda * off_lambda) / variance; }
 };
 
-class Course {
+class Course : public Axes {
  public:
   /// A first guess from an arc.
   Course(const Arc& arc, double patch_radius);
 
-  double cosine, sine, radius;
   Curve track, log_width, mu_phi, mu_lambda;
   /// exp(log_width).
   Nodes width;
   double intrinsic, error_scale = 1;
   Nodes strength = Nodes::Zero();
 
-  /// Set by a fit: the members at each node, and the log-likelihood over that of the field alone.
+  /// Set by a fit: the members at each node.
   Nodes members = Nodes::Zero();
-  double evidence = 0;
+  /// And how sure they are: Σ p² / Σ p.
+  double certainty = 0;
 
   /// The degrees of freedom of P, which make its power a whole number, and the factor that normalises it.
   static constexpr double kProfileDegrees = 5, kProfileNorm = 0.379607;
@@ -133,19 +159,18 @@ class Course {
   [[nodiscard]] double outer_edge(double own_width) const { return 2 * inner_edge(own_width) + radius / 8; }
 
   [[nodiscard]] Placed place(const Star& star) const {
-    return {star, static_cast<float>(star.y * cosine - star.x * sine),
-            Along((star.x * cosine + star.y * sine) / radius)};
-  }
-
-  /// Whether a star lies on the track or beside it.
-  [[nodiscard]] bool in_band(const Star& star) const {
-    const Placed at = place(star);
-    return std::abs(at.t - at.along.read(track.values)) <= outer_edge(at.along.read(width));
+    return {star, static_cast<float>(t(star.x, star.y)), along(s(star.x, star.y))};
   }
 
   [[nodiscard]] static double profile(double off_track, double width) {
     const double across = 1 + off_track * off_track / (kProfileDegrees * width * width);
     return kProfileNorm / (width * across * across * across);
+  }
+
+  /// M / f, with f the field's density of proper motions.
+  [[nodiscard]] static double motion_ratio(const Offsets& offsets, const Star& star) {
+    const double base = 1 + offsets.apart() / kMotionDegrees;
+    return 1 / (2 * std::numbers::pi * offsets.variance * star.field * (base * base) * (base * base) * base);
   }
 
   /// `extra_variance` blurs the motion.
@@ -160,12 +185,13 @@ class Course {
             intrinsic + error_scale * at.star.variance + extra_variance};
   }
 
-  /// Notes a star with its chance of being a member. `refit` then moves t₀, w, μ₀ and v to those that were noted.
-  void pull(const Placed& at, double chance);
+  /// Notes a star with its membership probability. `refit` then moves t₀, w, μ₀ and v to the stars that were noted.
+  void measure(const Placed& at, double probability);
   void refit(double widest);
-  /// `on_density` is Σ P over the stars of all motions, and `response` what one field star adds to the expected
-  /// members. Returns the members that the course then stands for.
-  double refit_strength(const Nodes& on_density, const Nodes& response);
+  /// ln of the number of courses that a fit could have reached from its start; and of the distinct starts in so many
+  /// cells. Stars of doubtful membership tell only the share `certainty` of what their weights say (Louis 1982).
+  [[nodiscard]] double log_trials() const;
+  [[nodiscard]] static double log_starts(std::size_t cells);
   /// Divides the width by √e.
   void narrow();
   /// 1 along the arc, and little beyond its ends, so that the stream can grow past them.
@@ -179,39 +205,23 @@ class Course {
   }
   /// Whether the middle of an arc lies on this stream, on the sky and in proper motion.
   [[nodiscard]] bool explains(const Arc& arc) const;
-  /// The node with the most members, as an arc of no length whose cell is as large as `like`.
-  [[nodiscard]] Arc densest_part(const Cell& like) const;
 
  private:
   /// The sums by which the two parts of v are scaled.
   Eigen::Array2d wanted_{kTiny, kTiny}, given_{kTiny, kTiny};
 };
 
-/// Calls fit(arc), which gives a kind of Course, on up to `count` of the best arcs. It passes over those that an
-/// earlier fit explains.
-template <class Fit>
-[[nodiscard]] auto follow_arcs(std::span<const Arc> arcs, std::size_t count, const Fit& fit) {
-  constexpr double kLeastShare = 0.6;  // an arc with less of the best one's significance does not overtake it
-  std::vector<std::invoke_result_t<Fit, const Arc&>> fits;
-  for (const Arc& arc : arcs) {
-    if (fits.size() == count || arc.significance < kLeastShare * arcs.front().significance) break;
-    if (std::ranges::none_of(fits, [&](const Course& course) { return course.explains(arc); }))
-      fits.push_back(fit(arc));
-  }
-  return fits;
-}
+/// A start for the part of a track that runs through a patch, and the arc that stands for it. None if it does not.
+[[nodiscard]] std::optional<std::pair<Arc, Course>> course_along(const Track& track, catalog::SkyPosition center,
+                                                                 double radius);
 
-/// The length along an axis that holds the middle four fifths of the members. It comes from the stars, since a clump is
-/// shorter than a node.
-[[nodiscard]] double length_of(double cosine, double sine, const Stars& stars, std::span<const float> chances);
+/// The length along the axes that holds the middle four fifths of the members. It comes from the stars, since a clump
+/// is shorter than a node.
+[[nodiscard]] double length_of(const Axes& axes, const Stars& stars, std::span<const float> odds);
 /// The nodes between the two ends of a stream, from the share of its members at each.
 [[nodiscard]] std::vector<int> nodes_with(const Nodes& shares);
-/// The part of a course that holds members, as users see it. `chances` are those of `stars`.
-[[nodiscard]] Track track_of(const Course& course, const Stars& stars, std::span<const float> chances,
+/// The part of a course that holds members, as users see it. `odds` are those of `stars`.
+[[nodiscard]] Track track_of(const Course& course, const Stars& stars, std::span<const float> odds,
                              catalog::SkyPosition center);
-/// The stars that a search in a window may select, ranked by their chances, with that track. It has no loss. Their
-/// scores are the chances times the `trust` that there is a stream.
-[[nodiscard]] Pass pass_along(const Course& course, const Stars& stars, std::span<const float> chances,
-                              const Search& search, float trust = 1);
 
 }  // namespace tidalbench::detector::tracks

@@ -3,45 +3,26 @@
 #include <numbers>
 #include <numeric>
 
-#include "detector/segments.hpp"
+#include "cwola/hash.hpp"
+#include "detector/tracks/course.hpp"
 #include "detector/tracks/parts.hpp"
+#include "detector/tracks/significance.hpp"
 
 namespace tidalbench::detector::tracks {
 namespace {
 
-Patch likely_stars(const Detection& found, const Patch& patch) {
-  constexpr float kLeastChance = 0.3F;
-  const Ranking& ranking = found.pass.ranking;
-  const auto end = std::ranges::partition_point(ranking.scores, [](float chance) { return chance > kLeastChance; });
-  return catalog::take(patch, std::span(ranking.rows).first(end - ranking.scores.begin()));
-}
-
-/// Whether a good part of the members of one track lie beside those of another, with the same motion.
-bool runs_beside(const Track& part, const Track& whole) {
-  constexpr double kLeastShare = 0.25, kWidths = 3, kSlackDeg = 1;
-  constexpr double kAtRest = 0.6, kPerSpeed = 0.06;  // mas/yr
-  double beside = 0;
-  for (const TrackPoint& point : part.points) {
-    const catalog::SkyVector own = catalog::to_vector(point.icrs);
-    const auto is_near = [&](const TrackPoint& other) {
-      return catalog::separation_deg({point.icrs.ra, point.icrs.dec}, {other.icrs.ra, other.icrs.dec}) <
-                 kSlackDeg + kWidths * std::max(point.width_deg, other.width_deg) &&
-             (catalog::to_vector(other.icrs).motion - own.motion).norm() < kAtRest + kPerSpeed * own.motion.norm();
-    };
-    beside += std::ranges::any_of(whole.points, is_near) ? point.members : 0;
+/// Each star of either, with the higher of its probabilities.
+Ranking higher_of(Ranking first, const Ranking& second, std::size_t stars) {
+  first.rows.insert(first.rows.end(), second.rows.begin(), second.rows.end());
+  first.scores.insert(first.scores.end(), second.scores.begin(), second.scores.end());
+  const Ranking both = rank_by(first.rows, first.scores);
+  std::vector<bool> seen(stars);
+  Rows places;
+  for (Row place = 0; place < both.rows.size(); ++place) {
+    if (!seen[both.rows[place]]) places.push_back(place);
+    seen[both.rows[place]] = true;
   }
-  return beside > kLeastShare * part.members;
-}
-
-/// Each star of either with the higher of its chances.
-Ranking higher_of(const Ranking& a, const Ranking& b, std::size_t stars) {
-  std::vector<float> chances(stars, -1);
-  for (const Ranking* ranking : {&a, &b}) {
-    for (std::size_t i = 0; const Row row : ranking->rows) chances[row] = std::max(chances[row], ranking->scores[i++]);
-  }
-  Rows rows = catalog::all_rows(stars);
-  std::erase_if(rows, [&](Row row) { return chances[row] < 0; });
-  return rank_by(rows, catalog::take(chances, rows));
+  return {catalog::take(both.rows, places), catalog::take(both.scores, places)};
 }
 
 /// Whether a clump lies on a line or at its end, with its motion. A cluster with tails is much narrower than they are,
@@ -62,7 +43,7 @@ bool is_knot_of(const Track& line, const Track& clump) {
 /// A star that both have counts once.
 void absorb(Pass& whole, Pass& part, const Patch& patch, const DetectSettings& settings) {
   if (!whole.track || !part.track) return;
-  whole.ranking = higher_of(whole.ranking, part.ranking, patch.size());
+  whole.ranking = higher_of(std::move(whole.ranking), part.ranking, patch.size());
   whole.selected = select_likely(patch, whole.ranking, settings);
   if (part.track->orbit && !whole.track->orbit) std::swap(whole.track, part.track);
   Track& track = *(whole.track = joined(*whole.track, *part.track));
@@ -73,44 +54,27 @@ void absorb(Pass& whole, Pass& part, const Patch& patch, const DetectSettings& s
 
 }  // namespace
 
-double log_chance_of_any(double log_count) {
-  constexpr double kSmall = -20;
-  return log_count < kSmall ? log_count : std::log(-std::expm1(-std::exp(log_count)));
+Detection no_detection(double log_alarms) {
+  const double log_p = log_p_of(log_alarms);
+  return {.log10_p = log_p / std::numbers::ln10, .pass = {.loss = NAN}, .p_value = std::exp(log_p)};
 }
 
-Detection no_detection(double log_p) { return {.log10_p = log_p / std::numbers::ln10, .p_value = std::exp(log_p)}; }
-
-Detection detection_of(double log_p, Track track, const Stars& stars, const std::vector<float>& chances,
-                       const Search& search) {
-  Rows rows(stars.size());
-  std::ranges::transform(stars, rows.begin(), &Star::row);
-  Detection found = no_detection(log_p);
-  found.pass = {rank_by(rows, chances), {}, {}, NAN, {std::move(track)}};
+Detection detection_of(double log_alarms, Track track, const Stars& stars, const std::vector<float>& odds,
+                       const Search& search, const Stars& more_stars) {
+  Rows rows;
+  for (const Stars* some : {&stars, &more_stars}) std::ranges::transform(*some, std::back_inserter(rows), &Star::row);
+  Detection found = no_detection(log_alarms);
+  found.pass.ranking = rank_by(rows, odds);
+  const double is_there = 1 / (1 + std::exp(log_alarms));
+  for (float& score : found.pass.ranking.scores) score = static_cast<float>(is_there * probability_of(score));
   found.pass.selected = select_likely(search.stars.patch, found.pass.ranking, search.settings);
+  found.pass.track = std::move(track);
   return found;
 }
 
-bool same_stream(const Detection& a, const Detection& b, const Patch& patch) {
-  if (a.pass.track && b.pass.track && runs_beside(*b.pass.track, *a.pass.track)) return true;
-  const auto streams = join_segments(std::array{likely_stars(a, patch), likely_stars(b, patch)});
-  return !streams.empty() && streams[0].size() == 2;
-}
-
-bool holds_most_of(const Detection& whole, const Detection& part) {
-  constexpr std::size_t kSurest = 50;
-  constexpr float kLeastChance = 0.2F;
-  const Ranking& ranking = whole.pass.ranking;
-  Rows likely(ranking.rows.begin(), ranking.rows.begin() + std::ranges::count_if(ranking.scores, [](float chance) {
-                                      return chance > kLeastChance;
-                                    }));
-  std::ranges::sort(likely);
-  double kept = 0;
-  double total = 0;
-  for (std::size_t i = 0; i < std::min(kSurest, part.pass.ranking.rows.size()); ++i) {
-    total += part.pass.ranking.scores[i];
-    kept += std::ranges::binary_search(likely, part.pass.ranking.rows[i]) ? part.pass.ranking.scores[i] : 0;
-  }
-  return 2 * kept > total;
+bool is_taken_away(double odds, std::uint64_t key, std::size_t star) {
+  constexpr double kRaise = 3;  // of the odds, since the model is not the whole stream
+  return (cwola::draw_signed(key, star) + 1) / 2 * (1 + kRaise * odds) > 1;
 }
 
 void add_detection(std::vector<Detection>& found, Detection next, const Patch& patch, const DetectSettings& settings) {
@@ -121,11 +85,11 @@ void add_detection(std::vector<Detection>& found, Detection next, const Patch& p
     other = knot ? found.erase(other) : other + 1;
   }
   const auto earlier = std::ranges::find_if(found, [&](const Detection& known) {
-    return is_line(known) && is_line(next) && same_stream(known, next, patch);
+    return known.pass.track && next.pass.track && same_stream(*known.pass.track, *next.pass.track);
   });
   if (earlier == found.end()) {
     found.push_back(std::move(next));
-  } else {
+  } else if (is_line(next)) {
     earlier->log10_p = std::min(earlier->log10_p, next.log10_p);
     earlier->p_value = std::min(earlier->p_value, next.p_value);
     absorb(earlier->pass, next.pass, patch, settings);

@@ -1,31 +1,21 @@
-// The detections of a blind search, while later ones may still be added to them.
+// From a fit to a detection with its members, and the detections of a search as later ones are added to them.
 #pragma once
 
 #include "detector/tracks/sky.hpp"
 
 namespace tidalbench::detector::tracks {
 
-/// ln (1 − exp(−N)) from ln N: the chance of any false detection, where N are expected.
-[[nodiscard]] double log_chance_of_any(double log_count);
+/// For a search in which nothing is claimed, from ln of the false alarms that would match its best candidate.
+[[nodiscard]] Detection no_detection(double log_alarms);
 
-/// The offset between two proper motions of one system that errors and its own spread allow, in mas/yr.
-[[nodiscard]] inline double motion_tolerance(double motion) {
-  constexpr double kAtRest = 0.8, kPerSpeed = 0.1;
-  return kAtRest + kPerSpeed * motion;
-}
+/// `odds` are those of `stars` and then of `more_stars`, if there is a stream. The scores are membership probabilities,
+/// which include the probability of that: 1 / (1 + N), where N false alarms would score as high.
+[[nodiscard]] Detection detection_of(double log_alarms, Track track, const Stars& stars, const std::vector<float>& odds,
+                                     const Search& search, const Stars& more_stars = {});
 
-/// For a patch in which nothing counts: the p-value of its best candidate.
-[[nodiscard]] Detection no_detection(double log_p);
-
-/// `chances` are those of `stars`.
-[[nodiscard]] Detection detection_of(double log_p, Track track, const Stars& stars, const std::vector<float>& chances,
-                                     const Search& search);
-
-/// Whether the likely members of two detections lie along one line, on the sky and in proper motion.
-[[nodiscard]] bool same_stream(const Detection& a, const Detection& b, const Patch& patch);
-
-/// Whether most of the surest stars of `part` are likely members of `whole`.
-[[nodiscard]] bool holds_most_of(const Detection& whole, const Detection& part);
+/// Whether a star leaves the sky with a stream that has been claimed. Each does so with its membership probability,
+/// which leaves the field as it would be without the stream. `key` and `star` choose the draw.
+[[nodiscard]] bool is_taken_away(double odds, std::uint64_t key, std::size_t star);
 
 /// A fit may take only a part of a stream, and leave the rest to a later one. So `next` is joined to the first of
 /// `found` that is the same stream, or else added. It takes in the clumps that are its knots. They stay in order

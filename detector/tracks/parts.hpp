@@ -1,7 +1,6 @@
 // Loops over the stars of a patch, on all threads.
 #pragma once
 
-#include "base/memory.hpp"
 #include "detector/tracks/sky.hpp"
 
 namespace tidalbench::detector::tracks {
@@ -43,20 +42,6 @@ template <class Part>
   Grid sum = zeros;
   for (const Grid& part : in_parts(stars, zeros, kEveryStar, visit)) sum += part;
   return sum;
-}
-
-/// item_of(star) for the stars that are wanted, in their order.
-template <class Item>
-[[nodiscard]] std::vector<Item> collected(const Stars& stars, const auto& wanted, const auto& item_of) {
-  const std::vector<std::vector<Item>> parts =
-      in_parts(stars, std::vector<Item>(), wanted,
-               [&](std::vector<Item>& part, const Star& star) { part.push_back(item_of(star)); });
-  std::size_t count = 0;
-  for (const std::vector<Item>& part : parts) count += part.size();
-  std::vector<Item> all;
-  reserve_large(all, count);
-  for (const std::vector<Item>& part : parts) all.insert(all.end(), part.begin(), part.end());
-  return all;
 }
 
 /// Calls visit(i) for each of so many stars, on all threads.

@@ -1,9 +1,13 @@
 #include "detector/tracks/sky.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <boost/sort/spreadsort/integer_sort.hpp>
 
+#include "base/memory.hpp"
 #include "catalog/statistics.hpp"
 #include "catalog/units.hpp"
+#include "cwola/hash.hpp"
 #include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::tracks {
@@ -89,6 +93,23 @@ void set_field_density(Stars& stars) {
   });
 }
 
+/// By a hash of their places and motions. Any first part of them is then a random sample, and no result depends on the
+/// order of a file's rows.
+void sort_by_values(Stars& stars) {
+  const auto bits = [](float a, float b) { return std::bit_cast<std::uint64_t>(std::array{a, b}); };
+  const auto index_bits = static_cast<unsigned>(std::bit_width(stars.size()));
+  std::vector<std::uint64_t> keys(stars.size());
+  for_each_place(stars.size(), [&](std::size_t i) {
+    const Star& star = stars[i];
+    keys[i] = cwola::draw(bits(star.x, star.y), bits(star.mu_phi, star.mu_lambda)) >> index_bits << index_bits | i;
+  });
+  boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
+  Stars sorted;
+  reserve_large(sorted, stars.size());
+  for (const std::uint64_t key : keys) sorted.push_back(stars[key & ((std::uint64_t{1} << index_bits) - 1)]);
+  stars = std::move(sorted);
+}
+
 }  // namespace
 
 Sky::Sky(const Prepared& prepared, bool use_errors, Unranked /*tag*/) {
@@ -128,6 +149,7 @@ Sky::Sky(const Prepared& prepared, bool use_errors, Unranked /*tag*/) {
   }
   if (stars.size() < kFewest)
     throw InputError("too few stars: a track needs {}, and {} pass the cuts", kFewest, stars.size());
+  sort_by_values(stars);
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
   has_errors = 2 * with_errors > stars.size();

@@ -90,6 +90,7 @@ struct Sky {
 
   static constexpr std::size_t kFewest = 10 * kFewestStars;
 
+  /// In an order that follows from their values, and is otherwise random.
   Stars stars;
   /// The farthest star from the centre, in the projection.
   double radius = 0;

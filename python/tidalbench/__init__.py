@@ -15,6 +15,7 @@ ends at its next step.
 import sys as _sys
 
 from . import _core, _torch
+from ._check import Check, check
 from ._commands import backends, command, leakage, query, report, settings, sky
 from ._core import version as __version__
 from ._figures import Figure, Report, ReportTable
@@ -29,6 +30,7 @@ _core.look_for_galstreams_in([folder for folder in _sys.path if isinstance(folde
 _torch.look_for_trainer(needed=False)
 
 __all__ = [
+    "Check",
     "Comparison",
     "Figure",
     "Report",
@@ -39,6 +41,7 @@ __all__ = [
     "Table",
     "__version__",
     "backends",
+    "check",
     "command",
     "compare",
     "detect",

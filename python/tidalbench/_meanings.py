@@ -97,7 +97,7 @@ DETECTIONS: Meanings = {
     "width_deg": ("deg", "Their σ across the track"),
     "distance_kpc": ("kpc", "Of its orbit, at the middle. It and the next five are NaN without an orbit."),
     "distance_error_kpc": ("kpc", "The error of that"),
-    "pmra": ("mas/yr", "The orbit's proper motion there, times cos δ"),
+    "pmra": ("mas/yr", "The orbit's proper motion there, or else the members' mean, times cos δ"),
     "pmdec": ("mas/yr", "The same in declination"),
     "radial_velocity_kms": ("km/s", "The orbit's radial velocity there"),
     "radial_velocity_error_kms": ("km/s", "The error of that"),

@@ -47,7 +47,7 @@ def _detection_row(number: int, found: dict[str, Any]) -> dict[str, Any]:
     orbit = found["orbit"] or {"errors": {}}
     return {
         **found,
-        **{name: orbit.get(name) for name in ("pmra", "pmdec", "radial_velocity_kms")},
+        **{name: orbit.get(name, found.get(name)) for name in ("pmra", "pmdec", "radial_velocity_kms")},
         **dict(
             zip(("ra", "dec", "pole_ra", "pole_dec"), found["frame"]["origin"] + found["frame"]["pole"], strict=True)
         ),
@@ -145,7 +145,7 @@ def inject(
     return table_of(_core.mock(chosen, 0, False, given, _particle_rows(particles), threads).arrays())
 
 
-def _method(mode: str | None, detector: Detector | None, *, blind: bool) -> Settings:
+def method_settings(mode: str | None, detector: Detector | None, *, blind: bool) -> Settings:
     if detector is None:
         return {"detect.mode": mode}
     if mode is not None:
@@ -165,7 +165,7 @@ def _search(
     threads: int,
 ) -> Search:
     place = _core.ReportPlace(report, [*files_of(stars), *files_of(members)])
-    options = _core.ReadOptions.for_list("", dict(members_columns or {}), stream, "members_")
+    options = _core.ReadOptions.for_list(dict(members_columns or {}), stream)
     listed = None if members is None else load_with(members, options)
     patch = _patch_of(stars, settings, stream if members is None else "")
     candidates, summary, page = _core.search(patch, listed, for_training(settings), blind, window, place, threads)
@@ -197,7 +197,7 @@ def detect(
     `where`, `members_columns` and `which_stream` are as `where`, `columns` and `which_stream` of `read`.
     `report` is a page to write.
     """
-    named = {"detect.top": top, "input.where": where, **_method(mode, detector, blind=False)}
+    named = {"detect.top": top, "input.where": where, **method_settings(mode, detector, blind=False)}
     chosen = _settings(config, settings, seed, center, named)
     from_truth = isinstance(window, str) and window == "truth"
     if window is None:
@@ -236,7 +236,7 @@ def scan(
 
     The arguments are those of `detect`.
     """
-    named = {"detect.top": top, "input.where": where, **_method(mode, detector, blind=True)}
+    named = {"detect.top": top, "input.where": where, **method_settings(mode, detector, blind=True)}
     chosen = _settings(config, settings, seed, center, named)
     if mode not in (None, *_core.search_modes(False, chosen)):
         raise ValueError(f"the mode {mode} cannot scan; choose from {', '.join(_core.search_modes(False, chosen))}")
@@ -249,6 +249,7 @@ def morphology(
     *,
     frame: Literal["auto", "gd1", "fit"] = "auto",
     slices: Sequence[Any] = (),
+    field: StarsLike | None = None,
     members_only: bool = True,
     columns: Mapping[str, str] | None = None,
     which_stream: str | int = "",
@@ -257,10 +258,12 @@ def morphology(
     """Measures a stream's track, gaps, peaks, spurs, core and cocoon from the `ra` and `dec` of its stars.
 
     Three Gaussians are fitted across each of the `slices`, which are pairs of φ1. With `members_only`, the stars that a
-    `member` column marks as 0 are left out.
+    `member` column marks as 0 are left out. For the candidates of several streams, the summary has a list, "streams".
+    The `field` is the stars that were searched, so that a hole in them is no gap.
     """
     place = _core.ReportPlace(report, files_of(stars))
-    loaded = load_with(stars, _core.ReadOptions.for_list("", dict(columns or {}), str(which_stream), ""))
+    loaded = load_with(stars, _core.ReadOptions.for_shape(dict(columns or {}), str(which_stream)))
     ends = [(min(pair), max(pair)) for one in slices if (pair := pair_in(one, "deg"))]
-    summary, page = _core.morphology(loaded, not members_only, frame, ends, place)
+    searched = None if field is None else load_with(field, _core.ReadOptions.for_shape({}, ""))
+    summary, page = _core.morphology(loaded, not members_only, frame, ends, searched, place)
     return Shape(json.loads(summary), page)

@@ -10,12 +10,6 @@
 namespace tidalbench::studies {
 namespace {
 
-std::string shell_word(std::string_view text) {
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
-  return word + '\'';
-}
-
 /// The set-up lines are the user's own code. Everything else is quoted, or goes to sbatch as a flag.
 std::string job_script(const SlurmSettings& slurm, const std::vector<std::string>& arguments, std::string_view last) {
   std::string script = "#!/bin/bash\nset -e\n";

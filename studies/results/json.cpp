@@ -147,6 +147,8 @@ void selection_fields(Archive& a, Selection& s) {
   a("selected", s.selected);
   if (a.has("track", s.track)) {
     a.show("shape", s.track->compact() ? "clump" : "line");
+    a.show("pmra", mean_motion(*s.track).x());
+    a.show("pmdec", mean_motion(*s.track).y());
     a("mu_phi", s.track->mu_phi, "mu_lambda", s.track->mu_lambda, "width_deg", s.track->width_deg, "length_deg",
       s.track->length_deg, "expected_members", s.track->members, "track", s.track->points);
     identity_fields(a, *s.track, s.known);
@@ -260,6 +262,7 @@ void fields(Archive& a, PatchResult& patch) {
   a.maybe("member_list", patch.member_list);
   a.maybe("mode_version", patch.mode_version);
   a.maybe("file_sizes", patch.file_sizes);
+  a.maybe("leads", patch.leads);
 }
 
 void fields(Archive& a, std::optional<MockProperties>& properties) {
@@ -357,6 +360,13 @@ Json json_of(const StreamShape& shape) {
           {"slices", Archive::write(m.slices)},
           {"widths", widths_json(m.widths)},
           {"clipped_widths", widths_json(m.clipped_widths)}};
+}
+
+Json json_of(const std::vector<StreamShape>& shapes) {
+  if (shapes.size() == 1) return json_of(shapes[0]);
+  Json json;
+  for (const StreamShape& shape : shapes) json["streams"].emplace_back(json_of(shape))["number"] = shape.number;
+  return json;
 }
 
 Json json_of(const StudyResult& study) {

@@ -9,6 +9,8 @@ namespace tidalbench::studies {
 [[nodiscard]] Json json_of(const Picture& picture);
 [[nodiscard]] Json json_of(const SearchSummary& search);
 [[nodiscard]] Json json_of(const StreamShape& shape);
+/// One shape as itself, and several as the list `streams`.
+[[nodiscard]] Json json_of(const std::vector<StreamShape>& shapes);
 [[nodiscard]] Json json_of(const std::optional<MockProperties>& properties);
 [[nodiscard]] Json json_of(const JobResult& job);
 [[nodiscard]] Json json_of(const StudyResult& study);

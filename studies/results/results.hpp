@@ -93,6 +93,8 @@ struct StreamShape {
   /// The frame: GD-1's, or one that was fitted.
   bool gd1 = false;
   catalog::SkyPosition pole, origin;
+  /// Among the candidates of a search: the stream's `joined` or `detection`.
+  long number = 0;
 
   [[nodiscard]] double length_deg() const { return morphology.stars.back().phi - morphology.stars.front().phi; }
 };
@@ -335,6 +337,8 @@ struct PatchResult {
   std::optional<std::string> mode_version;
   /// What `Catalogue::sizes_for` gave for this patch.
   std::optional<std::string> file_sizes;
+  /// How many streams of other patches it was searched for again.
+  std::optional<std::size_t> leads;
 
   [[nodiscard]] static std::string name(std::size_t number) { return fmt::format("patch-{:05}", number); }
 };

@@ -68,6 +68,7 @@ SearchResult result_of(SearchSummary summary, std::span<detector::Detection> det
   const KnownLists lists = known_lists(settings, ignore_notes);
   for (detector::Detection& found : detections) {
     detector::Pass& pass = found.pass;
+    if (found.p_value >= settings.detect.max_p && result.summary.max_p > 0) pass.track.reset();
     const std::optional<std::string> known =
         pass.track ? identify(*pass.track, lists, *galstreams_tracks(settings, notes)) : std::nullopt;
     for (const catalog::Row place : pass.selected) {

@@ -62,10 +62,9 @@ struct Segments {
   }
 };
 
-/// The segments of each stream, the longest list first. Segments are joined where they line up. Two detections are also
-/// joined if they have the same name or share many stars, so a cluster in several patches is listed once.
+/// The segments of each stream, the longest list first. Segments are joined if their tracks are of one stream, or
+/// have one name. A search that claims nothing gives its selection a track if the stars line up.
 std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
-  constexpr double kManyStars = 0.3;  // of the smaller selection
   const std::size_t count = segments.stars.size();
   // A union-find forest, in which the root of each stream is its first segment.
   std::vector<std::size_t> parent(count);
@@ -78,33 +77,20 @@ std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
     const std::size_t root_a = root_of(a), root_b = root_of(b);
     parent[std::max(root_a, root_b)] = std::min(root_a, root_b);
   };
-  std::vector<bool> listed = segments.claimed;
-  for (const std::vector<std::size_t>& line : detector::join_segments(segments.stars)) {
-    for (const std::size_t segment : line) {
-      listed[segment] = true;
-      join(line[0], segment);
-    }
-  }
-  std::map<std::string, std::size_t> named;
-  std::unordered_map<std::int64_t, std::vector<std::size_t>> holders;
+  std::vector<std::optional<detector::Track>> tracks;
   for (std::size_t segment = 0; segment < count; ++segment) {
-    if (!segments.claimed[segment]) continue;
-    if (const auto& name = segments.selections[segment].known)
-      join(named.try_emplace(*name, segment).first->second, segment);
-    std::map<std::size_t, std::size_t> shared;
-    for (const std::int64_t star : segments.stars[segment].source_id) {
-      for (const std::size_t other : holders[star]) ++shared[other];
-      holders[star].push_back(segment);
-    }
-    for (const auto& [other, stars] : shared) {
-      const std::size_t fewer = std::min(segments.stars[segment].size(), segments.stars[other].size());
-      if (segments.patch[other] != segments.patch[segment] && validate::share(stars, fewer) > kManyStars)
-        join(other, segment);
+    const Selection& own = segments.selections[segment];
+    const bool claimed = segments.claimed[segment];
+    const auto& track = tracks.emplace_back(claimed ? own.track : detector::track_through(segments.stars[segment]));
+    for (std::size_t other = 0; track && other < segment; ++other) {
+      const bool one_name =
+          claimed && segments.claimed[other] && own.known && own.known == segments.selections[other].known;
+      if (one_name || (tracks[other] && same_stream(*tracks[other], *track))) join(other, segment);
     }
   }
   std::vector<std::vector<std::size_t>> streams(count);
   for (std::size_t segment = 0; segment < count; ++segment) {
-    if (listed[segment]) streams[root_of(segment)].push_back(segment);
+    if (tracks[segment]) streams[root_of(segment)].push_back(segment);
   }
   std::erase(streams, std::vector<std::size_t>{});
   std::ranges::stable_sort(streams, std::greater(), &std::vector<std::size_t>::size);

@@ -1,7 +1,6 @@
 #include "studies/search/naming.hpp"
 
 #include "catalog/units.hpp"
-#include "detector/tracks/findings.hpp"
 
 namespace tidalbench::studies {
 namespace {
@@ -25,7 +24,7 @@ bool same_distance(double a, double b) { return !(std::abs(std::log(a / b)) > st
 double motions_apart(const TrackPoint& point, const Eigen::Vector3d& known) {
   const catalog::SkyVector at = catalog::to_vector(point.icrs);
   const Eigen::Vector3d seen = known - known.dot(at.direction) * at.direction;
-  return (at.motion - seen).norm() / detector::tracks::motion_tolerance(seen.norm());
+  return (at.motion - seen).norm() / detector::motion_tolerance(seen.norm());
 }
 
 template <class Agrees>
@@ -40,12 +39,13 @@ double member_share(const Track& track, const Agrees& agrees) {
 }
 
 /// An object's stars share its space velocity, so far from its centre its radial velocity shows in their proper
-/// motions.
-bool moves_with(const TrackPoint& point, const galaxy::KnownObject& object) {
+/// motions. They may be off by this `share` of the usual tolerance.
+bool moves_with(const TrackPoint& point, const galaxy::KnownObject& object, double share = 1) {
   const catalog::Heliocentric& place = object.place;
   const catalog::SkyVector at = catalog::to_vector(place.sky);
   const double radial = std::isnan(place.radial_velocity_kms) ? 0 : place.radial_velocity_kms;
-  return motions_apart(point, at.motion + radial / (catalog::kKmsPerMasYrKpc * place.distance_kpc) * at.direction) < 1;
+  return motions_apart(point, at.motion + radial / (catalog::kKmsPerMasYrKpc * place.distance_kpc) * at.direction) <
+         share;
 }
 
 /// Among the objects that contain most of the track's members, the nearest relative to its size.
@@ -69,10 +69,12 @@ const galaxy::KnownObject* object_around(const Track& track, std::span<const gal
 
 const galaxy::KnownObject* object_along(const Track& track, std::span<const galaxy::KnownObject> objects) {
   constexpr double kHalfStepDeg = 0.7;  // between the points of a track
+  // A tail has its parent's very motion where it leaves it, and any stream may cross an object of roughly its motion.
+  constexpr double kTailTolerance = 0.35;
   const auto found = std::ranges::find_if(objects, [&](const galaxy::KnownObject& object) {
     return std::ranges::any_of(track.points, [&](const TrackPoint& point) {
       return degrees_apart(point.icrs, object.place.sky) < kHalfStepDeg + point.width_deg &&
-             moves_with(point, object) && same_distance(point.distance_kpc, object.place.distance_kpc);
+             moves_with(point, object, kTailTolerance) && same_distance(point.distance_kpc, object.place.distance_kpc);
     });
   });
   return found == objects.end() ? nullptr : &*found;

@@ -12,11 +12,12 @@ namespace tidalbench::studies {
 namespace {
 
 ModeRunner::Run run_alone(const std::string& mode, const detector::Prepared& stars, const detector::Window& window,
-                          const cwola::Trainer& trainer, const Settings& settings, const Listener& listener) {
+                          const cwola::Trainer& trainer, const Settings& settings, const Listener& listener,
+                          std::span<const detector::Lead> leads = {}) {
   const detector::Training training{trainer, settings.training_key(), listener.progress};
   const std::string base = base_of(mode, settings);
-  ModeRunner::Run run = ModeRunner({stars, settings.detect, window, training, {}, listener.notes}, training.key,
-                                   std::array{base}, inputs_for(mode, settings))
+  ModeRunner::Run run = ModeRunner({stars, settings.detect, window, training, {}, listener.notes, {}, leads},
+                                   training.key, std::array{base}, inputs_for(mode, settings))
                             .run(base);
   if (run.failure) std::rethrow_exception(run.failure);
   return run;
@@ -84,17 +85,18 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
                    run.detections, stars, prepared, settings, listener.notes);
 }
 
-SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_settings, const Listener& listener) {
+SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_settings, const Listener& listener,
+ std::span<const detector::Lead> leads) {
   const std::string mode = blind_mode_of(base_settings);
   const Settings settings = for_users_stars(settings_under(mode, base_settings));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
   const auto trainer = trainer_for({&mode, 1}, settings, listener.notes);
   const TileSearch search = [&](const detector::Prepared& tile, const Settings& tile_settings,
-                                const Listener& tile_listener) {
-    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener);
+                                std::span<const detector::Lead> tile_leads, const Listener& tile_listener) {
+    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener, tile_leads.empty() ? leads : tile_leads);
   };
   // The user's own detector is given the file as it is.
-  ModeRunner::Run run = base_of(mode, settings) == "external" ? search(prepared, settings, listener)
+  ModeRunner::Run run = base_of(mode, settings) == "external" ? search(prepared, settings, {}, listener)
                                                               : search_tiles(prepared, settings, search, listener);
   SearchResult result = result_of({.stars = stars.patch.size(), .p_value = run.p_value, .max_p = settings.detect.max_p},
                                   run.detections, stars, prepared, settings, listener.notes);

@@ -14,8 +14,9 @@ namespace tidalbench::studies {
                                          const Settings& base_settings, const Listener& listener = {});
 
 /// Searches with `blind_mode_of` the settings: `detect.mode` if that mode is blind, and otherwise the mode "blind".
+/// It follows the `leads`, which are streams of neighbouring patches.
 [[nodiscard]] SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_settings,
-                                        const Listener& listener = {});
+                                        const Listener& listener = {}, std::span<const detector::Lead> leads = {});
 [[nodiscard]] std::string blind_mode_of(const Settings& settings);
 /// The names of the modes and detectors that can search a user's stars, in a window or blind.
 [[nodiscard]] std::vector<std::string> search_modes(bool window, const Settings& settings = {});

@@ -1,5 +1,7 @@
 #include "studies/search/shape.hpp"
 
+#include <ranges>
+
 #include "base/text.hpp"
 #include "detector/segments.hpp"
 
@@ -25,17 +27,8 @@ bool along_gd1(const catalog::Patch& stars) {
 
 }  // namespace
 
-catalog::Patch marked_members(const catalog::StarFile& stars, std::string_view way_to_keep, const Notes& notes) {
-  catalog::Rows rows = catalog::all_rows(stars.patch.size());
-  const std::size_t others =
-      std::erase_if(rows, [&](catalog::Row row) { return stars.truth && stars.truth->member[row] == 0; });
-  if (others > 0)
-    notes(fmt::format("{} stars that are not marked as members are left out; {} keeps them", others, way_to_keep));
-  return catalog::take(stars.patch, rows);
-}
-
 StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_name,
-                          std::vector<std::pair<double, double>> slices) {
+                          std::vector<std::pair<double, double>> slices, const catalog::Patch& field) {
   if (frame_name != "auto" && frame_name != "gd1" && frame_name != "fit")
     throw InputError("the frame is '{}'; it must be auto, gd1 or fit", excerpt(frame_name));
   const catalog::Rows rows = catalog::placed_rows(all);
@@ -43,7 +36,37 @@ StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_na
   const bool gd1 = frame_name == "gd1" || rows.empty() || (frame_name == "auto" && along_gd1(stars));
   const catalog::SkyFrame frame = gd1 ? catalog::SkyFrame::gd1() : detector::fit_great_circle(stars, 3);
   if (gd1 && slices.empty()) slices = {{-40, -30}, {-20, -10}};
-  return {validate::measure_morphology(stars_in_frame(stars, frame), slices), gd1, frame.pole(), frame.origin()};
+  return {validate::measure_morphology(stars_in_frame(stars, frame), slices, stars_in_frame(field, frame)), gd1, frame.pole(), frame.origin()};
+}
+
+std::vector<StreamShape> measure_shapes(const catalog::StarFile& stars, std::string_view way_to_keep,
+                                        const std::string& frame, const std::vector<std::pair<double, double>>& slices,
+                                        const catalog::Patch& field, const Notes& notes) {
+  catalog::Rows rows = catalog::all_rows(stars.patch.size());
+  const std::size_t others = std::erase_if(
+      rows, [&](catalog::Row row) { return !way_to_keep.empty() && stars.truth && stars.truth->member[row] == 0; });
+  if (others > 0)
+    notes(fmt::format("{} stars that are not marked as members are left out; {} keeps them", others, way_to_keep));
+  std::map<long, catalog::Rows> streams;
+  for (const catalog::NamedColumn& column : stars.patch.others) {
+    if (!streams.empty() || column.values.empty() || (column.name != "joined" && column.name != "detection")) continue;
+    for (const catalog::Row row : rows) {
+      if (std::isfinite(column.values[row])) streams[std::lround(column.values[row])].push_back(row);
+    }
+  }
+  if (streams.empty()) streams[0] = rows;
+  const std::size_t largest = std::ranges::max(streams | std::views::values, {}, &catalog::Rows::size).size();
+  std::vector<StreamShape> shapes;
+  std::size_t left_out = rows.size();
+  for (const auto& [number, own] : streams) {
+    if (own.size() < std::min(largest, validate::kFewestForShape)) continue;
+    shapes.emplace_back(measure_shape(catalog::take(stars.patch, own), frame, slices, field)).number = number;
+    left_out -= own.size();
+  }
+  if (left_out > 0)
+    notes(
+        fmt::format("{} stars are in no stream of {} or more, and are left out", left_out, validate::kFewestForShape));
+  return shapes;
 }
 
 }  // namespace tidalbench::studies

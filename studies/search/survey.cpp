@@ -6,6 +6,7 @@
 #include "studies/results/json.hpp"
 #include "studies/search/catalogue.hpp"
 #include "studies/search/reading.hpp"
+#include "studies/search/tiles.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
 
@@ -14,6 +15,8 @@ namespace {
 
 /// The ranks that are stored for purity against N.
 constexpr std::size_t kSurveyRanks = 2000;
+/// Where there is no window, this mode is the blind one, and no other mode can search.
+constexpr const char* kDefaultMode = "guided";
 constexpr const char* kLatitudeKey = "--min-latitude";
 /// Where inputs.json has the centres of `--centers sky`.
 constexpr const char* kTilesKey = "tiles";
@@ -68,8 +71,7 @@ void keep_search(PatchResult& job, const catalog::StarFile& stars, const SearchR
   job.search = search.summary;
 }
 
-/// Whether the mode is a named or an external detector. The blind scan never replaces such a mode, and a patch that it
-/// failed on is tried again.
+/// Whether the mode is a named or an external detector. A patch that it failed on is tried again.
 bool is_user_detector(const std::string& mode) { return !is_listed(mode) || mode == "external"; }
 
 bool is_done(const Folder& folder, std::size_t number, const Settings& settings) {
@@ -81,7 +83,7 @@ bool is_done(const Folder& folder, std::size_t number, const Settings& settings)
 /// If the patch cannot be searched, the result's `error` has the cause.
 PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::StarFile stars,
                          const SurveySources& sources, const catalog::StarFile* members, const Settings& settings,
-                         const Listener& listener) {
+ const Listener& listener, std::span<const detector::Lead> leads) {
   const bool labelled = members != nullptr || stars.truth;
   if (sources.window == "truth" && !labelled && stars.patch.size() > 0)
     throw InputError("{}: a window from truth needs a member column, or --members", patch.files[0].string());
@@ -103,7 +105,7 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
       window = survey_window(stars, members, patch, settings);
     if (window) job.window = used_window(stars, *window, !patch.window, settings.detect.wide);
     if (stars.patch.size() == 0) throw InputError("too few stars: none is in the patch");
-    if (!window && is_user_detector(settings.detect.mode)) check_search_mode(settings, false);
+    if (!window && settings.detect.mode != kDefaultMode) check_search_mode(settings, false);
     if (stars.truth) {
       const detector::Prepared prepared(stars.patch, settings.detect, settings.axis);
       catalog::Rows rows = prepared.rows;
@@ -114,7 +116,7 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
     job.mode_version = version_of(uses_chosen_mode ? settings.detect.mode : "blind", settings);
     keep_search(job, stars,
                 window ? search_window(stars, window, settings, {listener.progress})
-                       : search_blind(stars, settings, {listener.progress}));
+                       : search_blind(stars, settings, {listener.progress}, leads));
     if (window) job.search->window->from_truth = !patch.window;
   } catch (const InputError& error) {
     job.error = error.what();
@@ -143,8 +145,9 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
 }
 
 /// The settings of the survey's mode. A resumed survey keeps its stored `likely_only`, unless the user sets that key.
-Settings survey_settings(const Settings& base_settings, const Folder& folder) {
+Settings survey_settings(const Settings& base_settings, const SurveySources& sources, const Folder& folder) {
   Settings settings = settings_under(base_settings.detect.mode, base_settings);
+  if (sources.window == "blind" && settings.detect.mode == kDefaultMode) settings.detect.mode = "blind";
   if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only;
   return for_users_stars(settings);
 }
@@ -191,8 +194,8 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, con
     throw InputError("{} is {:g}; it must be from 0 to 90, and holds on both sides", kLatitudeKey,
                      requested.min_latitude_deg);
   if (!settings.sweep.empty()) throw InputError("a survey cannot sweep; run it once for each setting");
-  check_search_mode(settings, needs_of(settings.detect.mode, settings).window ||
-                                  (!requested.window.empty() && requested.window != "blind"));
+  check_search_mode(settings, requested.window.empty() ? needs_of(settings.detect.mode, settings).window
+                                                       : requested.window != "blind");
   check_known(settings, ignore_notes);
   OpenSurvey survey{requested};
   SurveySources& sources = survey.sources;
@@ -230,6 +233,29 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, con
   return survey;
 }
 
+/// Searches a patch again, until there is none into which a stream runs that only its neighbours have claimed.
+void follow_streams(const Folder& folder, std::span<const SurveyPatch> patches, double radius_deg,
+                    const std::function<void(std::size_t, std::span<const detector::Lead>)>& search) {
+  std::vector<TileClaims> claims(patches.size());
+  const auto load = [&](std::size_t number) {
+    const PatchResult patch = load_patch(folder, number).value_or(PatchResult{});
+    const bool blind = patch.search && !patch.window;
+    claims[number] = {patches[number].center, blind ? patch.leads.value_or(0) : SIZE_MAX};
+    for (std::size_t i = 0; blind && i < patch.search->selections.size(); ++i)
+      claims[number].add(patch.search->selections[i].track, patch.search->selections[i].log10_p);
+  };
+  for (std::size_t number = 0; number < patches.size(); ++number) load(number);
+  for (bool again = true; std::exchange(again, false);) {
+    for (std::size_t number = 0; number < patches.size(); ++number) {
+      const std::vector<detector::Lead> leads = leads_into(number, claims, radius_deg);
+      if (leads.empty()) continue;
+      search(number, leads);
+      load(number);
+      again = true;
+    }
+  }
+}
+
 void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches, const catalog::StarFile& list,
                       const Settings& settings, const Notes& notes) {
   validate::ListMatches matches;
@@ -262,7 +288,7 @@ void refuse_failed_survey(const OpenSurvey& survey, const Folder& folder, const 
 
 std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources, const Settings& base_settings,
                                                    const Folder& folder, const Listener& listener, Shard shard) {
-  const Settings settings = survey_settings(base_settings, folder);
+  const Settings settings = survey_settings(base_settings, sources, folder);
   // Making the trainer here rejects a missing device before any patch is read, and keeps its queue for all patches.
   const Notes notes_once = each_once(listener.notes);
   const std::unique_ptr<cwola::Trainer> trainer = trainer_for({&settings.detect.mode, 1}, settings, notes_once);
@@ -280,15 +306,18 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
   for (std::size_t number = 0; number < patches.size(); ++number) {
     if (shard.has(number) && !is_done(folder, number, settings)) pending.push_back(number);
   }
+  const auto search = [&](std::size_t number, const cwola::Progress& progress, std::span<const detector::Lead> leads) {
+    const SurveyPatch& patch = patches[number];
+    PatchResult job = search_patch(number, patch, survey.catalogue->stars_of(patch, progress), sources,
+                                   members ? &*members : nullptr, strict, {progress, notes_once}, leads);
+    job.file_sizes = survey.catalogue->sizes_for(patch);
+    if (!leads.empty()) job.leads = leads.size();
+    store_patch(folder, job);
+  };
   try {
     run_tasks(folder, pending, streams_at_once(*trainer, settings), listener.progress,
               [&](std::size_t number, const cwola::Progress& progress) {
-                if (is_done(folder, number, settings)) return;
-                const SurveyPatch& patch = patches[number];
-                PatchResult job = search_patch(number, patch, survey.catalogue->stars_of(patch, progress), sources,
-                                               members ? &*members : nullptr, strict, {progress, notes_once});
-                job.file_sizes = survey.catalogue->sizes_for(patch);
-                store_patch(folder, job);
+                if (!is_done(folder, number, settings)) search(number, progress, {});
               });
   } catch (const InputError&) {
     if (shard.count == 1) survey.abandon(folder);  // other shards may be at work
@@ -297,7 +326,14 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
   std::size_t missing = 0;
   for (std::size_t number = 0; number < patches.size(); ++number)
     missing += folder.has(PatchResult::name(number)) ? 0 : 1;
-  if (missing == 0) survey.catalogue->remove_copies();
+  if (missing == 0) {
+    const Claim last_shard = folder.claim(patches.size(), true);
+    if (base_of(settings.detect.mode, settings) != "external")
+      follow_streams(folder, patches, settings.patch.radius_deg, [&](std::size_t number, const auto& leads) {
+        search(number, [&](double /*share*/) { listener.progress(1); }, leads);
+      });
+    survey.catalogue->remove_copies();
+  }
   if (missing == 0 && members)
     account_for_list(folder, patches, *members, settings, [&](const std::string& note) {
       listener.notes(fmt::format("{}: {}", sources.members.string(), note));
@@ -309,7 +345,7 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
 std::optional<Submission> submit_patches(const SurveySources& sources, const Settings& base_settings,
                                          const Folder& folder, const Notes& notes) {
   using std::filesystem::absolute;
-  const Settings settings = survey_settings(base_settings, folder);
+  const Settings settings = survey_settings(base_settings, sources, folder);
   std::vector<bool> pending(open_survey(folder, sources, settings, {}, {}).patches.size());
   for (std::size_t number = 0; number < pending.size(); ++number) pending[number] = !is_done(folder, number, settings);
   std::vector<std::string> arguments{"survey"};

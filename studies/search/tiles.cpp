@@ -36,45 +36,28 @@ void move_to(detector::Track& track, const catalog::SkyFrame& frame) {
   track.mu_lambda = sums[1] / sums[2];
 }
 
-/// Whether both are bound objects, and one lies within the other and moves with it.
-bool same_clump(const detector::Detection& a, const detector::Detection& b) {
-  constexpr double kSameMotion = 1;  // mas/yr
-  const std::optional<detector::Track>& first = a.pass.track;
-  const std::optional<detector::Track>& second = b.pass.track;
-  if (!first || !second || first->reach_deg == 0 || second->reach_deg == 0) return false;
-  const catalog::SkyVector here = catalog::to_vector(first->points[0].icrs);
-  const catalog::SkyVector there = catalog::to_vector(second->points[0].icrs);
-  return here.direction.dot(there.direction) > cosine_of(std::max(first->reach_deg, second->reach_deg)) &&
-         (here.motion - there.motion).norm() < kSameMotion;
-}
-
-/// Merges the detections of all tiles, best first. Each track is compared with the others in a frame centred on it,
-/// where differences of coordinates are true angles.
+/// Merges the detections of all tiles, best first. A later detection may bridge two earlier ones, so this repeats until
+/// nothing more is joined.
 std::vector<detector::Detection> joined_across(std::vector<detector::Detection> parts, const catalog::Patch& patch,
                                                const detector::DetectSettings& settings) {
   std::vector<detector::Detection> found;
-  const auto move_all = [](std::span<detector::Detection> detections, catalog::SkyPosition center) {
-    for (detector::Detection& detection : detections) {
-      if (detection.pass.track) move_to(*detection.pass.track, catalog::SkyFrame::patch(center));
-    }
-  };
-  // A later detection may bridge two earlier detections, so this repeats until nothing more is joined.
   for (std::size_t before = 0; before != parts.size(); parts = std::exchange(found, {})) {
     before = parts.size();
     std::ranges::stable_sort(parts, {}, &detector::Detection::log10_p);
-    for (detector::Detection& part : parts) {
-      if (std::ranges::any_of(found, [&](const auto& known) { return same_clump(known, part); })) continue;
-      if (part.pass.track) {
-        const catalog::SkyPosition middle = frame_of(*part.pass.track).origin();
-        move_all(found, middle);
-        move_all(std::span(&part, 1), middle);
-      }
-      detector::tracks::add_detection(found, std::move(part), patch, settings);
-    }
+    for (detector::Detection& part : parts) detector::tracks::add_detection(found, std::move(part), patch, settings);
   }
-  move_all(parts, catalog::center_of(patch));
+  for (detector::Detection& whole : parts) {
+    if (whole.pass.track) move_to(*whole.pass.track, catalog::SkyFrame::patch(catalog::center_of(patch)));
+  }
   return parts;
 }
+
+struct Tile {
+  catalog::SkyPosition center;
+  /// Once it has been searched: what was found, with the rows of the whole table, or why nothing could be.
+  std::optional<ModeRunner::Run> run;
+  std::string failure;
+};
 
 /// The centres of the tiles, or an empty list if the stars fit in one patch.
 std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, double radius_deg) {
@@ -91,6 +74,27 @@ std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, doub
 }
 
 }  // namespace
+
+std::vector<detector::Lead> leads_into(std::size_t tile, std::span<const TileClaims> tiles, double radius_deg) {
+  const TileClaims& own = tiles[tile];
+  const auto inside = [&](const detector::TrackPoint& point) {
+    return catalog::separation_deg(own.center, {point.icrs.ra, point.icrs.dec}) < radius_deg;
+  };
+  const auto is_among = [](const detector::Lead& lead, std::span<const detector::Lead> others) {
+    return std::ranges::any_of(others, [&](const auto& other) { return same_stream(other.track, lead.track); });
+  };
+  std::vector<detector::Lead> leads;
+  for (const TileClaims& other : tiles) {
+    for (const detector::Lead& lead : other.streams) {
+      if (&other != &own && lead.track.reach_deg == 0 && std::ranges::count_if(lead.track.points, inside) >= 2 &&
+          !is_among(lead, leads))
+        leads.push_back(lead);
+    }
+  }
+  const auto is_found = [&](const detector::Lead& lead) { return is_among(lead, own.streams); };
+  if (leads.size() <= own.leads || std::ranges::all_of(leads, is_found)) leads.clear();
+  return leads;
+}
 
 /// A greedy cover: the outermost uncovered direction gets the tile that covers the most other uncovered directions.
 std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eigen::Vector3d& middle,
@@ -123,42 +127,60 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
                              const Listener& listener) {
   const double radius = settings.patch.radius_deg;
   const std::vector<catalog::SkyPosition> centers = tiles_of(stars, radius);
-  if (centers.empty()) return search(stars, settings, listener);
+  if (centers.empty()) return search(stars, settings, {}, listener);
   listener.notes(fmt::format("the stars cover more than a patch, and are searched in {} tiles of {:g} degrees",
                              centers.size(), radius));
-  const auto tiles = static_cast<double>(centers.size());
+  const auto count = static_cast<double>(centers.size());
   Settings strict = settings;
-  strict.detect.max_p /= tiles;
+  strict.detect.max_p /= count;
+  std::vector<Tile> tiles;
+  std::vector<TileClaims> claims;
+  for (const catalog::SkyPosition& center : centers) {
+    tiles.push_back({center});
+    claims.push_back({center});
+  }
+  // A tile is searched again when a stream that a later one has claimed runs into it.
+  double done = 0;
+  for (bool again = true; std::exchange(again, false);) {
+    for (std::size_t number = 0; number < tiles.size(); ++number) {
+      Tile& tile = tiles[number];
+      const std::vector<detector::Lead> leads = leads_into(number, claims, radius);
+      if (!tile.failure.empty() || (tile.run && leads.empty())) continue;
+      catalog::Rows rows = stars.rows;
+      std::erase_if(rows, [&](catalog::Row row) {
+        return std::abs(stars.patch.dec[row] - tile.center.dec) > radius ||
+               catalog::separation_deg(tile.center, {stars.patch.ra[row], stars.patch.dec[row]}) > radius;
+      });
+      catalog::Patch part = catalog::take(stars.patch, rows);
+      catalog::set_center(part, tile.center);
+      tile.failure = detector::failure_of([&] {
+        tile.run =
+            search(detector::Prepared(part, strict.detect, strict.axis), strict, leads,
+                   {[&](double share) { listener.progress(std::min((done + share) / count, 1.0)); }, listener.notes});
+        claims[number] = {tile.center, leads.size()};
+        for (detector::Detection& found : tile.run->detections) {
+          found.pass.ranking.rows = catalog::take(rows, found.pass.ranking.rows);
+          claims[number].add(found.pass.track, found.log10_p);
+        }
+      });
+      ++done;
+      again = true;
+    }
+  }
   ModeRunner::Run merged;
-  std::size_t searched = 0;
-  std::string first_failure;
-  for (double done = 0; const catalog::SkyPosition& center : centers) {
-    catalog::Rows rows = stars.rows;
-    std::erase_if(rows, [&](catalog::Row row) {
-      return std::abs(stars.patch.dec[row] - center.dec) > radius ||
-             catalog::separation_deg(center, {stars.patch.ra[row], stars.patch.dec[row]}) > radius;
-    });
-    catalog::Patch tile = catalog::take(stars.patch, rows);
-    catalog::set_center(tile, center);
-    ModeRunner::Run run;
-    const std::string failure = detector::failure_of([&] {
-      run = search(detector::Prepared(tile, strict.detect, strict.axis), strict,
-                   {[&](double share) { listener.progress((done + share) / tiles); }, listener.notes});
-      ++searched;
-    });
-    if (first_failure.empty()) first_failure = failure;
-    merged.p_value = std::min(merged.p_value, tiles * run.p_value);
-    for (detector::Detection& found : run.detections) {
-      found.p_value *= tiles;
-      found.log10_p += std::log10(tiles);
-      found.pass.ranking.rows = catalog::take(rows, found.pass.ranking.rows);
+  for (Tile& tile : tiles) {
+    if (!tile.run) continue;
+    merged.p_value = std::min(merged.p_value, count * tile.run->p_value);
+    for (detector::Detection& found : tile.run->detections) {
+      found.p_value *= count;
+      found.log10_p += std::log10(count);
       merged.detections.push_back(std::move(found));
     }
-    ++done;
   }
-  if (searched == 0) throw InputError("{}", first_failure);
-  if (searched < centers.size())
-    listener.notes(fmt::format("{} tiles are left out; the first: {}", centers.size() - searched, first_failure));
+  std::erase_if(tiles, [](const Tile& tile) { return tile.run.has_value(); });
+  if (tiles.size() == centers.size()) throw InputError("{}", tiles[0].failure);
+  if (!tiles.empty())
+    listener.notes(fmt::format("{} tiles are left out; the first: {}", tiles.size(), tiles[0].failure));
   merged.detections = joined_across(std::move(merged.detections), stars.patch, settings.detect);
   return merged;
 }

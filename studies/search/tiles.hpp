@@ -2,6 +2,8 @@
 // a single search of all the stars would be too coarse.
 #pragma once
 
+#include <numbers>
+
 #include "studies/folders/tasks.hpp"
 #include "studies/runner.hpp"
 #include "studies/settings/settings.hpp"
@@ -15,10 +17,27 @@ inline constexpr double kTilingStep = 0.1;
 [[nodiscard]] std::vector<catalog::SkyPosition> tiles_over(const std::vector<Eigen::Vector3d>& places,
                                                            const Eigen::Vector3d& middle, double radius_deg);
 
-using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, const Settings&, const Listener&)>;
+/// The streams that a tile has claimed, and how many leads it was searched with.
+struct TileClaims {
+  catalog::SkyPosition center;
+  std::size_t leads = 0;
+  std::vector<detector::Lead> streams;
+
+  void add(const std::optional<detector::Track>& track, double log10_p) {
+    if (track) streams.push_back({*track, log10_p * std::numbers::ln10});
+  }
+};
+
+/// The streams of the other tiles that run into this one. None, if it has found them all or been given as many before.
+[[nodiscard]] std::vector<detector::Lead> leads_into(std::size_t tile, std::span<const TileClaims> tiles,
+                                                     double radius_deg);
+
+using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, const Settings&,
+                                                 std::span<const detector::Lead>, const Listener&)>;
 
 /// Searches each tile, or all stars at once if they fit in one patch. The p-values are corrected for the number of
-/// tiles, and an object that several tiles find is one detection.
+/// tiles, and an object that several tiles find is one detection. A stream that is claimed in one tile is followed
+/// through the others.
 [[nodiscard]] ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings,
                                            const TileSearch& search, const Listener& listener);
 

@@ -62,10 +62,10 @@ struct ModeName {
 void add_detector_keys(KeyTable& add, Settings& s) {
   detector::DetectSettings& d = s.detect;
   constexpr Number kWidth{1e-3, 1000};
-  const auto track_selection_given = [&] {
-    add.keys.back().set = [&s, set = add.keys.back().set](const Json& value) {
+  const auto note_if_given = [&](bool& given) {
+    add.keys.back().set = [&given, set = add.keys.back().set](const Json& value) {
       set(value);
-      s.selection_given = true;
+      given = true;
     };
   };
   add("window.axis", s.axis, Choice<detector::Axis>{{"mu_lambda", "mu_phi"}}, "the proper motion that is scanned");
@@ -82,12 +82,12 @@ void add_detector_keys(KeyTable& add, Settings& s) {
   add("detect.cut_before_training", d.cut_before_training, Flag{}, "the paper cuts afterwards");
   add("detect.rank", d.rank, Choice<detector::Rank>{{"all", "signal-region"}}, "all or signal-region");
   add("detect.top", d.top, Count{1, 1'000'000'000}, "stars selected");
-  track_selection_given();
+  note_if_given(s.top_given);
   add("detect.likely_only", s.likely_only, OrAuto{Flag{}},
-      "of those, only the likely members; auto is so outside a study, unless top or min_score is given");
+      "select the likely members, to whom a top of 250 is no limit; auto: outside a study, unless top is given");
   add("detect.min_score", d.min_score, Number{0, 1},
       "least score selected; in the modes that follow a track it is a membership probability");
-  track_selection_given();
+  note_if_given(s.min_score_given);
   add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided, refined and scan follow up, at most");
   add("detect.max_p", d.max_p, Number{1e-300, 1}, "the modes that follow a track claim streams below this p-value");
   add("detect.errors", d.errors, Flag{}, "the modes that follow a track use each star's errors");

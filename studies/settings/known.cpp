@@ -111,8 +111,9 @@ void derive_selection(Settings& settings) {
 }
 
 Settings for_users_stars(Settings settings) {
-  settings.likely_only =
-      settings.likely_only.value_or(!settings.selection_given && settings.detect.top == Settings().detect.top);
+  const bool fixed_length = settings.top_given || settings.detect.top != Settings().detect.top ||
+                            (settings.min_score_given && settings.detect.min_score == 0);
+  settings.likely_only = settings.likely_only.value_or(!fixed_length);
   derive_selection(settings);
   return settings;
 }

@@ -100,10 +100,10 @@ struct Settings {
   std::size_t give_up_after = 5;
   /// `finish` fills `detect.masked` from `known.mask`.
   KnownSettings known;
-  /// Without a value, `detect.likely_only` is on in a search of the user's stars, unless `detect.top` or `min_score`
-  /// was given.
+  /// Without a value, `detect.likely_only` is on in a search of the user's stars, unless `detect.top` was given, or
+  /// a `min_score` of 0.
   std::optional<bool> likely_only;
-  bool selection_given = false;
+  bool top_given = false, min_score_given = false;
 
   /// Each throws InputError, which starts with `place`, for an unknown key or a wrong value.
   /// Paths start from `folder`. The key "sweep" replaces the grids, and "sweep.KEY" sets that axis in each of them.

@@ -1,6 +1,4 @@
-#include "detector/guided/fit.hpp"
-#include "detector/guided/swaps.hpp"
-#include "detector/tracks/swaps.hpp"
+#include "detector/tracks/mixture.hpp"
 #include "tests/toy_sky.hpp"
 
 namespace tidalbench::detector {
@@ -44,17 +42,6 @@ TEST(Guided, SelectsByProbability) {
     promised += pass.ranking.scores[place] / static_cast<double>(pass.selected.size());
   EXPECT_NEAR(pass.selected.size(), 300, 40);
   EXPECT_NEAR(sky.purity(pass.selected_rows()), promised, 0.06);
-}
-
-TEST(Guided, AStarCannotVouchForItself) {
-  guided::Model model({.width = 1, .cell = {0, 0, 1}}, 10);
-  model.evidence = 1e9;
-  const guided::Plotted at = model.plot({.color = 0.6F, .g = 19, .variance = 0.1F, .field = 0.1F});
-  model.strength.setOnes();
-  model.strength /= model.odds(at);
-  EXPECT_NEAR(model.chance(at), 0.5, 1e-6);
-  model.own_part.setConstant(1);  // so p = o / (1 + o) with o = 1 − 1.5 p
-  EXPECT_NEAR(model.chance(at), 1.0 / 3, 1e-6);
 }
 
 TEST(Guided, FollowsStreamsOfEveryShape) {
@@ -123,19 +110,8 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
   EXPECT_EQ(compact, (std::map<long, bool>{{-5, false}, {0, true}, {4, false}}));
 }
 
-TEST(Scan, TakingAStreamAwayLeavesNeitherAHoleNorATrace) {
-  const ToySky toy(600, 200000);
-  const guided::Sky sky(Prepared(toy.patch, {}, {}));
-  const auto arcs = find_arcs(sky.stars, sky.radius, std::array{guided::Cell{4, -8, 1, tracks::kBlue}});
-  const guided::Model model = guided::follow_best(arcs, sky.stars, sky.radius, 1).at(0);
-  const auto like_members = [&](std::span<const guided::Star> stars) {
-    return static_cast<double>(
-        std::ranges::count_if(stars, [&](const guided::Star& star) { return model.odds(model.plot(star)) > 0.02; }));
-  };
-  const double field = like_members(std::span(sky.stars).subspan(600));
-  ASSERT_GT(field, 100);
-  ASSERT_GT(like_members(sky.stars), field + 550);
-  EXPECT_NEAR(like_members(without_stream(model, sky.stars, 1)), field, 4 * std::sqrt(2 * field));
+TEST(Scan, TakingARichStreamAwayLeavesNeitherAHoleNorATrace) {
+  EXPECT_EQ(claims_in(ToySky(6000, 100000)).size(), 1);
 }
 
 TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {
@@ -199,61 +175,27 @@ TEST(Guided, SaysWhenItHasFoundNothingAndSoDoItsProbabilities) {
   EXPECT_GT(small.purity(found.pass.selected_rows()), 0.8);
 }
 
-/// The share of permutations of the proper motions that give as large a Σ ln(1 + odds) on the track as the stars do.
-double permutation_p(const guided::Model& model, const guided::Stars& stars) {
-  constexpr int kTrials = 100000;
-  std::vector<std::vector<double>> terms;
-  for (guided::Star star : stars) {
-    if (std::abs(star.y) > 3 * model.width[0]) break;  // those on the track come first
-    terms.emplace_back();
-    for (const guided::Star& donor : stars) {
-      star.mu_phi = donor.mu_phi;
-      terms.back().push_back(std::log1p(model.odds(model.plot(star))));
+/// The track was not fitted, so Markov's inequality holds with no trials to pay for, however wrong the odds are.
+TEST(LikelihoodRatio, PassesAThresholdNoMoreOftenThanMarkovAllowsUnlessStarsGatherOnTheTrack) {
+  using namespace tracks;
+  constexpr BandEdges kEdges{0.5, 2, 2};
+  constexpr double kWidth = 0.15;
+  constexpr int kSkies = 4000;
+  catalog::Random random({1}, catalog::Stage::kFieldStar);
+  const auto log_ratio = [&](int members) {
+    LikelihoodRatio sum;
+    for (int star = 0; star < 100 + members; ++star) {
+      const double off = star < members ? kWidth * random.normal() : random.uniform(-2, 2);
+      sum.add(Along(random.uniform(-1, 1)), off, kEdges, -0.4 * std::log(random.uniform()), Course::profile(off, kWidth),
+              [&](std::size_t side) { return 1 / (kEdges.to(side) - kEdges.from(side)); });
     }
-  }
-  Rows donors = catalog::all_rows(stars.size());
-  const auto statistic = [&] {
-    double sum = 0;
-    for (std::size_t i = 0; i < terms.size(); ++i) sum += terms[i][donors[i]];
-    return sum;
+    return sum.value();
   };
-  const double seen = statistic();
-  catalog::Random random({1}, catalog::Stage::kRowOrder);
-  int as_large = 0;
-  for (int trial = 0; trial < kTrials; ++trial) {
-    for (std::size_t i = 0; i < terms.size(); ++i) std::swap(donors[i], donors[i + random.below(donors.size() - i)]);
-    as_large += statistic() >= seen - 1e-9 ? 1 : 0;
-  }
-  return 1.0 * as_large / kTrials;
-}
-
-/// 48 stars are one group: 10 on the track and 38 beside it. 8 move as the stream does, of which `on_track` lie on it.
-TEST(Scan, TheBoundOnPLiesAboveABruteForcePermutationAndFollowsIt) {
-  guided::Model model({.width = 1, .from = -10, .to = 10, .cell = {4, -8, 1, tracks::kBlue}}, 10);
-  model.strength.setConstant(0.3);
-  double before = 1;
-  for (const int on_track : {1, 4, 5, 6}) {
-    guided::Stars stars;
-    for (int i = 0; i < 48; ++i) {
-      const bool moving = i < on_track || i >= 40 + on_track;
-      stars.push_back(
-          {0.3F * static_cast<float>(i - 24), i < 10 ? 0.0F : 2.0F, moving ? 4.0F : 12.0F, -8, 0.7F, 19, 0.1F, 0.01F});
-    }
-    const double exact = permutation_p(model, stars);
-    tracks::SwapBound swaps;
-    for (guided::Star star : std::span(stars).first(10)) {
-      const double own = model.odds(model.plot(star));
-      swaps.add(own, stars, [&](const guided::Star& donor) {
-        star.mu_phi = donor.mu_phi;
-        return model.odds(model.plot(star));
-      });
-    }
-    const double bound = std::exp(swaps.log_p());
-    ASSERT_GT(exact, 0);
-    EXPECT_GE(bound, exact) << on_track;
-    EXPECT_LT(bound, 1.5 * std::sqrt(exact)) << on_track;
-    EXPECT_LE(bound, std::exchange(before, bound)) << on_track;
-  }
+  double passed = 0;
+  for (int sky = 0; sky < kSkies; ++sky) passed += log_ratio(0) > std::log(5) ? 1 : 0;
+  EXPECT_GT(passed, 0);
+  EXPECT_LT(passed / kSkies, 1.0 / 5);
+  EXPECT_GT(log_ratio(80), std::log(1e4));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "detector/matched/dust.hpp"
 #include "detector/tracks/clumps.hpp"
 #include "detector/tracks/footprint.hpp"
+#include "detector/tracks/significance.hpp"
 #include "galaxy/dust.hpp"
 #include "galaxy/extinction.hpp"
 #include "galaxy/potential.hpp"
@@ -60,7 +61,7 @@ TEST(Stream, AStarBesideTheTrackWithTheSameVelocityHasItsMotion) {
   star.mu_phi = static_cast<float>(velocity.dot(there.east) / kms);
   star.mu_lambda = static_cast<float>(velocity.dot(there.north) / kms);
   ASSERT_GT(std::hypot(star.mu_phi - 6, star.mu_lambda + 4), 0.25);
-  const Standing at = stream.standing(star);
+  const Residuals at = stream.residuals(star);
   EXPECT_LT(std::hypot(at.off_phi, at.off_lambda), 0.02);
 }
 
@@ -173,14 +174,14 @@ TEST(Path, FollowsAnIntegratedOrbit) {
 
 TEST(NoiseTail, TheBestOfExponentialScoresIsClaimedNoMoreOftenThanItsPValueSays) {
   constexpr int kPatches = 4000;
-  for (const double level : {5.0, 40.0}) {
+  for (const double level : {-40.0, -20.0}) {
     catalog::Random random({1}, catalog::Stage::kFieldStar);
     double claimed = 0;
     for (int patch = 0; patch < kPatches; ++patch) {
       std::vector<double> scores(100);
       for (double& score : scores) score = level - 1.7 * std::log(random.uniform());
       std::ranges::sort(scores, std::greater());
-      claimed += matched::NoiseTail(scores).log_p(scores[0]) < std::log(0.05) ? 1 : 0;
+      claimed += tracks::log_p_of(tracks::NoiseTail(scores).log_alarms(scores[0])) < std::log(0.05) ? 1 : 0;
     }
     EXPECT_LT(claimed / kPatches, 0.055);
     EXPECT_GT(claimed / kPatches, 0.02);

@@ -46,11 +46,22 @@ TEST(Morphology, RecoversAPlantedGapSpurAndCocoon) {
 
 TEST(Morphology, SeldomFindsAnythingInAPlainStream) {
   std::size_t features = 0;
-  for (std::uint64_t seed = 1000; seed < 1020; ++seed) {
+  for (std::uint64_t seed = 1000; seed < 1040; ++seed) {
     const Morphology shape = measure_morphology(planted_stream(seed, false), {});
     features += shape.gaps.size() + shape.peaks.size() + shape.spurs.size();
   }
-  EXPECT_LE(features, 6U);
+  EXPECT_LE(features, 3U);
+}
+
+TEST(Morphology, AHoleInTheFieldIsNoGapButAGapInAWholeFieldStays) {
+  catalog::Random random({1}, catalog::Stage::kFieldStar);
+  std::vector<catalog::Rotated> field(50000);
+  for (catalog::Rotated& star : field) star = {random.uniform(-85, 5), random.uniform(-6, 6)};
+  const std::vector<catalog::Rotated> stream = planted_stream(1000, true);
+  EXPECT_EQ(measure_morphology(stream, {}, field).gaps.size(), 1U);
+  std::erase_if(field, [&](const catalog::Rotated& star) { return std::abs(star.phi + 20) < 2 && random.uniform() < 0.75; });
+  EXPECT_TRUE(measure_morphology(stream, {}, field).gaps.empty());
+  EXPECT_REFUSED(measure_morphology(stream, {}, std::span(field).first(100)), "it is not the field");
 }
 
 TEST(Morphology, RefusesAHandfulAndSurvivesStarsAtOnePoint) {

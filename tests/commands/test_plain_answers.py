@@ -1,0 +1,101 @@
+"""Searches whose right answer is plain, beyond those of `check`: on orbits, on real stars, and across patches."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.coordinates import SkyCoord
+from astropy.table import Table
+from gala.coordinates import GD1Koposov10
+from program import real_file, refusal, run, run_json
+
+CORRIDOR = "field/gd1_dr3_corridor.fits"
+SMALL = ["--radius", 8, "--errors", "dr3", "--field-stars", 40000, "--stream-stars", 150]
+
+
+def test_a_nearby_stream_is_claimed_with_the_same_bytes_on_any_seed_and_in_any_order_of_rows():
+    run("mock", "-o", "mock.csv", "--seed", 4, *SMALL, "--set", "progenitor.distance_kpc=2.5,5")
+    stars = pd.read_csv("mock.csv", comment="#", dtype=str)
+    lists = []
+    for seed in (1, 2):
+        stars.sample(frac=1, random_state=seed).to_csv("stars.csv", index=False)
+        [found] = run_json("scan", "stars.csv", "--seed", seed, "-o", "found.csv")["detections"]
+        assert found["log10_p"] < -10 and found["purity"] > 0.9
+        lists.append(Path("found.csv").read_bytes())
+    assert lists[0] == lists[1]
+    members = stars[stars.member == "1"]
+    assert found["pmra"] == pytest.approx(members.pmra.astype(float).mean(), abs=0.5)
+    assert found["pmdec"] == pytest.approx(members.pmdec.astype(float).mean(), abs=0.5)
+
+
+@pytest.mark.parametrize("mode", ["guided", "refined"])
+def test_real_fields_give_no_new_stream_at_a_ragged_end_among_quasars_or_in_an_empty_window(mode):
+    for name, *where in [
+        (CORRIDOR, "--center", "148.6,36", "--window=-8.2,2.36"),
+        (CORRIDOR, "--center", "175,53", "--window=0,0.5"),
+        ("field/dr3_cone_ra45_dec0.csv", "--window=-3,0.3"),
+    ]:
+        found = run_json("detect", real_file(name), *where, "--mode", mode, "-o", "found.csv")
+        assert found["known"] == "GD-1" if found["found_stream"] else found["selected"] == 0 and "track" not in found
+
+
+@pytest.mark.parametrize("mode", ["blind", "matched"])
+def test_gd1_is_followed_through_the_corridor_without_a_false_gap(mode):
+    [found] = run_json("scan", real_file(CORRIDOR), "--mode", mode, "-o", "found.csv")["detections"]
+    stars = pd.read_csv("found.csv")
+    phi1 = SkyCoord(stars.ra, stars.dec, unit="deg").transform_to(GD1Koposov10()).phi1.deg
+    assert found["known"] == "GD-1" and np.sum((phi1 > -32) & (phi1 < -22)) > 25
+    gaps = run_json("morphology", "found.csv", "--field", real_file(CORRIDOR))["gaps"]
+    assert not [gap for gap in gaps if -32 < gap["phi1"] < -22]
+
+
+def line_of(members, ra, from_dec, to_dec, pmdec, field_stars=0):
+    random = np.random.default_rng(members)
+    dec = random.uniform(from_dec, to_dec, 3000)
+    line = {"ra": ra + random.normal(0, 0.1, dec.size), "dec": dec, "pmra": 0.0, "pmdec": pmdec, "distance": 6.0}
+    pd.DataFrame(line).to_csv("line.csv", index=False)
+    sky = ["--center", "190,0", "--radius", 16, "--errors", "dr3", "--field-stars", field_stars, "--seed", members]
+    run("mock", "-o", "part.csv", *sky, "--stream-stars", members, "--set", "stream.file=line.csv")
+    return pd.read_csv("part.csv", comment="#").drop(columns="source_id")
+
+
+def test_a_survey_follows_a_stream_into_a_patch_that_would_not_claim_it_and_keeps_two_streams_apart():
+    parts = [line_of(200, 190, -14, -1.5, 10, 150000), line_of(24, 190, -1.5, 14, 10), line_of(100, 193, -14, -4, -12)]
+    pd.concat(parts).to_csv("stars.csv", index=False)
+    Path("centers.csv").write_text("ra,dec\n190,7\n190,-5\n")
+    assert run_json("scan", "stars.csv", "--center", "190,7", "--radius", 8, "-o", "none.csv")["detections"] == []
+    survey = ["survey", "stars.csv", "--centers", "centers.csv", "--radius", 8, "--window", "blind", "-o", "survey"]
+    run(*survey)
+    listed = pd.read_csv("survey/candidates.csv")
+    assert listed.joined.nunique() == 2 and listed.query("dec > 4").member.sum() >= 5
+    stored = {path: path.stat().st_mtime_ns for path in Path("survey/jobs").iterdir()}
+    run(*survey)
+    assert stored == {path: path.stat().st_mtime_ns for path in stored}
+
+    shapes = run_json("morphology", "survey/candidates.csv")["streams"]
+    assert len(shapes) == 2 and not any(shape["spurs"] for shape in shapes)
+
+
+def test_no_other_mode_runs_in_place_of_the_one_that_was_asked_for():
+    run("mock", "-o", "mock.csv", *SMALL)
+    assert "one-pass cannot" in refusal("survey", "mock.csv", "--window", "blind", "--mode", "one-pass", "-o", "a")
+    pd.read_csv("mock.csv", comment="#").drop(columns="bp_rp").to_csv("grey.csv", index=False)
+    assert "needs bp_rp" in refusal("survey", "grey.csv", "--window", "blind", "--mode", "matched", "-o", "b")
+    assert "cannot be searched" in refusal("scan", "mock.csv", "--radius", 0.5, "--mode", "matched", "-o", "c.csv")
+
+
+def real_stream(name):
+    stars = Table.read(real_file("members/s5_streams_dr3.fits"))
+    stars = stars[np.char.strip(stars["regionname"].astype(str)) == name]
+    stars.write("stream.fits")
+    center = f"{np.median(stars['ra'])},{np.median(stars['dec'])}"
+    sky = ["--center", center, "--radius", 8, "--errors", "dr3", "--field-stars", "auto"]
+    run("mock", "-o", "mock.h5", *sky, "--set", "stream.file=stream.fits")
+
+
+def test_the_real_300s_does_not_take_the_name_of_a_dwarf_that_it_crosses():
+    real_stream("300S")
+    search = ["scan", "mock.h5", "--mode", "matched", "--set", "known.galstreams=none", "-o", "found.csv"]
+    [found] = run_json(*search)["detections"]
+    assert found["known"] is None and found["purity"] > 0.7
