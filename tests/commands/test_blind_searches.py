@@ -63,10 +63,9 @@ def test_guided_takes_no_quasars_in_a_scanning_streak_for_a_stream():
     assert not found["found_stream"] and found["selected"] == 0
 
 
-def test_matched_leaves_a_patch_behind_thick_dust_to_the_default_scan_and_says_so():
+def test_matched_refuses_a_patch_behind_thick_dust():
     run("mock", "-o", "mock.h5", "--center", "l=30,b=0", "--set", "patch.radius_deg=4", "--stream-stars", 0, *SPARSE)
-    said = run("scan", "mock.h5", "--mode", "matched", "-o", "found.csv").stderr
-    assert "behind too much dust" in said and "the results of the mode blind" in said
+    assert "clear enough of dust" in refusal("scan", "mock.h5", "--mode", "matched", "-o", "found.csv")
 
 
 def test_clusters_are_named_from_the_users_table_first_and_can_be_masked():
