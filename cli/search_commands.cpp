@@ -107,7 +107,8 @@ Output run_morphology(const Arguments& arguments) {
   std::vector<StreamShape> shapes;
   try {
     shapes = measure_shapes(stars, arguments.has("--all") ? "" : "--all",
-                            arguments.has("--frame") ? arguments.text("--frame") : "auto", slices, field.patch, options.notes);
+                            arguments.has("--frame") ? arguments.text("--frame") : "auto", slices, field.patch,
+                            options.notes);
   } catch (const InputError& error) {
     throw InputError("{}: {}", arguments.text("FILE"), error.what());
   }
@@ -170,13 +171,14 @@ std::vector<Command> search_commands() {
        run_survey},
       {"morphology", "Measure a stream's track, gaps, peaks, spurs, core and cocoon from a table of its stars",
        "tidalbench morphology members.fits --frame gd1 --report shape.html",
-       with_shared({{"FILE", "FILE", "Tables with ra and dec", "", kSeveral},
-                    {"--frame", "auto|gd1|fit",
-                     "GD-1's frame, or a great circle fitted to the stars (auto: GD-1's if they lie on it)"},
-                    {"--slice", "FROM,TO", "Fit three Gaussians across the stream between these longitudes"},
-                    {"--field", "FILE", "The stars that were searched, so that a hole in them is no gap", "", kRepeated},
-                    {"--all", "", "Also use the stars that a member column marks as 0", "", kSwitch}},
-                   "--table --column --which-stream --where --report"),
+       with_shared(
+           {{"FILE", "FILE", "Tables with ra and dec", "", kSeveral},
+            {"--frame", "auto|gd1|fit",
+             "GD-1's frame, or a great circle fitted to the stars (auto: GD-1's if they lie on it)"},
+            {"--slice", "FROM,TO", "Fit three Gaussians across the stream between these longitudes"},
+            {"--field", "FILE", "The stars that were searched, so that a hole in them is no gap", "", kRepeated},
+            {"--all", "", "Also use the stars that a member column marks as 0", "", kSwitch}},
+           "--table --column --which-stream --where --report"),
        run_morphology}};
 }
 

@@ -169,11 +169,12 @@ std::tuple<Stars, std::string, std::string> search(const Stars& table, const std
 }
 
 std::pair<std::string, std::string> morphology(const Stars& table, bool all, const std::string& frame,
-                                               const std::vector<std::pair<double, double>>& slices, const std::optional<Stars>& field,
-                                               const ReportPlace& place) {
+                                               const std::vector<std::pair<double, double>>& slices,
+                                               const std::optional<Stars>& field, const ReportPlace& place) {
   return interruptibly(0, [=](const Listener& listener) {
     const std::vector<studies::StreamShape> shapes =
-        studies::measure_shapes(*table, all ? "" : "members_only=False", frame, slices, field ? (*field)->patch : catalog::Patch{}, listener.notes);
+        studies::measure_shapes(*table, all ? "" : "members_only=False", frame, slices,
+                                field ? (*field)->patch : catalog::Patch{}, listener.notes);
     return std::pair(studies::json_text(studies::json_of(shapes)),
                      place.publish(report::shape_page(shapes, place.source())));
   });

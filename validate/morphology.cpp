@@ -204,7 +204,7 @@ double converge(std::span<const double> values, std::vector<Gaussian>& parts, do
 }  // namespace
 
 Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<double, double>> slices,
- std::span<const Rotated> field) {
+                              std::span<const Rotated> field) {
   std::erase_if(stars, [](const Rotated& star) { return !std::isfinite(star.phi + star.lambda); });
   if (stars.size() < kFewestForShape)
     throw InputError("too few stars: a shape needs {} with a position, and there are {}", kFewestForShape,

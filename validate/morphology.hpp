@@ -48,10 +48,10 @@ struct Morphology {
   std::vector<Gaussian> widths, clipped_widths;
 };
 
-/// Has a slice for each range asked for, and for each spur. The `field` is the stars that were searched, whose holes are
-/// then no gaps. Throws InputError for fewer than kFewestForShape stars.
+/// Has a slice for each range asked for, and for each spur. The `field` is the stars that were searched, whose holes
+/// are then no gaps. Throws InputError for fewer than kFewestForShape stars.
 [[nodiscard]] Morphology measure_morphology(std::vector<catalog::Rotated> stars,
                                             std::vector<std::pair<double, double>> slices,
- std::span<const catalog::Rotated> field = {});
+                                            std::span<const catalog::Rotated> field = {});
 
 }  // namespace tidalbench::validate

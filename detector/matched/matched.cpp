@@ -93,11 +93,25 @@ bool holds_most_of(std::span<const float> odds, const Detection& found) {
   return balance > 0;
 }
 
-/// It takes the place of those of the `scanned` detections that it holds, and their p-value if that is lower.
-Detection detection_from(const Claim& claim, std::vector<Detection>& scanned, const Scene& scene,
-                         const tracks::Stars& stars, const Search& search) {
+/// Whether an orbit has caught only a part of a detection, as it does of a stream that lies far from any orbit.
+bool is_part_of(const Detection& found, const Stream& stream, std::span<const float> odds) {
+  constexpr double kMostShare = 0.65, kLeastScore = 0.2;
+  const Ranking& ranking = found.pass.ranking;
+  const double members = stream.counts.sum();
+  double shared = 0;
+  for (std::size_t i = 0; i < ranking.rows.size() && ranking.scores[i] > kLeastScore; ++i)
+    shared += tracks::probability_of(odds[ranking.rows[i]]);
+  return found.pass.track && members < kMostShare * found.pass.track->members && shared > members / 2;
+}
+
+/// It takes the place of those of the `scanned` detections that it holds, and their p-value if that is lower. An orbit
+/// that is a part of one of them gives none.
+std::optional<Detection> detection_from(const Claim& claim, std::vector<Detection>& scanned, const Scene& scene,
+                                        const tracks::Stars& stars, const Search& search) {
   std::vector<float> by_row(search.stars.patch.size());
   for (std::size_t i = 0; const Source& star : scene.sources) by_row[star.row] = claim.odds[i++];
+  if (std::ranges::any_of(scanned, [&](const Detection& other) { return is_part_of(other, claim.stream, by_row); }))
+    return std::nullopt;
   double log_alarms = claim.log_alarms - std::log(kOrbitShare);
   std::erase_if(scanned, [&](const Detection& other) {
     const bool held = holds_most_of(by_row, other);
@@ -179,7 +193,9 @@ class Matched final : public Detector {
       if (next.p_value >= search.settings.max_p) next.pass = {};
       tracks::add_detection(found, std::move(next), patch, search.settings);
     };
-    for (const Claim& claim : claims.streams) add(detection_from(claim, scanned, scene, sky.stars, search));
+    for (const Claim& claim : claims.streams) {
+      if (auto next = detection_from(claim, scanned, scene, sky.stars, search)) add(std::move(*next));
+    }
     for (Detection& other : scanned) add(std::move(other));
     found.push_back(tracks::no_detection(std::max(claims.next_log_alarms - std::log(kOrbitShare),
                                                   std::log(-std::log1p(-search.settings.max_p)) + tracks::kTiny)));

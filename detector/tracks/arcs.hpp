@@ -97,11 +97,17 @@ struct Arc {
   Cell cell{};
   /// Its excess over the strips beside it, in standard deviations.
   double significance = 0;
+  /// How the motions change along it, in mas/yr for each degree.
+  double phi_gradient = 0, lambda_gradient = 0;
 };
 
 /// The best arc of each cell, most significant first. It tries every angle, offset and bend, five widths from 1/36 to
 /// 4/9 of the radius, and the whole length, three halves and four quarters of it.
 [[nodiscard]] std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Cell> cells,
                                          const ClassesOf& classes_of = usual_classes);
+
+/// The best short, straight arcs of the bright stars in a narrow window, along which the other motion may change
+/// steeply.
+[[nodiscard]] std::vector<Arc> find_streaks(const Stars& stars, double radius, const Window& window);
 
 }  // namespace tidalbench::detector::tracks

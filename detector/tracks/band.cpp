@@ -5,16 +5,6 @@
 #include "detector/tracks/parts.hpp"
 
 namespace tidalbench::detector::tracks {
-namespace {
-
-/// Counts a star in each band that holds it.
-void count_in(std::array<Nodes, kSides>& counts, const Along& along, double off_track, const BandEdges& edges,
-              double weight) {
-  for (std::size_t side = 0; side < kSides; ++side) along.add(counts[side], edges.holds(side, off_track) ? weight : 0);
-}
-
-}  // namespace
-
 unsigned likeness_of(const Star& star) {
   const auto spread = [](unsigned rank) {
     return (rank & 16U) >> 4U | (rank & 32U) >> 2U | (rank & 64U) | (rank & 128U) << 2U;
@@ -52,7 +42,7 @@ Band::Band(Course& followed, const Field& whole, Round own_round, const Stars& b
   }
 }
 
-std::optional<Nearby> Band::if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const {
+inline std::optional<Nearby> Band::if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const {
   constexpr double kReach = 14;        // in |μ − μ₀|² / v, which holds over 98% of M
   constexpr double kLeastBlur = 0.04;  // (mas/yr)²: the course is not yet right, and bright stars have small errors
   const double square = offsets.off_phi * offsets.off_phi + offsets.off_lambda * offsets.off_lambda;
@@ -63,26 +53,34 @@ std::optional<Nearby> Band::if_nearby(const Placed& at, const Offsets& offsets, 
 }
 
 void Band::gather() {
+  enum Column { kOnTrack, kToLeft, kToRight, kFar, kProfiles, kColumns };
   struct Part {
     std::vector<Nearby> stars;
-    Nodes profiles = Nodes::Zero();
-    std::array<Nodes, kSides> counts{profiles, profiles, profiles, profiles};
+    std::array<Nodes, kColumns> sums;
   };
+  Part all;
+  all.sums.fill(Nodes::Zero());
   const auto in_band = [&](const Star& star) { return holds(star); };
-  std::vector<Part> parts = in_parts(field.stars, Part{}, in_band, [&](Part& part, const Star& star) {
+  const auto add = [&](Part& part, const Star& star) {
     const Placed at = course.place(star);
     const Offsets offsets = course.offsets(at);
-    at.along.add(part.profiles, offsets.profile);
-    count_in(part.counts, at.along, offsets.off_track, edges(offsets.width), 1);
+    const BandEdges own = edges(offsets.width);
+    const double off = offsets.off_track;
+    at.along.add(part.sums[kProfiles], offsets.profile);
+    // The sum names the column without a branch, which could not be predicted.
+    at.along.add(
+        part.sums[int{off < -own.inner} + 2 * int{off > own.inner} + 2 * int{off < -own.outer} + int{off > own.outer}],
+        1);
     if (const auto near = if_nearby(at, offsets, &star - field.stars.data())) part.stars.push_back(*near);
-  });
-  for (Part& part : std::span(parts).subspan(1)) {
-    std::ranges::copy(std::exchange(part.stars, {}), std::back_inserter(parts[0].stars));
-    parts[0].profiles += part.profiles;
-    for (std::size_t side = 0; side < kSides; ++side) parts[0].counts[side] += part.counts[side];
+  };
+  for (Part& part : in_parts(field.stars, all, in_band, add)) {
+    std::ranges::copy(std::exchange(part.stars, {}), std::back_inserter(all.stars));
+    for (std::size_t column = 0; column < kColumns; ++column) all.sums[column] += part.sums[column];
   }
-  stars = std::move(parts[0].stars);
-  std::tie(profile_sums_, counts) = std::tie(parts[0].profiles, parts[0].counts);
+  const auto& [on_track, left, right, far, profiles] = all.sums;
+  stars = std::move(all.stars);
+  profile_sums_ = profiles;
+  counts = {on_track + left + right + far, on_track + left + right, on_track + left, on_track + right};
 }
 
 /// A stream's stars are too many for their motion, and too many for their place. So ⟨P⟩ is the larger of two means:
@@ -93,7 +91,10 @@ void Band::measure_mean_profiles() {
   std::array<Nodes, kSides> others = counts;
   for (const Nearby& star : stars) {
     star.along.add(profiles, -star.weight * star.probability * star.profile);
-    count_in(others, star.along, star.off_track, edges(star.along.read(course.width)), -star.weight * star.probability);
+    for (std::size_t side = 0; side < kSides; ++side) {
+      if (edges(star.along.read(course.width)).holds(side, star.off_track))
+        star.along.add(others[side], -star.weight * star.probability);
+    }
   }
   for (std::size_t side = 0; side < kSides; ++side)
     mean_profiles[side] = narrowly(profiles) / (narrowly(others[side]).max(0) + 1);

@@ -9,7 +9,8 @@ namespace tidalbench::detector::tracks {
 /// The stars that a course is fitted to.
 struct Field {
   Field(const Stars& all, double radius) : stars(all), footprint(all, radius), whole_count(all.size()) {}
-  Field(const Stars& some, const Field& whole) : stars(some), footprint(whole.footprint), whole_count(whole.whole_count) {}
+  Field(const Stars& some, const Field& whole)
+      : stars(some), footprint(whole.footprint), whole_count(whole.whole_count) {}
 
   const Stars& stars;
   Footprint footprint;

@@ -91,7 +91,8 @@ std::vector<Cell> populated(std::vector<Cell> cells, const Stars& stars, const C
       const float u = star.mu_phi - cell.mu_phi, v = star.mu_lambda - cell.mu_lambda;
       return u * u + v * v <= cell.radius * cell.radius && (classes_of(star) >> cell.of_class & 1U) != 0;
     };
-    return std::hypot(cell.mu_phi, cell.mu_lambda) - cell.radius > slow && std::ranges::count_if(fastest, holds) < kFewest;
+    return std::hypot(cell.mu_phi, cell.mu_lambda) - cell.radius > slow &&
+           std::ranges::count_if(fastest, holds) < kFewest;
   });
   return cells;
 }

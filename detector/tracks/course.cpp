@@ -16,12 +16,15 @@ constexpr double kWidthPerStrip = 0.35, kVariancePerCell = 0.4;
 constexpr double kCellReach = 3, kSameMotion = 2.5;
 
 /// The priors grow with the speed, since a stream that moves fast is near, and its motion changes quickly along it.
-Curve motion_curve(double start, const Cell& cell) {
+Curve motion_curve(double middle, double gradient, const Arc& arc, double radius) {
   // In mas/yr, for the slope, the bend, the twist and the wiggle: at rest, and for each mas/yr of speed.
   constexpr std::array kAtRest{1.0, 0.4, 0.1, 0.02}, kPerSpeed{0.25, 0.1, 0.04, 0.005};
+  const Cell& cell = arc.cell;
   const double speed = std::hypot(cell.mu_phi, cell.mu_lambda);
   const auto prior = [&](int k) { return kAtRest[k] + kPerSpeed[k] * speed; };
-  return {Nodes::Constant(start), {kCellReach * cell.radius, prior(0), prior(1), prior(2)}, prior(3)};
+  return {middle + gradient * (radius * Along::places() - (arc.from + arc.to) / 2),
+          {kCellReach * cell.radius, prior(0), prior(1), prior(2)},
+          prior(3)};
 }
 
 }  // namespace
@@ -32,8 +35,8 @@ Course::Course(const Arc& arc, double patch_radius)
             {kTrackPrior * radius, kTrackPrior * radius, kTrackPrior * radius, kTwistPrior * radius},
             kWigglePerRadius * radius + kWigglePerStrip * arc.width),
       log_width(Nodes::Constant(std::log(kWidthPerStrip * arc.width)), kWidthPriors, kWidthWiggle),
-      mu_phi(motion_curve(arc.cell.mu_phi, arc.cell)),
-      mu_lambda(motion_curve(arc.cell.mu_lambda, arc.cell)),
+      mu_phi(motion_curve(arc.cell.mu_phi, arc.phi_gradient, arc, radius)),
+      mu_lambda(motion_curve(arc.cell.mu_lambda, arc.lambda_gradient, arc, radius)),
       width(log_width.values.exp()),
       intrinsic(kVariancePerCell * arc.cell.radius * arc.cell.radius) {}
 

@@ -81,7 +81,9 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
   const std::size_t most = search_.settings.arcs * std::clamp(cells_.size() / kCellsPerLook, kFewestLooks, kMostLooks);
   std::vector<Arc> arcs = find_arcs(sky_.stars, sky_.radius, cells_, classes_of_);
   // In a dense field its own bends make wide arcs, which would take every look.
-  std::erase_if(arcs, [&, wide = std::size_t{0}](const Arc& arc) mutable { return arc.width > sky_.radius / 6 && ++wide > most / 4; });
+  std::erase_if(arcs, [&, wide = std::size_t{0}](const Arc& arc) mutable {
+    return arc.width > sky_.radius / 6 && ++wide > most / 4;
+  });
   arcs.insert(arcs.begin(), short_lines_.begin(), short_lines_.end());
   std::vector<Fit> looks;
   const auto explained = [&](const Arc& arc) {
@@ -92,8 +94,10 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
   while (next != arcs.end() && looks.size() < most && (looks.empty() || looks[0].score < kSureScore)) {
     std::vector<std::pair<const Arc*, std::optional<Fit>>> batch;
     for (; next != arcs.end() && batch.size() < kBatch; ++next) {
-      if (!explained(*next)) batch.emplace_back(&*next, std::nullopt);
-      else if (next->significance > kNoiseSignificance) cells_.push_back(next->cell);
+      if (!explained(*next))
+        batch.emplace_back(&*next, std::nullopt);
+      else if (next->significance > kNoiseSignificance)
+        cells_.push_back(next->cell);
     }
 #pragma omp parallel for schedule(dynamic)
     for (std::size_t i = 0; i < batch.size(); ++i) batch[i].second = first_look(*batch[i].first, field);
@@ -121,6 +125,12 @@ std::pair<bool, double> Engine::merit(const Fit& fit) const {
   return {region_of(motion, search_.window, search_.settings.wide) != Region::kOutside, fit.score};
 }
 
+/// A search in a window ranks its stars also without a claim, and so gives up no fit.
+bool Engine::is_hopeless(const Fit& fit, double gain) const {
+  return !std::isfinite(search_.window.sigma) &&
+         log_p_of(noise_.log_alarms(fit.score + gain - log_starts_)) > std::log(search_.settings.max_p);
+}
+
 std::optional<Fit> Engine::best_fit(const Field& field) {
   constexpr double kBehind = 15;  // in score: a look that trails by more does not overtake
   constexpr int kRounds = 2;
@@ -128,6 +138,7 @@ std::optional<Fit> Engine::best_fit(const Field& field) {
   std::optional<Fit> best;
   for (const Fit& look : std::span(looks).first(std::min<std::size_t>(looks.size(), search_.settings.arcs))) {
     if (best && look.score < std::max(looks[0].score, best->score) - kBehind) break;
+    if (best && is_hopeless(look, kBehind)) break;
     Fit fit(look.course, make_ratio_(), field, kRounds);
     if (!best || merit(fit) > merit(*best)) best = std::move(fit);
   }
@@ -162,6 +173,7 @@ void Engine::take_away(std::span<const float> odds) {
 }
 
 Detection Engine::best_in_window() {
+  std::ranges::copy(find_streaks(sky_.stars, sky_.radius, search_.window), std::back_inserter(short_lines_));
   const Field field(sky_.stars, sky_.radius);
   Detection found = no_detection(INFINITY);
   if (std::optional<Fit> fit = best_fit(field)) {
@@ -174,7 +186,7 @@ Detection Engine::best_in_window() {
 
 std::vector<Detection> Engine::every_stream() {
   constexpr std::size_t kMostStreams = 20;
-  constexpr double kHopeless = 10;  // in ln N: settling further gains less than this
+  constexpr double kMostGain = 8;  // in score, from settling further
   const Patch& patch = search_.stars.patch;
   std::vector<Detection> found;
   for (Detection& object : objects_) add_detection(found, std::move(object), patch, search_.settings);
@@ -201,8 +213,7 @@ std::vector<Detection> Engine::every_stream() {
   for (std::size_t round = 0; round < kMostStreams && sky_.stars.size() >= Sky::kFewest; ++round) {
     std::optional<Fit> fit = best_fit(field);
     if (!fit) break;
-    const std::vector<float> odds =
-        log_alarms(*fit) < limit + kHopeless ? fit->finish(field, removed_) : std::vector<float>();
+    const std::vector<float> odds = is_hopeless(*fit, kMostGain) ? std::vector<float>() : fit->finish(field, removed_);
     if (log_p_of(log_alarms(*fit)) >= limit || odds.empty()) {
       found.push_back(no_detection(log_alarms(*fit)));
       break;

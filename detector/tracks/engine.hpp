@@ -28,6 +28,8 @@ class Engine {
   [[nodiscard]] std::vector<Fit> first_looks(const Field& field);
   /// The best whole fit of up to `detect.arcs` of those.
   [[nodiscard]] std::optional<Fit> best_fit(const Field& field);
+  /// Whether it would not be claimed even if its score rose by so much.
+  [[nodiscard]] bool is_hopeless(const Fit& fit, double gain) const;
   [[nodiscard]] std::pair<bool, double> merit(const Fit& fit) const;
   [[nodiscard]] double log_alarms(const Fit& fit) const { return noise_.log_alarms(fit.score - log_starts_); }
   [[nodiscard]] Detection stream_of(const Fit& fit, std::vector<float> odds, double log_alarms) const;

@@ -102,8 +102,8 @@ class LikelihoodRatio {
     }
   }
 
-  /// ln L in the better of the two-sided bands, but no more than a multiple of what is left with the field on one side alone, which an edge or a slope does
-  /// not survive; or without the best `stretch` of nodes, which a clump does not.
+  /// ln L in the better of the two-sided bands, but no more than a multiple of what is left with the field on one side
+  /// alone, which an edge or a slope does not survive; or without the best `stretch` of nodes, which a clump does not.
   [[nodiscard]] double value(int stretch = 0) const {
     constexpr double kOneSide = 3, kOtherStretches = 2.5;  // mock streams keep more than 1 / these of their ln L
     const Nodes& logs = logs_[logs_[kNear].sum() > logs_[kBoth].sum() ? kNear : kBoth];

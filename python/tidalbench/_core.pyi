@@ -86,7 +86,13 @@ def search(
     /,
 ) -> tuple[Stars, str, str]: ...
 def morphology(
-    stars: Stars, all: bool, frame: str, slices: Sequence[tuple[float, float]], field: Stars | None, report: ReportPlace, /
+    stars: Stars,
+    all: bool,
+    frame: str,
+    slices: Sequence[tuple[float, float]],
+    field: Stars | None,
+    report: ReportPlace,
+    /,
 ) -> tuple[str, str]: ...
 def orbit(settings: Settings, start: list[float], on_sky: bool, times_myr: list[float], /) -> list[list[float]]: ...
 def folder_content(folder: _Path, point: int | None, /) -> str: ...

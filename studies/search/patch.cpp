@@ -86,14 +86,15 @@ SearchResult search_window(const catalog::StarFile& stars, const std::optional<d
 }
 
 SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_settings, const Listener& listener,
- std::span<const detector::Lead> leads) {
+                          std::span<const detector::Lead> leads) {
   const std::string mode = blind_mode_of(base_settings);
   const Settings settings = for_users_stars(settings_under(mode, base_settings));
   const detector::Prepared prepared(stars.patch, settings.detect, settings.axis, listener.notes);
   const auto trainer = trainer_for({&mode, 1}, settings, listener.notes);
   const TileSearch search = [&](const detector::Prepared& tile, const Settings& tile_settings,
                                 std::span<const detector::Lead> tile_leads, const Listener& tile_listener) {
-    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener, tile_leads.empty() ? leads : tile_leads);
+    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener,
+                     tile_leads.empty() ? leads : tile_leads);
   };
   // The user's own detector is given the file as it is.
   ModeRunner::Run run = base_of(mode, settings) == "external" ? search(prepared, settings, {}, listener)

@@ -36,7 +36,8 @@ StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_na
   const bool gd1 = frame_name == "gd1" || rows.empty() || (frame_name == "auto" && along_gd1(stars));
   const catalog::SkyFrame frame = gd1 ? catalog::SkyFrame::gd1() : detector::fit_great_circle(stars, 3);
   if (gd1 && slices.empty()) slices = {{-40, -30}, {-20, -10}};
-  return {validate::measure_morphology(stars_in_frame(stars, frame), slices, stars_in_frame(field, frame)), gd1, frame.pole(), frame.origin()};
+  return {validate::measure_morphology(stars_in_frame(stars, frame), slices, stars_in_frame(field, frame)), gd1,
+          frame.pole(), frame.origin()};
 }
 
 std::vector<StreamShape> measure_shapes(const catalog::StarFile& stars, std::string_view way_to_keep,

@@ -8,7 +8,8 @@ namespace tidalbench::studies {
 /// `frame` is "gd1", "fit", or "auto", which is GD-1's frame if most of the stars lie along GD-1. In that frame, the
 /// default `slices` are at GD-1's spur and blob. The `field` is the stars that were searched, if they are known.
 [[nodiscard]] StreamShape measure_shape(const catalog::Patch& stars, const std::string& frame = "auto",
-                                        std::vector<std::pair<double, double>> slices = {}, const catalog::Patch& field = {});
+                                        std::vector<std::pair<double, double>> slices = {},
+                                        const catalog::Patch& field = {});
 /// The shape of each stream of a search's candidates, or of all the stars of another table. Unless `way_to_keep` is
 /// empty, the stars that are marked as no members are left out, with a note that names it.
 [[nodiscard]] std::vector<StreamShape> measure_shapes(const catalog::StarFile& stars, std::string_view way_to_keep,

@@ -83,7 +83,7 @@ bool is_done(const Folder& folder, std::size_t number, const Settings& settings)
 /// If the patch cannot be searched, the result's `error` has the cause.
 PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::StarFile stars,
                          const SurveySources& sources, const catalog::StarFile* members, const Settings& settings,
- const Listener& listener, std::span<const detector::Lead> leads) {
+                         const Listener& listener, std::span<const detector::Lead> leads) {
   const bool labelled = members != nullptr || stars.truth;
   if (sources.window == "truth" && !labelled && stars.patch.size() > 0)
     throw InputError("{}: a window from truth needs a member column, or --members", patch.files[0].string());
@@ -330,7 +330,8 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
     const Claim last_shard = folder.claim(patches.size(), true);
     if (base_of(settings.detect.mode, settings) != "external")
       follow_streams(folder, patches, settings.patch.radius_deg, [&](std::size_t number, const auto& leads) {
-        search(number, [&](double /*share*/) { listener.progress(1); }, leads);
+        search(
+            number, [&](double /*share*/) { listener.progress(1); }, leads);
       });
     survey.catalogue->remove_copies();
   }

@@ -85,12 +85,12 @@ def test_no_other_mode_runs_in_place_of_the_one_that_was_asked_for():
     assert "cannot be searched" in refusal("scan", "mock.csv", "--radius", 0.5, "--mode", "matched", "-o", "c.csv")
 
 
-def real_stream(name):
+def real_stream(name, radius=8):
     stars = Table.read(real_file("members/s5_streams_dr3.fits"))
     stars = stars[np.char.strip(stars["regionname"].astype(str)) == name]
     stars.write("stream.fits")
     center = f"{np.median(stars['ra'])},{np.median(stars['dec'])}"
-    sky = ["--center", center, "--radius", 8, "--errors", "dr3", "--field-stars", "auto"]
+    sky = ["--center", center, "--radius", radius, "--errors", "dr3", "--field-stars", "auto"]
     run("mock", "-o", "mock.h5", *sky, "--set", "stream.file=stream.fits")
 
 
@@ -99,3 +99,11 @@ def test_the_real_300s_does_not_take_the_name_of_a_dwarf_that_it_crosses():
     search = ["scan", "mock.h5", "--mode", "matched", "--set", "known.galstreams=none", "-o", "found.csv"]
     [found] = run_json(*search)["detections"]
     assert found["known"] is None and found["purity"] > 0.7
+
+
+def test_the_real_ophiuchus_is_claimed_though_it_is_short_and_its_motion_changes_fast():
+    real_stream("Ophiuchus", radius=4)
+    [found] = run_json("scan", "mock.h5", "--mode", "matched", "-o", "found.csv")["detections"]
+    assert found["shape"] == "line" and found["purity"] > 0.7
+    found = run_json("detect", "mock.h5", "--window", "truth", "-o", "found.csv")
+    assert found["found_stream"] and found["purity"] > 0.5

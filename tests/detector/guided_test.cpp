@@ -110,9 +110,7 @@ TEST(Scan, FindsTwoStreamsAndTellsAClumpFromThem) {
   EXPECT_EQ(compact, (std::map<long, bool>{{-5, false}, {0, true}, {4, false}}));
 }
 
-TEST(Scan, TakingARichStreamAwayLeavesNeitherAHoleNorATrace) {
-  EXPECT_EQ(claims_in(ToySky(6000, 100000)).size(), 1);
-}
+TEST(Scan, TakingARichStreamAwayLeavesNeitherAHoleNorATrace) { EXPECT_EQ(claims_in(ToySky(6000, 100000)).size(), 1); }
 
 TEST(Scan, FindsNothingInAnEmptySkyOrInADenseStripe) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) {
@@ -186,7 +184,8 @@ TEST(LikelihoodRatio, PassesAThresholdNoMoreOftenThanMarkovAllowsUnlessStarsGath
     LikelihoodRatio sum;
     for (int star = 0; star < 100 + members; ++star) {
       const double off = star < members ? kWidth * random.normal() : random.uniform(-2, 2);
-      sum.add(Along(random.uniform(-1, 1)), off, kEdges, -0.4 * std::log(random.uniform()), Course::profile(off, kWidth),
+      sum.add(Along(random.uniform(-1, 1)), off, kEdges, -0.4 * std::log(random.uniform()),
+              Course::profile(off, kWidth),
               [&](std::size_t side) { return 1 / (kEdges.to(side) - kEdges.from(side)); });
     }
     return sum.value();

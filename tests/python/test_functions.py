@@ -78,3 +78,10 @@ def test_a_function_that_has_changed_does_not_extend_its_study(make):
         tidalbench.study("reference", "a", streams=streams, detector=function, settings=small)
     with pytest.raises(ValueError, match="holds results of external in its version"):
         tidalbench.study("reference", "a", streams=4, detector=make(2), settings=small)
+
+
+def test_check_fails_a_function_that_finds_nothing_and_passes_one_that_scans():
+    trials = ["medium", "ragged"]
+    assert tidalbench.check(detector=own_scan, blind=True, trials=trials).passed
+    checked = tidalbench.check(detector=lambda stars, told: None, blind=True, trials=trials)
+    assert checked.failed == ["medium"]

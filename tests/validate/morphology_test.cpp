@@ -59,7 +59,8 @@ TEST(Morphology, AHoleInTheFieldIsNoGapButAGapInAWholeFieldStays) {
   for (catalog::Rotated& star : field) star = {random.uniform(-85, 5), random.uniform(-6, 6)};
   const std::vector<catalog::Rotated> stream = planted_stream(1000, true);
   EXPECT_EQ(measure_morphology(stream, {}, field).gaps.size(), 1U);
-  std::erase_if(field, [&](const catalog::Rotated& star) { return std::abs(star.phi + 20) < 2 && random.uniform() < 0.75; });
+  std::erase_if(field,
+                [&](const catalog::Rotated& star) { return std::abs(star.phi + 20) < 2 && random.uniform() < 0.75; });
   EXPECT_TRUE(measure_morphology(stream, {}, field).gaps.empty());
   EXPECT_REFUSED(measure_morphology(stream, {}, std::span(field).first(100)), "it is not the field");
 }
