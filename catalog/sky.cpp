@@ -53,7 +53,7 @@ SkyPosition enclosing_center(std::span<const double> ra, std::span<const double>
     return *std::ranges::min_element(among, {}, [&](const Eigen::Vector3d& star) { return star.dot(from); });
   };
   // Bădoiu & Clarkson's iteration on a small set of rim stars, which grows until no other star lies beyond it.
-  Eigen::Vector3d center = stars.front();
+  Eigen::Vector3d center = farthest(stars, Eigen::Vector3d(3, 5, 7));  // a start that owes nothing to the order of rows
   std::vector<Eigen::Vector3d> rim;
   for (int round = 0; round < 40; ++round) {
     const Eigen::Vector3d next = farthest(stars, center);

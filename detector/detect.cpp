@@ -11,15 +11,9 @@ MakeDetector wide_pass, narrow_pass, two_passes, guided_fit, blind_scan;
 Pass detect(const Prepared& stars, const Window& window, const DetectSettings& settings, const Training& training,
             const Notes& notes) {
   const auto single_pass = [&](const std::string& mode) {
-    constexpr double kWideShare = 0.8;
     const bool wide = mode == "wide";
-    const auto progress = [&](double done) {
-      training.progress(wide ? kWideShare * done : std::lerp(kWideShare, 1.0, done));
-    };
-    return (wide ? wide_pass : narrow_pass)()
-        ->find({stars, settings, window, {training.trainer, training.key, progress}})
-        .front()
-        .pass;
+    const Training part{training.trainer, training.key, training.part(0, wide ? 0 : 0.8, wide ? 0.8 : 1).progress};
+    return (wide ? wide_pass : narrow_pass)()->find({stars, settings, window, part}).front().pass;
   };
   const std::map<std::string, MakeDetector*> makers{
       {"one-pass", wide_pass}, {"two-pass", two_passes}, {"guided", guided_fit}};

@@ -61,8 +61,8 @@ Table shape_table(const StreamShape& shape) {
                                       m.widths[k].sigma, 100 * m.widths[k].weight, m.clipped_widths[k].sigma)});
   }
   table.remarks = {
-      fmt::format("{} stars over {:.0f}°, in {}. Significances do not count the places that were tried, "
-                  "and an edge or a hole of the footprint can pass for a gap.",
+      fmt::format("{} stars over {:.0f}°, in {}. Significances are for the whole stream. "
+                  "Unless the field is given, a hole in the footprint can pass for a gap.",
                   m.stars.size(), shape.length_deg(), shape.gd1 ? "the frame of GD-1" : "a frame fitted to them")};
   return table;
 }

@@ -17,7 +17,7 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 GROUPS = {
     "Stars": "read write mock inject Table",
     "Searches": "detect scan Search morphology Shape orbit",
-    "Studies and surveys": "study survey load report Study compare Comparison",
+    "Studies and surveys": "study survey load report Study compare Comparison check Check",
     "Figures and tables": "Report Figure ReportTable",
     "The rest of the command": "settings query sky leakage backends command use_torch",
 }

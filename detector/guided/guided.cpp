@@ -7,36 +7,31 @@ namespace {
 
 class Guided final : public Detector {
  public:
-  [[nodiscard]] Needs needs() const override { return {.features = tracks::kFeatures, .p_value = true}; }
-  [[nodiscard]] std::string version() const override { return "3"; }
-  [[nodiscard]] double seconds(const Workload& work) const override { return 0.3 + 3e-6 * work.stars; }
+  explicit Guided(bool blind) : blind_(blind) {}
 
-  [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
-    tracks::require_signal_stars(search);
-    tracks::Sky sky(search.stars, search.settings.errors);
-    std::vector<tracks::Cell> cells = cells_in(sky, search.window, search.settings.wide);
-    return {tracks::Engine(search, std::move(sky), std::move(cells), tracks::empirical_ratio).best_in_window()};
+  [[nodiscard]] Needs needs() const override {
+    return {.window = !blind_, .features = tracks::kFeatures, .p_value = !blind_};
   }
-};
-
-class BlindScan final : public Detector {
- public:
-  [[nodiscard]] Needs needs() const override { return {.window = false, .features = tracks::kFeatures}; }
   [[nodiscard]] std::string version() const override { return "3"; }
-  [[nodiscard]] double seconds(const Workload& work) const override { return 2 + 6e-6 * work.stars; }
+  [[nodiscard]] double seconds(const Workload& work) const override { return (blind_ ? 2 : 0.3) + 3e-6 * work.stars; }
 
   [[nodiscard]] std::vector<Detection> find(const Search& given) const override {
     Search search = given;
-    search.window = {0, INFINITY};
+    if (blind_) search.window = {0, INFINITY};
+    if (!blind_) tracks::require_signal_stars(search);
     tracks::Sky sky(search.stars, search.settings.errors);
-    std::vector<tracks::Cell> cells = all_cells(sky);
-    return tracks::Engine(search, std::move(sky), std::move(cells), tracks::empirical_ratio).every_stream();
+    std::vector<tracks::Cell> cells = cells_in(sky, search.window, search.settings.wide);
+    tracks::Engine engine(search, std::move(sky), std::move(cells), tracks::empirical_ratio);
+    return blind_ ? engine.every_stream() : std::vector{engine.best_in_window()};
   }
+
+ private:
+  bool blind_;
 };
 
 }  // namespace
 
-std::unique_ptr<Detector> guided_fit() { return std::make_unique<Guided>(); }
-std::unique_ptr<Detector> blind_scan() { return std::make_unique<BlindScan>(); }
+std::unique_ptr<Detector> guided_fit() { return std::make_unique<Guided>(false); }
+std::unique_ptr<Detector> blind_scan() { return std::make_unique<Guided>(true); }
 
 }  // namespace tidalbench::detector

@@ -161,7 +161,7 @@ class Matched final : public Detector {
 
   [[nodiscard]] std::vector<Detection> find(const Search& search) const override {
     const Patch& patch = search.stars.patch;
-    tracks::Sky sky = tracks::Sky::unranked(search.stars, search.settings.errors);
+    tracks::Sky sky(search.stars, search.settings.errors, /*ranked=*/false);
     if (!sky.has_photometry)
       throw InputError("the mode matched needs bp_rp and phot_g_mean_mag for its isochrones; the mode blind does not");
     if (sky.radius < kLeastRadiusDeg)

@@ -21,11 +21,11 @@ Band::Band(Course& followed, const Field& whole, Round own_round, const Stars& b
   constexpr std::size_t kEnoughBeside = 30000;  // while a course moves, more would only cost time
   if (round != Round::kMoving && course.certainty > kSure) least_edge_ = kWideEdge * course.radius;
   constexpr int kAttempts = 8;          // each narrows by √e, which together span every width
-  constexpr double kLeastBeside = 0.3;  // for each star on the track
+  constexpr double kLeastBeside = 0.3;  // for each field star on the track
   gather();
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
-    if (round != Round::kMoving ||
-        counts[kBoth].sum() >= (1 + kLeastBeside) * (counts[kLeft] + counts[kRight] - counts[kBoth]).sum())
+    const double on_track = (counts[kLeft] + counts[kRight] - counts[kBoth]).sum();
+    if (round != Round::kMoving || counts[kBoth].sum() - on_track >= kLeastBeside * (on_track - course.members.sum()))
       break;
     course.narrow();
     widest_ = course.width.maxCoeff();

@@ -51,6 +51,21 @@ bool Course::explains(const Arc& arc) const {
          std::hypot(m.off_phi, m.off_lambda) < kSameMotion * arc.cell.radius;
 }
 
+bool Course::explains(const Course& other) const {
+  double shared = 0;
+  for (int node = 0; node < kNodes; ++node) {
+    const double s = radius * Along::places()[node], t = other.track.values[node];
+    const Eigen::Array4f at =
+        Eigen::Array4d(other.x(s, t), other.y(s, t), other.mu_phi.values[node], other.mu_lambda.values[node])
+            .cast<float>();
+    const Offsets m = offsets(place({at[0], at[1], at[2], at[3]}));
+    if (std::abs(m.off_track) < 2 * (m.width + other.width[node]) &&
+        std::hypot(m.off_phi, m.off_lambda) < motion_tolerance(std::hypot(at[2], at[3])))
+      shared += other.members[node];
+  }
+  return 3 * shared > other.members.sum();
+}
+
 Nodes narrowly(const Nodes& values) {
   static const Eigen::MatrixXd kKernel = blur(kNodes, 0.8);
   return kKernel * values.matrix();

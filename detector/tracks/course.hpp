@@ -205,6 +205,8 @@ class Course : public Axes {
   }
   /// Whether the middle of an arc lies on this stream, on the sky and in proper motion.
   [[nodiscard]] bool explains(const Arc& arc) const;
+  /// Whether a third of the other's members do.
+  [[nodiscard]] bool explains(const Course& other) const;
 
  private:
   /// The sums by which the two parts of v are scaled.

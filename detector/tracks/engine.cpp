@@ -86,8 +86,11 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
   });
   arcs.insert(arcs.begin(), short_lines_.begin(), short_lines_.end());
   std::vector<Fit> looks;
+  // A look explains an arc that lies on it, if it has half of the arc's own ln L of z² / 2.
   const auto explained = [&](const Arc& arc) {
-    return std::ranges::any_of(looks, [&](const Fit& look) { return look.course.explains(arc); });
+    return std::ranges::any_of(looks, [&](const Fit& look) {
+      return 4 * look.log_likelihood > arc.significance * arc.significance && look.course.explains(arc);
+    });
   };
   cells_.clear();
   auto next = arcs.begin();
@@ -111,9 +114,11 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
     cells_.push_back(next->cell);
   if (looks.size() >= most || next == arcs.end()) {
     std::vector<double> scores;
-    for (const Fit& look : looks) scores.push_back(look.score - log_starts_);
+    for (auto look = looks.begin(); look != looks.end(); ++look) {
+      if (std::none_of(looks.begin(), look, [&](const Fit& better) { return better.course.explains(look->course); }))
+        scores.push_back(look->score - log_starts_);
+    }
     std::ranges::sort(scores, std::greater());
-    scores.resize(2 * scores.size() / 3);
     if (!noise_.is_measured()) noise_ = NoiseTail(scores);
   }
   return looks;
@@ -198,14 +203,16 @@ std::vector<Detection> Engine::every_stream() {
     take_away(odds);
   };
 
-  // A stream that is claimed elsewhere has no start to pay for here, and keeps its p-value.
+  // A stream that is claimed elsewhere has no start to pay for here, and only half of its other trials, since its
+  // course is known where it enters. It keeps its p-value.
   for (const Lead& lead : search_.leads) {
     const auto start = course_along(lead.track, *patch.center, sky_.radius);
     if (!start) continue;
     Fit fit(with_strength_of(start->first, start->second, field), make_ratio_(), field);
     const std::vector<float> odds = fit.finish(field, removed_);
     Detection stream = stream_of(fit, odds, std::min(lead.log_p, log_alarms(fit)));
-    if (fit.score > 0 && same_stream(lead.track, *stream.pass.track)) add_stream(std::move(stream), fit, odds);
+    if (fit.log_likelihood + fit.score > 0 && same_stream(lead.track, *stream.pass.track))
+      add_stream(std::move(stream), fit, odds);
   }
 
   // Stopping at the first failure keeps the probability of any false detection below the limit.

@@ -65,7 +65,8 @@ Detection detection_of(double log_alarms, Track track, const Stars& stars, const
   for (const Stars* some : {&stars, &more_stars}) std::ranges::transform(*some, std::back_inserter(rows), &Star::row);
   Detection found = no_detection(log_alarms);
   found.pass.ranking = rank_by(rows, odds);
-  const double is_there = 1 / (1 + std::exp(log_alarms));
+  constexpr double kPriorOdds = 0.2;  // of a stream that scores about as high as noise can
+  const double is_there = kPriorOdds / (kPriorOdds + std::exp(log_alarms));
   for (float& score : found.pass.ranking.scores) score = static_cast<float>(is_there * probability_of(score));
   found.pass.selected = select_likely(search.stars.patch, found.pass.ranking, search.settings);
   found.pass.track = std::move(track);

@@ -9,7 +9,7 @@ namespace tidalbench::detector::tracks {
 [[nodiscard]] Detection no_detection(double log_alarms);
 
 /// `odds` are those of `stars` and then of `more_stars`, if there is a stream. The scores are membership probabilities,
-/// which include the probability of that: 1 / (1 + N), where N false alarms would score as high.
+/// which include the probability of that: 1 / (1 + 5 N), where N false alarms would score as high.
 [[nodiscard]] Detection detection_of(double log_alarms, Track track, const Stars& stars, const std::vector<float>& odds,
                                      const Search& search, const Stars& more_stars = {});
 

@@ -62,8 +62,9 @@ std::vector<float> Fit::finish(const Field& field, const Stars& bystanders) {
   set_score(band);
   const double kept = 1 / (1 + kFittedNoise / std::max(log_likelihood, kFittedNoise));
   std::vector<float> odds(field.stars.size() + bystanders.size());
+  const std::vector<double> of_band = odds_with_wings(band);
   course.members.setZero();
-  for (std::size_t i = 0; const double own : odds_with_wings(band)) {
+  for (std::size_t i = 0; const double own : of_band) {
     const Nearby& star = band.stars[i++];
     odds[star.index] = static_cast<float>(kept * own);
     star.along.add(course.members, star.weight * probability_of(kept * own));

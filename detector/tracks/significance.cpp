@@ -1,25 +1,30 @@
 #include "detector/tracks/significance.hpp"
 
 #include <algorithm>
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/students_t.hpp>
 
 namespace tidalbench::detector::tracks {
 
 NoiseTail::NoiseTail(std::span<const double> scores) {
-  constexpr std::size_t kUsed = 40, kFewestUsed = 15, kSkipped = 2;
-  const std::size_t last = std::min(kUsed, scores.size());
-  if (last < kFewestUsed) return;
-  count_ = static_cast<double>(last);
-  threshold_ = scores[last - 1];
-  // i (Tᵢ − Tᵢ₊₁) are independent, each exponential with the mean β (Rényi 1953).
+  constexpr std::size_t kUsed = 40, kFewestUsed = 9, kSkipped = 2;
+  const std::size_t last = std::min(kUsed, 3 * scores.size() / 5);
+  if (last < kFewestUsed || !std::isfinite(scores[last - 1])) return;
+  count_ = static_cast<double>(scores.size());
+  const auto z = [&](std::size_t i) {
+    return -quantile(boost::math::normal(), (static_cast<double>(i) - 0.375) / (count_ + 0.25));
+  };
   for (std::size_t i = kSkipped + 1; i < last; ++i, ++degrees_)
-    scale_ += static_cast<double>(i) * (scores[i - 1] - scores[i]);
-  scale_ = std::max(1.0, scale_ / degrees_);  // no tail of a likelihood ratio falls faster
+    sigma_ += (scores[i - 1] - scores[i]) / (z(i) - z(i + 1));
+  sigma_ = std::max(1.0, sigma_ / degrees_);
+  mean_ = scores[last - 1] - sigma_ * z(last);
 }
 
 double NoiseTail::log_alarms(double score) const {
-  if (count_ == 0 || !std::isfinite(scale_)) return -score;
-  const double excess = std::max(score - threshold_, 0.0);
-  return std::min(-score, std::log(count_) - degrees_ * std::log1p(excess / (degrees_ * scale_)));
+  constexpr double kFarthest = 50;  // in σ, where Markov's bound has long been the lower
+  if (!is_measured() || std::isnan(score)) return -score;
+  const double z = std::clamp((score - mean_) / sigma_, -kFarthest, kFarthest);
+  return std::min(-score, std::log(count_ * cdf(boost::math::students_t(degrees_), -z)));
 }
 
 }  // namespace tidalbench::detector::tracks

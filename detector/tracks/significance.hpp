@@ -17,12 +17,14 @@ namespace tidalbench::detector::tracks {
 }
 
 /// Markov's bound is loose, and a search that fits many candidates can measure N instead. Nearly all of them are noise,
-/// and the scores of distinct ones fall off exponentially (Pickands 1975). So the number expected above T is
-///   N(T) = k · (1 + (T − Tₖ) / (ν β))^−ν,
-/// where Tₖ is the k-th score and β the mean excess over it. The power allows for β being known from only ν values.
+/// and a score is a sum over many stars, so their upper tail is Gaussian. Among n distinct ones, the i-th best lies at
+/// about zᵢ = Φ⁻¹(1 − (i − 3/8) / (n + 1/4)) σ (Blom 1958). With Tₖ the lowest that is used, the number above T is
+///   N(T) = n · Q(zₖ + (T − Tₖ) / σ),
+/// where Q is the tail of Student's t, which allows for σ being known from only ν values.
 class NoiseTail {
  public:
-  /// The scores of distinct candidates, falling. The highest few may be streams, and are not used.
+  /// The scores of distinct candidates, falling. The highest two may be streams and the lowest are failed fits, so
+  /// those are not used.
   explicit NoiseTail(std::span<const double> scores);
 
   [[nodiscard]] bool is_measured() const { return count_ > 0; }
@@ -30,7 +32,7 @@ class NoiseTail {
   [[nodiscard]] double log_alarms(double score) const;
 
  private:
-  double count_ = 0, threshold_ = 0, scale_ = 0, degrees_ = 0;
+  double count_ = 0, mean_ = 0, sigma_ = 0, degrees_ = 0;
 };
 
 }  // namespace tidalbench::detector::tracks

@@ -112,7 +112,7 @@ void sort_by_values(Stars& stars) {
 
 }  // namespace
 
-Sky::Sky(const Prepared& prepared, bool use_errors, Unranked /*tag*/) {
+Sky::Sky(const Prepared& prepared, bool use_errors, bool ranked) {
   const Patch& patch = prepared.patch;
   const auto in_use = [&](const char* name) {
     return std::ranges::count(prepared.features, catalog::find_column(name)) > 0;
@@ -153,6 +153,7 @@ Sky::Sky(const Prepared& prepared, bool use_errors, Unranked /*tag*/) {
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
   has_errors = 2 * with_errors > stars.size();
+  if (ranked) rank();
 }
 
 void Sky::rank() {

@@ -81,9 +81,8 @@ using Stars = std::vector<Star>;
 
 struct Sky {
   /// Takes the eligible stars. Throws InputError if they are too few, or reach past 60° from the centre.
-  explicit Sky(const Prepared& prepared, bool use_errors = true) : Sky(unranked(prepared, use_errors)) { rank(); }
-  /// The same without the ranks and the field density.
-  [[nodiscard]] static Sky unranked(const Prepared& prepared, bool use_errors) { return {prepared, use_errors, {}}; }
+  /// Unless they are to be `ranked`, they get no ranks and no field density.
+  explicit Sky(const Prepared& prepared, bool use_errors = true, bool ranked = true);
 
   /// Sets each star's ranks and field density anew, after stars have been taken out or their colours changed.
   void rank();
@@ -100,10 +99,6 @@ struct Sky {
   bool has_errors = false;
   /// Whether both colour and G are in use.
   bool has_photometry = false;
-
- private:
-  struct Unranked {};
-  Sky(const Prepared& prepared, bool use_errors, Unranked tag);
 };
 
 /// The gnomonic projection of (φ, λ).

@@ -66,17 +66,8 @@ struct Segments {
 /// have one name. A search that claims nothing gives its selection a track if the stars line up.
 std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
   const std::size_t count = segments.stars.size();
-  // A union-find forest, in which the root of each stream is its first segment.
-  std::vector<std::size_t> parent(count);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root_of = [&](std::size_t segment) {
-    while (parent[segment] != segment) segment = parent[segment];
-    return segment;
-  };
-  const auto join = [&](std::size_t a, std::size_t b) {
-    const std::size_t root_a = root_of(a), root_b = root_of(b);
-    parent[std::max(root_a, root_b)] = std::min(root_a, root_b);
-  };
+  std::vector<std::size_t> first(count);  // segment of the stream that each belongs to
+  std::iota(first.begin(), first.end(), 0);
   std::vector<std::optional<detector::Track>> tracks;
   for (std::size_t segment = 0; segment < count; ++segment) {
     const Selection& own = segments.selections[segment];
@@ -85,12 +76,14 @@ std::vector<std::vector<std::size_t>> streams_among(const Segments& segments) {
     for (std::size_t other = 0; track && other < segment; ++other) {
       const bool one_name =
           claimed && segments.claimed[other] && own.known && own.known == segments.selections[other].known;
-      if (one_name || (tracks[other] && same_stream(*tracks[other], *track))) join(other, segment);
+      const std::size_t a = first[other], b = first[segment];
+      if (a != b && (one_name || (tracks[other] && same_stream(*tracks[other], *track))))
+        std::ranges::replace(first, std::size_t{std::max(a, b)}, std::size_t{std::min(a, b)});
     }
   }
   std::vector<std::vector<std::size_t>> streams(count);
   for (std::size_t segment = 0; segment < count; ++segment) {
-    if (tracks[segment]) streams[root_of(segment)].push_back(segment);
+    if (tracks[segment]) streams[first[segment]].push_back(segment);
   }
   std::erase(streams, std::vector<std::size_t>{});
   std::ranges::stable_sort(streams, std::greater(), &std::vector<std::size_t>::size);

@@ -61,7 +61,7 @@ def line_of(members, ra, from_dec, to_dec, pmdec, field_stars=0):
 
 
 def test_a_survey_follows_a_stream_into_a_patch_that_would_not_claim_it_and_keeps_two_streams_apart():
-    parts = [line_of(200, 190, -14, -1.5, 10, 150000), line_of(24, 190, -1.5, 14, 10), line_of(100, 193, -14, -4, -12)]
+    parts = [line_of(200, 190, -14, -1.5, 10, 150000), line_of(17, 190, -1.5, 14, 10), line_of(100, 193, -14, -4, -12)]
     pd.concat(parts).to_csv("stars.csv", index=False)
     Path("centers.csv").write_text("ra,dec\n190,7\n190,-5\n")
     assert run_json("scan", "stars.csv", "--center", "190,7", "--radius", 8, "-o", "none.csv")["detections"] == []
@@ -82,12 +82,13 @@ def test_no_other_mode_runs_in_place_of_the_one_that_was_asked_for():
     assert "one-pass cannot" in refusal("survey", "mock.csv", "--window", "blind", "--mode", "one-pass", "-o", "a")
     pd.read_csv("mock.csv", comment="#").drop(columns="bp_rp").to_csv("grey.csv", index=False)
     assert "needs bp_rp" in refusal("survey", "grey.csv", "--window", "blind", "--mode", "matched", "-o", "b")
-    assert "cannot be searched" in refusal("scan", "mock.csv", "--radius", 0.5, "--mode", "matched", "-o", "c.csv")
+    assert "cannot be searched" in refusal("scan", "mock.csv", "--radius", 1.2, "--mode", "matched", "-o", "c.csv")
 
 
 def real_stream(name, radius=8):
     stars = Table.read(real_file("members/s5_streams_dr3.fits"))
     stars = stars[np.char.strip(stars["regionname"].astype(str)) == name]
+    stars.meta.clear()
     stars.write("stream.fits")
     center = f"{np.median(stars['ra'])},{np.median(stars['dec'])}"
     sky = ["--center", center, "--radius", radius, "--errors", "dr3", "--field-stars", "auto"]

@@ -142,7 +142,7 @@ def test_rows_of_another_version_of_a_built_in_mode_are_refused_and_those_of_ano
     assert "come from 2 builds" in run(*study("a", "guided", streams=2)).stdout
     stored["modes"]["guided"]["version"] = "0"
     job.write_text(json.dumps(stored))
-    assert "guided in its version '0', and it is now '2'" in refusal(*study("a", "guided", streams=3))
+    assert "guided in its version '0', and it is now '3'" in refusal(*study("a", "guided", streams=3))
     assert "MIXED" in run("report", "a").stdout
 
 

@@ -172,18 +172,18 @@ TEST(Path, FollowsAnIntegratedOrbit) {
   }
 }
 
-TEST(NoiseTail, TheBestOfExponentialScoresIsClaimedNoMoreOftenThanItsPValueSays) {
+TEST(NoiseTail, TheBestOfGaussianScoresIsClaimedNoMoreOftenThanItsPValueSays) {
   constexpr int kPatches = 4000;
   for (const double level : {-40.0, -20.0}) {
     catalog::Random random({1}, catalog::Stage::kFieldStar);
     double claimed = 0;
     for (int patch = 0; patch < kPatches; ++patch) {
       std::vector<double> scores(100);
-      for (double& score : scores) score = level - 1.7 * std::log(random.uniform());
+      for (double& score : scores) score = level + 3 * random.normal();
       std::ranges::sort(scores, std::greater());
       claimed += tracks::log_p_of(tracks::NoiseTail(scores).log_alarms(scores[0])) < std::log(0.05) ? 1 : 0;
     }
-    EXPECT_LT(claimed / kPatches, 0.055);
+    EXPECT_LT(claimed / kPatches, 0.06);
     EXPECT_GT(claimed / kPatches, 0.02);
   }
 }

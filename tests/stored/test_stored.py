@@ -58,13 +58,14 @@ def test_what_the_first_release_did_not_store_stays_missing():
     assert stream["p_value"] is None and stream["log10_p"] is None
 
 
-def test_a_study_of_todays_mocks_can_be_extended():
+def test_a_study_of_todays_mocks_can_be_extended_in_a_mode_that_has_not_changed():
     shutil.copytree(SECOND / "study", "copy")
     longer = ["study", "copy/config.toml", "-o", "copy", "--streams", 2]
-    assert run_json(*longer, "--dry-run")["missing"] == 4
-    run(*longer)
-    now = pd.read_csv("copy/results.csv").query("stream == 0").reset_index(drop=True)
-    assert_kept(pd.read_csv(SECOND / "study/results.csv"), now)
+    assert "in its version '2', and it is now '3'" in refusal(*longer)
+    run(*longer, "--modes", "wide")
+    now = pd.read_csv("copy/results.csv")
+    assert_kept(pd.read_csv(SECOND / "study/results.csv"), now.query("stream == 0").reset_index(drop=True))
+    assert set(now.query("stream == 1")["mode"]) == {"wide"}
 
 
 @pytest.mark.parametrize(("stored", "version"), [(FIRST / "study", 1), (SECOND / "study-of-mock-version-2", 2)])
@@ -80,6 +81,9 @@ def test_a_study_of_older_mocks_is_compared_with_a_new_one_and_is_not_extended(s
 
 def test_a_survey_goes_on_whatever_the_settings_of_mocks():
     shutil.copytree(SECOND / "survey", "copy")
-    again = ["survey", SECOND / "surveyed.h5", "-o", "copy", "--window=blind", "--top=20"]
+    survey = ["survey", SECOND / "surveyed.h5", "--window=blind", "--top=20", "-o"]
+    assert "choose another folder" in refusal(*survey, "copy")  # its blind mode was another method
+    again = [*survey, "new"]
+    run(*again)
     assert run_json(*again, "--set=study.mock_version=1", "--set=isochrone.feh=0.9")["missing"] == 0
     assert "patch.radius_deg" in refusal(*again, "--radius=10")

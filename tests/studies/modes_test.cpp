@@ -71,10 +71,14 @@ TEST_P(EachMode, RefusesAPatchWithoutStarsAndClaimsNothingInOneWithoutAStream) {
   }
 }
 
-TEST_P(EachMode, DoesWithoutPhotometry) {
+TEST_P(EachMode, DoesWithoutPhotometryOrRefuses) {
   toy.patch.bp_rp.clear();
   std::ranges::fill(toy.patch.phot_g_mean_mag, NAN);
-  EXPECT_GT(toy.purity(search(toy).selected_rows()), 0.7);
+  if (mode == "matched") {
+    EXPECT_REFUSED(search(toy), "needs bp_rp");
+  } else {
+    EXPECT_GT(toy.purity(search(toy).selected_rows()), 0.7);
+  }
 }
 
 TEST_P(EachMode, UsesAFeatureOrRefusesIt) {
