@@ -36,7 +36,9 @@ catalog::Column member_distances(const detector::Prepared& stars, const catalog:
   std::ranges::copy_if(selected, std::back_inserter(both), [&](catalog::Row row) { return truth.member[row] == 0; });
   std::vector<std::pair<const catalog::Column*, double>> scales;
   for (const catalog::Column* values : detector::columns_of(stars.patch, stars.features, stars.other_features)) {
-    const double sigma = catalog::standard_deviation(catalog::take(*values, both));
+    catalog::Column own = catalog::take(*values, both);
+    std::ranges::sort(own);  // so that no digit depends on the order of the rows
+    const double sigma = catalog::standard_deviation(own);
     if (sigma > 0) scales.emplace_back(values, 1 / sigma);
   }
 #pragma omp parallel for

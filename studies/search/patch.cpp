@@ -93,12 +93,12 @@ SearchResult search_blind(const catalog::StarFile& stars, const Settings& base_s
   const auto trainer = trainer_for({&mode, 1}, settings, listener.notes);
   const TileSearch search = [&](const detector::Prepared& tile, const Settings& tile_settings,
                                 std::span<const detector::Lead> tile_leads, const Listener& tile_listener) {
-    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener,
-                     tile_leads.empty() ? leads : tile_leads);
+    return run_alone(mode, tile, {.axis = tile_settings.axis}, *trainer, tile_settings, tile_listener, tile_leads);
   };
   // The user's own detector is given the file as it is.
-  ModeRunner::Run run = base_of(mode, settings) == "external" ? search(prepared, settings, {}, listener)
-                                                              : search_tiles(prepared, settings, search, listener);
+  ModeRunner::Run run = base_of(mode, settings) == "external"
+                            ? search(prepared, settings, {}, listener)
+                            : search_tiles(prepared, settings, search, leads, listener);
   SearchResult result = result_of({.stars = stars.patch.size(), .p_value = run.p_value, .max_p = settings.detect.max_p},
                                   run.detections, stars, prepared, settings, listener.notes);
   if (needs_of(mode, settings).orbits) add_expectations(result);

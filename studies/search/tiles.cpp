@@ -124,11 +124,18 @@ std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eig
 }
 
 ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings, const TileSearch& search,
-                             const Listener& listener) {
+                             std::span<const detector::Lead> leads, const Listener& listener) {
+  constexpr double kLeastRadiusDeg = 0.1;
   const double radius = settings.patch.radius_deg;
   const std::vector<catalog::SkyPosition> centers = tiles_of(stars, radius);
-  if (centers.empty()) return search(stars, settings, {}, listener);
-  listener.notes(fmt::format("the stars cover more than a patch, and are searched in {} tiles of {:g} degrees",
+  if (centers.empty()) {
+    if (stars.rows.size() <= settings.most_stars || radius < kLeastRadiusDeg)
+      return search(stars, settings, leads, listener);
+    Settings finer = settings;
+    finer.patch.radius_deg /= 2;
+    return search_tiles(stars, finer, search, leads, listener);
+  }
+  listener.notes(fmt::format("the stars are more than a patch holds, and are searched in {} tiles of {:g} degrees",
                              centers.size(), radius));
   const auto count = static_cast<double>(centers.size());
   Settings strict = settings;
@@ -144,8 +151,8 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
   for (bool again = true; std::exchange(again, false);) {
     for (std::size_t number = 0; number < tiles.size(); ++number) {
       Tile& tile = tiles[number];
-      const std::vector<detector::Lead> leads = leads_into(number, claims, radius);
-      if (!tile.failure.empty() || (tile.run && leads.empty())) continue;
+      const std::vector<detector::Lead> own = leads_into(number, claims, radius);
+      if (!tile.failure.empty() || (tile.run && own.empty())) continue;
       catalog::Rows rows = stars.rows;
       std::erase_if(rows, [&](catalog::Row row) {
         return std::abs(stars.patch.dec[row] - tile.center.dec) > radius ||
@@ -154,10 +161,10 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
       catalog::Patch part = catalog::take(stars.patch, rows);
       catalog::set_center(part, tile.center);
       tile.failure = detector::failure_of([&] {
-        tile.run =
-            search(detector::Prepared(part, strict.detect, strict.axis), strict, leads,
-                   {[&](double share) { listener.progress(std::min((done + share) / count, 1.0)); }, listener.notes});
-        claims[number] = {tile.center, leads.size()};
+        tile.run = search_tiles(
+            detector::Prepared(part, strict.detect, strict.axis), strict, search, own.empty() ? leads : own,
+            {[&](double share) { listener.progress(std::min((done + share) / count, 1.0)); }, listener.notes});
+        claims[number] = {tile.center, own.size()};
         for (detector::Detection& found : tile.run->detections) {
           found.pass.ranking.rows = catalog::take(rows, found.pass.ranking.rows);
           claims[number].add(found.pass.track, found.log10_p);

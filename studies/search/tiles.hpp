@@ -39,6 +39,7 @@ using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, cons
 /// tiles, and an object that several tiles find is one detection. A stream that is claimed in one tile is followed
 /// through the others.
 [[nodiscard]] ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings,
-                                           const TileSearch& search, const Listener& listener);
+                                           const TileSearch& search, std::span<const detector::Lead> leads,
+                                           const Listener& listener);
 
 }  // namespace tidalbench::studies

@@ -89,6 +89,8 @@ void add_detector_keys(KeyTable& add, Settings& s) {
       "least score selected; in the modes that follow a track it is a membership probability");
   note_if_given(s.min_score_given);
   add("detect.arcs", d.arcs, Count{1, 100}, "arcs that guided, refined and scan follow up, at most");
+  add("detect.most_stars", s.most_stars, Count{10000, 1000000000},
+      "a scan or a blind survey splits a tile with more stars, which bounds its memory");
   add("detect.max_p", d.max_p, Number{1e-300, 1}, "the modes that follow a track claim streams below this p-value");
   add("detect.errors", d.errors, Flag{}, "the modes that follow a track use each star's errors");
   add("detect.kmeans", d.kmeans, Flag{}, "keep the larger of two clusters in proper motion");

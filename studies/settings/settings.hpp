@@ -104,6 +104,8 @@ struct Settings {
   /// a `min_score` of 0.
   std::optional<bool> likely_only;
   bool top_given = false, min_score_given = false;
+  /// A blind search of more stars than this is made in smaller tiles.
+  std::size_t most_stars = 20000000;
 
   /// Each throws InputError, which starts with `place`, for an unknown key or a wrong value.
   /// Paths start from `folder`. The key "sweep" replaces the grids, and "sweep.KEY" sets that axis in each of them.

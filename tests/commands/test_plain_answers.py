@@ -108,3 +108,13 @@ def test_the_real_ophiuchus_is_claimed_though_it_is_short_and_its_motion_changes
     assert found["shape"] == "line" and found["purity"] > 0.7
     found = run_json("detect", "mock.h5", "--window", "truth", "-o", "found.csv")
     assert found["found_stream"] and found["purity"] > 0.5
+
+
+def test_a_patch_of_too_many_stars_is_searched_in_smaller_tiles_and_its_stream_is_one():
+    line_of(300, 190, -9, 9, 10, 100000).to_csv("stars.csv", index=False)
+    done = run(
+        "scan", "stars.csv", "--center", "190,0", "--radius", 10, "--set=detect.most_stars=30000", "-o", "found.csv"
+    )
+    found = pd.read_csv("found.csv")
+    assert "tiles of 5 degrees" in done.stderr
+    assert found.detection.nunique() == 1 and found.member.sum() > 250 and found.member.mean() > 0.9

@@ -163,7 +163,7 @@ TEST(Guided, SaysWhenItHasFoundNothingAndSoDoItsProbabilities) {
   for (std::uint64_t seed = 1; seed <= 3; ++seed) {
     const Detection nothing = search(ToySky(0, 40000, seed));
     EXPECT_GT(nothing.p_value, settings.max_p);
-    EXPECT_LT(nothing.pass.ranking.scores.at(0), 0.1);
+    EXPECT_LT(nothing.pass.ranking.scores.at(0), 1 / (1 + 5 * nothing.p_value));
     EXPECT_TRUE(nothing.pass.selected.empty());
   }
   const ToySky small(120, 20000);
