@@ -18,6 +18,14 @@ struct Clump {
   [[nodiscard]] bool holds(const Star& star) const {
     return (star.x - x) * (star.x - x) + (star.y - y) * (star.y - y) < reach * reach;
   }
+  /// Whether a star is cut out with it. A Magellanic Cloud can reach across a patch, and would hide every stream there.
+  /// So in the outer half of a large disc, only the stars that could have its motion go.
+  [[nodiscard]] bool takes(const Star& star) const {
+    constexpr double kLeastCoreDeg = 4, kLeastMotion = 1.5, kSigmas = 3;
+    return holds(star) && (std::hypot(star.x - x, star.y - y) < std::max(kLeastCoreDeg, reach / 2) ||
+                           std::hypot(star.mu_phi - cell.mu_phi, star.mu_lambda - cell.mu_lambda) <
+                               std::hypot(kLeastMotion, kSigmas * std::sqrt(star.variance)));
+  }
 };
 
 /// The squares of the sky that hold far more stars of one motion than do the squares on any side, strongest first.

@@ -36,12 +36,12 @@ Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, MakeRatio
     if (line) {
       short_lines_.push_back(*line);
     } else {
-      objects_.push_back(std::move(object));
       clumps.push_back(clump);
+      objects_.push_back(std::move(object));
     }
   }
   for (const Clump& clump : clumps) {
-    const auto holds = [&](const Star& star) { return clump.holds(star); };
+    const auto holds = [&](const Star& star) { return clump.takes(star); };
     if (sky_.stars.size() - std::ranges::count_if(sky_.stars, holds) < Sky::kFewest) continue;
     std::ranges::copy_if(sky_.stars, std::back_inserter(removed_), holds);
     object_ends_.push_back(removed_.size());
@@ -103,7 +103,7 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
         cells_.push_back(next->cell);
     }
 #pragma omp parallel for schedule(dynamic)
-    for (std::size_t i = 0; i < batch.size(); ++i) batch[i].second = first_look(*batch[i].first, field);
+    for (auto& next_look : batch) next_look.second = first_look(*next_look.first, field);
     for (auto& [arc, look] : batch) {
       if (look->score > kKeptScore) cells_.push_back(arc->cell);
       if (!explained(*arc) || look->score > looks[0].score) looks.push_back(std::move(*look));

@@ -27,8 +27,10 @@ ResultColumn stored(const char* name, const char* unit, const char* meaning, Mem
   return {name, unit, meaning, value, digits, optional, ResultColumn::Field<Record>(field)};
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot stand in parentheses
 #define MEMBER(path) \
   [](auto& record) -> auto& { return record.path; }
+// NOLINTEND(bugprone-macro-parentheses)
 #define VALUE(expression) []([[maybe_unused]] const ResultRow& row) -> Json { return expression; }
 
 constexpr int kText = 0;
