@@ -12,12 +12,12 @@ RELEASE = "499a692"
 STREAMS = 100
 
 
-def first_release() -> Path:
+def release(commit: str = RELEASE) -> Path:
     """It is built once, from the history."""
-    source = BUILD / f"release-{RELEASE}"
+    source = BUILD / f"release-{commit}"
     if not (source / "build/tidalbench").exists():
         source.mkdir(exist_ok=True)
-        archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, stdout=subprocess.PIPE).stdout
+        archive = subprocess.run(["git", "-C", ROOT, "archive", commit], check=True, stdout=subprocess.PIPE).stdout
         subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
         options = ["-GNinja", "-DCMAKE_UNITY_BUILD=ON", "-DTIDALBENCH_TESTS=OFF", "-DTIDALBENCH_TORCH=off"]
         for command in (["cmake", "-B", "build", *options], ["cmake", "--build", "build", "--target", "tidalbench"]):
@@ -35,7 +35,7 @@ def seconds(program: Path, arguments: str, folder: Path) -> float:
 def rows(folder: Path) -> Iterator[list[str]]:
     """A short job has the best of five runs, in turns. Both scan the first release's patch."""
     study = f"study reference --streams {STREAMS} -o {{0}} --modes {{0}}".format
-    released = first_release()
+    released = release()
     for name, then, now, runs in [
         ("`mock`, with its file", "mock -o patch.h5 --seed 1000", None, 5),
         ("`scan`", "scan ../then/patch.h5 -o top.csv", None, 5),
