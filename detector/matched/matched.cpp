@@ -141,10 +141,9 @@ std::vector<Rows> follow_up(std::span<const Detection> scanned, tracks::Stars& s
     const Rows& rows = found.pass.ranking.rows;
     if (found.pass.track && found.pass.track->reach_deg > 0) {
       const Eigen::Vector2d middle = tracks::project(found.pass.track->points.front().in_patch);
-      const Track& track = *found.pass.track;
-      const tracks::Cell motion{static_cast<float>(track.mu_phi), static_cast<float>(track.mu_lambda)};
-      const tracks::Clump clump{middle.x(), middle.y(), track.reach_deg, 0, motion};
-      std::erase_if(stars, [&](const tracks::Star& star) { return clump.takes(star); });
+      // The whole disc goes, since orbits would fit what a cut in motion leaves of a Magellanic Cloud.
+      const tracks::Clump clump{middle.x(), middle.y(), found.pass.track->reach_deg};
+      std::erase_if(stars, [&](const tracks::Star& star) { return clump.holds(star); });
     } else {
       std::copy_n(rows.begin(), std::min(kSeedsEach, rows.size()), std::back_inserter(leads.emplace_back()));
       std::ranges::sort(leads.back());

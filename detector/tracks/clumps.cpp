@@ -106,7 +106,9 @@ double clump_ratio(const SquareSums& sums, int i, int j, int size) {
   for (const Eigen::Array2d& other : others) most = std::max(most, other[0] - rate * other[1]);
   const double field = expected * rate;
   if (own[0] < kLeastContrast * field || own[0] - field < kOverNeighbors * most) return 0;
-  return is_drawn_out(sums, i, j, size, rate) ? 0 : log_ratio(own[0], field);
+  // With little field, the rate is no better known than the square's own count. The squares around overlap fourfold.
+  const double variance = has_field ? 1 : 1 + 4 * own[1] / expected_around;
+  return is_drawn_out(sums, i, j, size, rate) ? 0 : log_ratio(own[0], field) / variance;
 }
 
 /// Goes out ring by ring until most of a ring shows no excess over those beyond it, so that a tail does not count, and

@@ -118,3 +118,15 @@ def test_a_patch_of_too_many_stars_is_searched_in_smaller_tiles_and_its_stream_i
     found = pd.read_csv("found.csv")
     assert "tiles of 5 degrees" in done.stderr
     assert found.detection.nunique() == 1 and found.member.sum() > 250 and found.member.mean() > 0.9
+
+
+def test_a_hole_in_thick_dust_is_no_clump():
+    run("mock", "-o", "mock.h5", "--config", "realistic", "--stream", 57, "--empty")
+    assert [one["known"] for one in run_json("scan", "mock.h5", "-o", "found.csv")["detections"]] == ["NGC 1904"]
+
+
+def test_a_magellanic_cloud_hides_no_stream_and_leaves_none():
+    run("mock", "-o", "mock.h5", "--config", "realistic", "--stream", 74, "--set", "field.stars=600000")
+    found = run_json("scan", "mock.h5", "--mode", "matched", "-o", "found.csv", "--set=known.galstreams=none")
+    [new] = [one for one in found["detections"] if one["known"] is None]
+    assert new["purity"] > 0.7 and found["detections"][0]["known"] == "LMC"
