@@ -49,11 +49,13 @@ Described describe(const Clump& clump, const Stars& stars, const Search& search,
 
   const Course& course = fit.course;
   Track track = track_of(course, inside, odds, *search.stars.patch.center);
-  track.members = kTiny;
-  for (const float own : odds) track.members += probability_of(own);
+  // The middle is that of the members inside, since the course may also run through another object.
+  Eigen::Array3d sums(0, 0, kTiny);
+  for (std::size_t i = 0; i < odds.size(); ++i)
+    sums += probability_of(odds[i]) * Eigen::Array3d(inside[i].x, inside[i].y, 1);
+  track.members = sums[2];
   track.reach_deg = clump.reach;
-  const double s = around.reach * course.mean(Along::places()), t = course.mean(course.track.values);
-  const double x = clump.x + course.x(s, t), y = clump.y + course.y(s, t);
+  const double x = clump.x + sums[0] / sums[2], y = clump.y + sums[1] / sums[2];
   catalog::Rotated middle = unproject(x, y);
   std::tie(middle.mu_phi, middle.mu_lambda) = std::tie(track.mu_phi, track.mu_lambda);
   track.points = {

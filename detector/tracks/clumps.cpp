@@ -181,7 +181,7 @@ std::vector<Clump> find_clumps(const Stars& stars, double radius, std::span<cons
   std::vector<Clump> clumps;
   for (Clump& clump : all) {
     const auto covers = [&](const Clump& known) {
-      return std::hypot(known.x - clump.x, known.y - clump.y) < known.reach + clump.size / 2;
+      return std::hypot(known.x - clump.x, known.y - clump.y) < known.core() + clump.size / 2;
     };
     if (std::ranges::any_of(clumps, covers)) continue;
     measure(clump, maps);

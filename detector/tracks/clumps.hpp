@@ -18,11 +18,13 @@ struct Clump {
   [[nodiscard]] bool holds(const Star& star) const {
     return (star.x - x) * (star.x - x) + (star.y - y) * (star.y - y) < reach * reach;
   }
+  /// The radius within which nothing else is looked for, in degrees.
+  [[nodiscard]] double core() const { return std::max(std::min(reach, 4.0), reach / 2); }
   /// Whether a star is cut out with it. A Magellanic Cloud can reach across a patch, and would hide every stream there.
   /// So in the outer half of a large disc, only the stars that could have its motion go.
   [[nodiscard]] bool takes(const Star& star) const {
-    constexpr double kLeastCoreDeg = 4, kLeastMotion = 1.5, kSigmas = 3;
-    return holds(star) && (std::hypot(star.x - x, star.y - y) < std::max(kLeastCoreDeg, reach / 2) ||
+    constexpr double kLeastMotion = 1.5, kSigmas = 3;
+    return holds(star) && (std::hypot(star.x - x, star.y - y) < core() ||
                            std::hypot(star.mu_phi - cell.mu_phi, star.mu_lambda - cell.mu_lambda) <
                                std::hypot(kLeastMotion, kSigmas * std::sqrt(star.variance)));
   }

@@ -120,9 +120,11 @@ def test_a_patch_of_too_many_stars_is_searched_in_smaller_tiles_and_its_stream_i
     assert found.detection.nunique() == 1 and found.member.sum() > 250 and found.member.mean() > 0.9
 
 
-def test_a_hole_in_thick_dust_is_no_clump():
-    run("mock", "-o", "mock.h5", "--config", "realistic", "--stream", 57, "--empty")
-    assert [one["known"] for one in run_json("scan", "mock.h5", "-o", "found.csv")["detections"]] == ["NGC 1904"]
+@pytest.mark.parametrize(("patch", "name"), [(57, "NGC 1904"), (144, "NGC 1261"), (195, "NGC 5272")])
+def test_nothing_is_new_in_a_hole_in_dust_beside_a_magellanic_cloud_or_between_two_clusters(patch, name):
+    run("mock", "-o", "mock.h5", "--config", "realistic", "--stream", patch, "--empty")
+    names = [one["known"] for one in run_json("scan", "mock.h5", "-o", "found.csv")["detections"]]
+    assert name in names and None not in names
 
 
 def test_a_magellanic_cloud_hides_no_stream_and_leaves_none():
