@@ -63,9 +63,15 @@ def test_a_study_of_todays_mocks_can_be_extended_in_a_mode_that_has_not_changed(
     longer = ["study", "copy/config.toml", "-o", "copy", "--streams", 2]
     assert "in its version '2', and it is now '3'" in refusal(*longer)
     run(*longer, "--modes", "wide")
-    now = pd.read_csv("copy/results.csv")
-    assert_kept(pd.read_csv(SECOND / "study/results.csv"), now.query("stream == 0").reset_index(drop=True))
-    assert set(now.query("stream == 1")["mode"]) == {"wide"}
+    stored, now = (
+        pd.read_csv(Path(folder, "results.csv"), dtype={"version": str}) for folder in (SECOND / "study", "copy")
+    )
+    assert_kept(
+        stored[stored["mode"] == "wide"].reset_index(drop=True), now.query("stream == 0").reset_index(drop=True)
+    )
+    assert (now["stream"] == 1).sum() == 2
+    for job in (SECOND / "study/jobs").iterdir():  # the results of the other modes are kept
+        assert Path("copy/jobs", job.name).read_bytes() == job.read_bytes()
 
 
 @pytest.mark.parametrize(("stored", "version"), [(FIRST / "study", 1), (SECOND / "study-of-mock-version-2", 2)])
