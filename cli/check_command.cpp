@@ -22,8 +22,7 @@ Output run_check(const Arguments& arguments) {
   std::string failures;
   for (TrialResult& trial : check.trials) {
     trial.repeat = repeat_command(arguments, check.mode) + trial.name;
-    const char* result = !trial.passed ? "FAILED" : trial.applies ? "passed" : "does not apply";
-    text += report::wrapped(fmt::format("{:15}{}: {}\n", trial.name, result, trial.finding));
+    text += report::wrapped(fmt::format("{:15}{}: {}\n", trial.name, report::trial_outcome(trial), trial.finding));
     if (trial.passed) continue;
     failures += fmt::format("\n{}: a sound detector {}.\n  picture  {}\n  repeat   {}\n", trial.name, trial.demand,
                             (report::Page::figures_beside(page) / (trial.name + ".svg")).string(), trial.repeat);

@@ -6,17 +6,16 @@ namespace {
 
 Table check_table(const CheckResult& check) {
   Table table{{"trial", "result", "finding"}, {}, {}, 3};
-  for (const TrialResult& trial : check.trials)
-    table.rows.push_back({trial.name,
-                          !trial.passed   ? "FAILED"
-                          : trial.applies ? "passed"
-                                          : "does not apply",
-                          trial.finding});
+  for (const TrialResult& trial : check.trials) table.rows.push_back({trial.name, trial_outcome(trial), trial.finding});
   if (check.window_from_truth) table.remarks.emplace_back("A stream's window is centred from truth.");
   return table;
 }
 
 }  // namespace
+
+std::string trial_outcome(const TrialResult& trial) {
+  return !trial.passed ? "FAILED" : trial.applies ? "passed" : "does not apply";
+}
 
 std::string check_verdict(const CheckResult& check) {
   const auto applied = std::ranges::count(check.trials, true, &TrialResult::applies);

@@ -32,6 +32,7 @@ using namespace studies;
 void add_shape(Page& page, const StreamShape& shape, const std::string& name);
 [[nodiscard]] Page shape_page(std::span<const StreamShape> shapes, const std::string& source);
 
+[[nodiscard]] std::string trial_outcome(const TrialResult& trial);
 [[nodiscard]] std::string check_verdict(const CheckResult& check);
 /// With a picture of each failure.
 [[nodiscard]] Page check_page(const CheckResult& check);

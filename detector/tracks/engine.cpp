@@ -112,14 +112,14 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
   }
   for (; looks.size() < most && next != arcs.end() && next->significance > kNoiseSignificance; ++next)
     cells_.push_back(next->cell);
-  if (looks.size() >= most || next == arcs.end()) {
+  if (!noise_.is_measured() && (looks.size() >= most || next == arcs.end())) {
     std::vector<double> scores;
     for (auto look = looks.begin(); look != looks.end(); ++look) {
       if (std::none_of(looks.begin(), look, [&](const Fit& better) { return better.course.explains(look->course); }))
         scores.push_back(look->score - log_starts_);
     }
     std::ranges::sort(scores, std::greater());
-    if (!noise_.is_measured()) noise_ = NoiseTail(scores);
+    noise_ = NoiseTail(scores);
   }
   return looks;
 }
