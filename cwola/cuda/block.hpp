@@ -27,6 +27,7 @@ class Thread {
 
  private:
   static constexpr int kGroups = kTile / 4;
+  static_assert(kThreads == kHeadBias);
   /// [unit][sample], or [input][output].
   using Cells = Four[4];
   using OwnWeights = Four[kDepth][2];
@@ -77,6 +78,7 @@ class Thread {
   }
 
   TIDALBENCH_HOST_DEVICE void store() {
+    barrier_();
     State& state = *s_.work.state;
     for_own_rows([&](int l, int j, int input) {
       state.weights.matrices[l][input][units_] = s_.weights.matrices[l][input][units_];
@@ -94,18 +96,24 @@ class Thread {
   TIDALBENCH_HOST_DEVICE void train() {
     const Work& work = s_.work;
     const Permutation order(work.training_rows);
-    const auto row_for = [&](std::uint32_t step, std::uint32_t first) {
-      const std::uint32_t batches = work.training_rows / work.batch;
-      const std::uint32_t place = step % batches * work.batch + (first + index_ % kTile) % work.batch;
-      return work.training[order(place, order_key(work.key, step / batches))];
+    const std::uint32_t batches = work.training_rows / work.batch;
+    std::uint32_t epoch = work.first_step / batches, start = work.first_step % batches * work.batch;
+    const auto row_for = [&](std::uint32_t first) {
+      const std::uint32_t place = first + index_ % kTile;
+      return work.training[order(start + (place < work.batch ? place : 0), order_key(work.key, epoch))];
     };
-    std::uint32_t row = row_for(work.first_step, 0);
+    std::uint32_t row = row_for(0);
     for (int step = work.first_step; step < work.last_step; ++step) {
       for (std::uint32_t first = 0; first < work.batch; first += kTile) {
         encode(row);
         // The next tile's row arrives from global memory while this tile is computed.
         const bool more = first + kTile < work.batch;
-        row = row_for(more ? step : step + 1, more ? first + kTile : 0);
+        if (!more) start += work.batch;
+        if (work.training_rows - start < work.batch) {
+          start = 0;
+          ++epoch;
+        }
+        row = row_for(more ? first + kTile : 0);
         Cells last;
         const Four logits = forward(last, work.dropout, dropout_key(work.key, step), first);
         backward(last, logits, first);
@@ -132,16 +140,31 @@ class Thread {
   TIDALBENCH_HOST_DEVICE void encode(std::uint32_t row) {
     const Encoder& e = s_.encoder;
     const int group = index_ % kTile / 4, lane = index_ % 4, half = index_ / kTile;
-    const float* values = s_.work.values + static_cast<std::uint64_t>(row) * e.features;
+    const int features = e.features, waves = e.waves;
+    const float* values = s_.work.values + static_cast<std::uint64_t>(row) * features;
     const auto standardised = [&](int f) { return (values[f] - e.mean[f]) * e.factor[f]; };
     const float u = standardised(e.x), v = standardised(e.y), label = s_.work.labels[row];
+    // Four inputs are read before any is stored, so that their loads overlap.
+    const auto set_inputs = [&](int first, int count, auto input) {
+#pragma unroll 1
+      for (int i = half; i < count; i += 8) {
+        Four four;
+#pragma unroll
+        for (int k = 0; k < 4; ++k) four.at[k] = input(i + 2 * k < count ? i + 2 * k : i);
+#pragma unroll
+        for (int k = 0; k < 4; ++k) {
+          if (i + 2 * k < count) s_.activations[0][first + i + 2 * k][group].at[lane] = four.at[k];
+        }
+      }
+    };
     barrier_();  // the tile before is done with
+    set_inputs(0, features, standardised);
+    set_inputs(features, waves, [&](int w) {
+      const Four wave = e.wave[w];
+      const float phase = wave.at[0] * u + wave.at[1] * v + wave.at[2];
+      return 4 * std::fabs(phase - std::rint(phase)) - 1;
+    });
     if (half == 0) s_.labels[group].at[lane] = label;
-    for (int f = half; f < e.features; f += 2) s_.activations[0][f][group].at[lane] = standardised(f);
-    for (int w = half; w < e.waves; w += 2) {
-      const float phase = e.along_x[w] * u + e.along_y[w] * v + e.shift[w];
-      s_.activations[0][e.features + w][group].at[lane] = 4 * std::fabs(phase - std::rint(phase)) - 1;
-    }
     barrier_();
   }
 
@@ -175,14 +198,11 @@ class Thread {
       out[u] = {{bias, bias, bias, bias}};
     }
     const int inputs = l == 0 ? s_.encoder.features + s_.encoder.waves : kWidth;
-#pragma unroll 1
-    for (int eight = 0; eight < inputs; eight += 8) {
+#pragma unroll 8
+    for (int i = 0; i < inputs; ++i) {
+      const Four x = s_.activations[l][i][samples_], weights = s_.weights.matrices[l][i][units_];
 #pragma unroll
-      for (int i = eight; i < eight + 8; ++i) {
-        const Four x = s_.activations[l][i][samples_], weights = s_.weights.matrices[l][i][units_];
-#pragma unroll
-        for (int u = 0; u < 4; ++u) add(out[u], weights.at[u], x);
-      }
+      for (int u = 0; u < 4; ++u) add(out[u], weights.at[u], x);
     }
   }
 
@@ -241,7 +261,7 @@ class Thread {
   }
 
   TIDALBENCH_HOST_DEVICE void add_matrix_gradient(int l, Four (&sums)[2]) const {
-#pragma unroll 2
+#pragma unroll 8
     for (int group = 0; group < kGroups; ++group) {
       const Four x[2] = {s_.activations[l][samples_][group], s_.activations[l][samples_ + kGroups][group]};
 #pragma unroll
@@ -256,7 +276,7 @@ class Thread {
   TIDALBENCH_HOST_DEVICE void pass_down(int l, Cells& out, float boost) const {
 #pragma unroll
     for (Four& four : out) four = {};
-#pragma unroll 1
+#pragma unroll 2
     for (int group = 0; group < kWidth / 4; ++group) {
       Cells weights;
 #pragma unroll
@@ -272,16 +292,18 @@ class Thread {
     for (int u = 0; u < 4; ++u) out[u] = where_active(s_.activations[l][4 * units_ + u][samples_], out[u], boost);
   }
 
-  /// The gradient of a bias, or of a weight of the output unit, is the sum of one row.
+  /// The gradient of a bias, or of a weight of the output unit, is the sum of one row without its padding. Each thread
+  /// has one. The last warp, whose rows are short, also has the output unit's bias.
   TIDALBENCH_HOST_DEVICE void add_vector_gradient() {
-    for (int v = index_; v < kVectorSize; v += kThreads) {
-      const bool head = v >= kHead;
-      if (!head && v / kWidth >= s_.work.depth) continue;
-      const Four* row = head ? s_.head_gradient[v - kHead] : s_.activations[v / kWidth + 1][v % kWidth];
-      Four sum{};
-      for (int group = 0; group < (head ? kGroups / 4 : kGroups); ++group) add(sum, 1, row[group]);
+    const auto add_row = [&](int v, const auto& row) {
+      Four sum = row[0];
+#pragma unroll
+      for (std::size_t group = 1; group + 1 < sizeof row / sizeof(Four); ++group) add(sum, 1, row[group]);
       s_.gradient[v] = dot(sum, {{1, 1, 1, 1}}, s_.gradient[v]);
-    }
+    };
+    if (index_ < s_.work.depth * kWidth) add_row(index_, s_.activations[index_ / kWidth + 1][index_ % kWidth]);
+    if (index_ >= kHead) add_row(index_, s_.head_gradient[index_ - kHead]);
+    if (index_ == kHead) add_row(kHeadBias, s_.head_gradient[kWidth]);
   }
 
   /// m ← β₁ m + (1 − β₁) g,  v ← β₂ v + (1 − β₂) g²,  w ← w − rate × m / (√v + ε). It clears the gradient.
@@ -302,8 +324,9 @@ class Thread {
         adam(weights.at[u], gradient_[l][j].at[u], momentum_[l][j].at[u], variance_[l][j].at[u], rate);
       s_.weights.matrices[l][input][units_] = weights;
     });
-    for (int v = index_; v < kVectorSize; v += kThreads)
-      adam(s_.weights.vector[v], s_.gradient[v], s_.momentum[v], s_.variance[v], rate);
+    const auto step = [&](int v) { adam(s_.weights.vector[v], s_.gradient[v], s_.momentum[v], s_.variance[v], rate); };
+    step(index_);
+    if (index_ == kHead) step(kHeadBias);
   }
 
   /// The thread's number, and those of its groups of four units and of four samples.

@@ -129,6 +129,7 @@ void Card::load_kernel() {
   check(status);
   check(driver().cuModuleGetFunction(&kernel_, module, "train_networks"));
   check(driver().cuFuncSetAttribute(kernel_, kMostDynamicSharedBytes, sizeof(SharedMemory)));
+  check(driver().cuEventCreate(&launch_ended_, kBlockingUntimedEvent));
   work_ = allocate(kMostBlocks * sizeof(Work));
   if (!work_) check(kOutOfMemory);
 }
@@ -140,7 +141,9 @@ void Card::launch(std::span<const Work> work) const {
   check(driver().cuMemcpyHtoDAsync_v2(on_card, work.data(), work.size_bytes(), own_stream()));
   check(driver().cuLaunchKernel(kernel_, work.size(), 1, 1, kThreads, 1, 1, sizeof(SharedMemory), own_stream(),
                                 &argument, nullptr));
-  check(driver().cuStreamSynchronize(own_stream()));
+  // A thread that waits for a stream spins, and takes a core from the mocks. One that waits for this event sleeps.
+  check(driver().cuEventRecord(launch_ended_, own_stream()));
+  check(driver().cuEventSynchronize(launch_ended_));
 }
 
 std::vector<Card*> open_cards(std::vector<std::string>& complaints) {

@@ -43,7 +43,7 @@ class Card {
   class Current;
   void check(int status) const;
 
-  void *context_ = nullptr, *kernel_ = nullptr;
+  void *context_ = nullptr, *kernel_ = nullptr, *launch_ended_ = nullptr;
   Memory work_;
 };
 

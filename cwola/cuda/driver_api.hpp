@@ -21,6 +21,9 @@
   CALL(cuMemcpyHtoDAsync_v2, (void*, const void*, std::size_t, void*)) \
   CALL(cuMemcpyDtoHAsync_v2, (void*, const void*, std::size_t, void*)) \
   CALL(cuStreamSynchronize, (void*))                                   \
+  CALL(cuEventCreate, (void**, unsigned))                              \
+  CALL(cuEventRecord, (void*, void*))                                  \
+  CALL(cuEventSynchronize, (void*))                                    \
   CALL(cuModuleLoadData, (void**, const void*))                        \
   CALL(cuModuleGetFunction, (void**, void*, const char*))              \
   CALL(cuFuncSetAttribute, (void*, int, int))                          \
@@ -32,6 +35,7 @@ namespace tidalbench::cwola::cuda {
 enum Status { kSuccess = 0, kOutOfMemory = 2, kStubLibrary = 34, kDeviceUnavailable = 46, kNoDevice = 100 };
 enum Attribute { kMultiprocessorCount = 16, kMajorCapability = 75 };
 inline constexpr int kMostDynamicSharedBytes = 8;
+inline constexpr unsigned kBlockingUntimedEvent = 3;
 inline constexpr std::size_t kStreamPerThread = 2;
 
 }  // namespace tidalbench::cwola::cuda

@@ -8,13 +8,12 @@ namespace {
 bool is_finished(const Work& work) { return work.last_step == work.steps && work.last_test == work.test_rows; }
 
 /// Gives a network about as much work as any other of the launch, so that the blocks end together.
-void advance(Work& work) {
-  constexpr std::uint32_t kTrainingTiles = 768, kScoringTiles = 2 * kTrainingTiles;
-  const int steps = std::max<int>(1, kTrainingTiles / ((work.batch - 1) / kTile + 1));
+void advance(Work& work, std::uint32_t tiles) {
+  const int steps = std::max<int>(1, tiles / ((work.batch - 1) / kTile + 1));
   work.first_step = work.last_step;
   work.last_step += std::min(steps, work.steps - work.last_step);
   work.first_test = work.last_test;
-  if (work.last_step == work.steps) work.last_test += std::min(kScoringTiles * kTile, work.test_rows - work.last_test);
+  if (work.last_step == work.steps) work.last_test += std::min(2 * tiles * kTile, work.test_rows - work.last_test);
 }
 
 double share_done(std::span<const Work> networks) {
@@ -66,11 +65,16 @@ void Launcher::run(std::span<Work> networks, const Progress& progress) {
 }
 
 void Launcher::launch(std::unique_lock<std::mutex>& lock) {
+  // The card idles between launches. When it is full, a task loses nothing by a longer wait to join.
+  constexpr std::uint32_t kTiles = 768, kTilesWhenFull = 4 * kTiles;
+  std::size_t networks = 0;
+  for (const Request* request : waiting_) networks += request->networks.size();
+  const bool full = networks > std::size_t{kBlocksAtOnce - 1} * card_.multiprocessors;
   std::vector<Work> blocks;
   for (Request* request : waiting_) {
     for (Work& work : request->networks) {
       if (request->failure || is_finished(work) || blocks.size() == Card::kMostBlocks) continue;
-      advance(work);
+      advance(work, full ? kTilesWhenFull : kTiles);
       blocks.push_back(work);
       request->in_launch = true;
     }

@@ -31,7 +31,9 @@ struct Parameters {
 /// A network's Encoding.
 struct Encoder {
   int features, waves, x, y;
-  float mean[kWidth], factor[kWidth], along_x[kWidth], along_y[kWidth], shift[kWidth];
+  float mean[kWidth], factor[kWidth];
+  /// Of each wave: its frequencies along x and y, and its shift.
+  Four wave[kWidth];
 };
 
 /// What stays on the device from one launch to the next.
@@ -78,29 +80,31 @@ constexpr std::uint32_t derived_key(std::uint32_t key, std::uint32_t counter) {
 constexpr std::uint32_t order_key(std::uint32_t key, std::uint32_t epoch) { return derived_key(key, 2 * epoch); }
 constexpr std::uint32_t dropout_key(std::uint32_t key, std::uint32_t step) { return derived_key(key, 2 * step + 1); }
 
-/// A random permutation of 0 to count − 1 that needs no memory: a Feistel network on the next power of two, applied
-/// again until its result is in range (Black & Rogaway 2002).
+/// A random permutation of 0 to count − 1 that needs no memory: a Feistel network on two digits, applied again until
+/// its result is in range (Black & Rogaway 2002). The high digit goes no further than it must, so that is seldom, and
+/// the threads of a warp do not wait for each other.
 class Permutation {
  public:
   constexpr explicit Permutation(std::uint32_t count) : count_(count) {
-    while (bits_ < 32 && std::uint32_t{1} << bits_ < count) ++bits_;
+    while (low_bits_ < 16 && std::uint32_t{1} << 2 * low_bits_ < count) ++low_bits_;
   }
 
   constexpr std::uint32_t operator()(std::uint32_t place, std::uint32_t key) const {
-    const std::uint32_t low_bits = bits_ / 2, high_bits = bits_ - low_bits;
-    std::uint32_t high = place >> low_bits, low = place - (high << low_bits);
+    const std::uint32_t highs = ((count_ - 1) >> low_bits_) + 1;
+    std::uint32_t high = place >> low_bits_, low = place - (high << low_bits_);
     do {
-      for (std::uint32_t round = 0; round < 6; round += 2) {
-        high ^= derived_key(key + low, round) >> (32 - high_bits);
-        low ^= derived_key(key + high, round + 1) >> (32 - low_bits);
+      for (std::uint32_t round = 0; round < 4; round += 2) {
+        high += static_cast<std::uint32_t>(std::uint64_t{derived_key(key + low, round)} * highs >> 32U);
+        high -= high < highs ? 0 : highs;
+        low ^= derived_key(key + high, round + 1) >> (32 - low_bits_);
       }
-      place = high << low_bits | low;
+      place = high << low_bits_ | low;
     } while (place >= count_);
     return place;
   }
 
  private:
-  std::uint32_t count_, bits_ = 2;
+  std::uint32_t count_, low_bits_ = 1;
 };
 
 }  // namespace tidalbench::cwola::cuda

@@ -32,9 +32,8 @@ State first_state(const Weights& weights, const Encoding& encoding) {
                                       static_cast<int>(encoding.x), static_cast<int>(encoding.y)};
   std::ranges::copy(encoding.mean, encoder.mean);
   std::ranges::copy(encoding.factor, encoder.factor);
-  std::ranges::copy(encoding.along_x, encoder.along_x);
-  std::ranges::copy(encoding.along_y, encoder.along_y);
-  std::ranges::copy(encoding.shift, encoder.shift);
+  for (int w = 0; w < encoder.waves; ++w)
+    encoder.wave[w] = {{encoding.along_x[w], encoding.along_y[w], encoding.shift[w]}};
   return state;
 }
 

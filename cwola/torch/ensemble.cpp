@@ -12,10 +12,8 @@
 namespace tidalbench::cwola {
 namespace {
 
-std::int64_t padded_size(const DenseLayer& layer) {
-  constexpr std::int64_t kFloatsInStep = 8;
-  return (std::ssize(layer.values) + kFloatsInStep - 1) / kFloatsInStep * kFloatsInStep;
-}
+/// The fast kernels of cuBLAS take eight numbers at a time.
+std::int64_t padded(std::int64_t count) { return (count + 7) / 8 * 8; }
 
 }  // namespace
 
@@ -25,7 +23,7 @@ Ensemble::Ensemble(const std::vector<Weights>& networks, at::Device device, bool
   for (const Weights& network : networks) {
     for (const DenseLayer& layer : network) {
       values.insert(values.end(), layer.values.begin(), layer.values.end());
-      values.resize(values.size() - layer.values.size() + padded_size(layer));
+      values.resize(values.size() - layer.values.size() + padded(std::ssize(layer.values)));
     }
   }
   saved_ = parameters_ = to_device(values, device).reshape({std::ssize(networks), -1});
@@ -39,25 +37,26 @@ std::vector<at::Tensor> Ensemble::layers_of(const at::Tensor& flat) const {
   for (std::int64_t first = 0; const DenseLayer& layer : shape_) {
     layers.push_back(flat.narrow(1, first, std::ssize(layer.values))
                          .view({flat.size(0), -1, static_cast<std::int64_t>(layer.outputs)}));
-    first += padded_size(layer);
+    first += padded(std::ssize(layer.values));
   }
   return layers;
 }
 
-/// The first layer and the output unit stay in fp32, since bf16 would blur the features and the scores themselves.
-at::Tensor Ensemble::logits(const at::Tensor& inputs, const Dropout& dropout) {
-  boost_ = dropout.boost;
+/// The first layer stays in fp32, since bf16 would blur the features. So does the output unit, where it gives scores.
+at::Tensor Ensemble::logits(const at::Tensor& inputs, const std::optional<Dropout>& dropout) {
+  boost_ = dropout ? dropout->boost : 1;
+  const bool drops = dropout && !dropout->ceilings.empty();
   inputs_ = {at::constant_pad_nd(inputs, {0, 1}, 1)};  // an input of 1 takes the bias
   weights_ = {at::Tensor()};
   at::Tensor x = inputs_[0].bmm(layers_[0]).to(hidden_type_);
   for (std::size_t l = 1; l < layers_.size(); ++l) {
-    inputs_.push_back(dropout.ceilings.empty() ? x.relu_() : x.clamp_(x.new_zeros({}), dropout.ceilings[l - 1]));
-    const at::ScalarType type = l + 1 == layers_.size() ? at::kFloat : hidden_type_;
+    inputs_.push_back(drops ? x.clamp_(x.new_zeros({}), dropout->ceilings[l - 1]) : x.relu_());
+    const at::ScalarType type = l + 1 == layers_.size() && !dropout ? at::kFloat : hidden_type_;
     const auto fan_in = static_cast<std::int64_t>(shape_[l].inputs);
     weights_.push_back((layers_[l].narrow(1, 0, fan_in) * boost_).to(type));
     x = at::baddbmm(layers_[l].narrow(1, fan_in, 1).to(type), x.to(type), weights_[l]);
   }
-  return x;
+  return x.to(at::kFloat);
 }
 
 /// For a layer y = x W + b whose outputs have the errors δ:  ∂W = xᵀ δ,  ∂b = Σ δ,  and δ Wᵀ goes down where x > 0. A
@@ -70,7 +69,9 @@ void Ensemble::backward(at::Tensor errors) {
     layer_gradients_[l].narrow(1, fan_in, 1).copy_(errors.sum(1, true, at::kFloat));
     errors = at::threshold_backward(errors.bmm(weights_[l].to(hidden_type_).transpose(1, 2)), inputs_[l], 0);
   }
-  layer_gradients_[0].copy_(inputs_[0].transpose(1, 2).bmm(errors.to(at::kFloat)));
+  const std::int64_t rows = inputs_[0].size(2);
+  const at::Tensor inputs = at::constant_pad_nd(inputs_[0].to(hidden_type_), {0, padded(rows) - rows});
+  layer_gradients_[0].copy_(inputs.transpose(1, 2).bmm(errors).narrow(1, 0, rows));
 }
 
 void Ensemble::update(const at::Tensor& rates) {

@@ -22,12 +22,12 @@ class Ensemble {
     /// [sample, unit] for each hidden layer, of the type `hidden_type`; or none.
     std::vector<at::Tensor> ceilings;
     /// 1 / (1 − the rate). It is applied to the weights of the next layer.
-    double boost;
+    double boost = 1;
   };
   [[nodiscard]] at::ScalarType hidden_type() const { return hidden_type_; }
 
-  /// The pass is kept for `backward`.
-  at::Tensor logits(const at::Tensor& inputs, const Dropout& dropout = {{}, 1});
+  /// With a `dropout`, even an empty one, the pass is one of training, and is kept for `backward`.
+  at::Tensor logits(const at::Tensor& inputs, const std::optional<Dropout>& dropout = {});
   /// Sets each network's gradient, from the derivatives of its loss with the last logits.
   void backward(at::Tensor errors);
   /// A step of Adam, as Keras takes it. `rates` is [network, 1], and one of 0 leaves a network and its moments alone.

@@ -122,7 +122,8 @@ class TorchTrainer final : public StackedTrainer {
       const std::int64_t count = std::ssize(batch.labels);
       Ensemble network({weights}, device, target_.bf16);
       const at::Tensor labels = to_device(batch.labels, device).to(at::kFloat).reshape({1, count, 1});
-      const at::Tensor logits = network.logits(to_device(batch.values, device).reshape({1, count, -1}));
+      const at::Tensor logits =
+          network.logits(to_device(batch.values, device).reshape({1, count, -1}), Ensemble::Dropout{});
       network.backward((logits.sigmoid() - labels) / count);
       return LossGradient{losses_of(logits, labels).mean().item<double>(), network.first_gradient()};
     });

@@ -24,6 +24,7 @@ static_assert(+kStubLibrary == CUDA_ERROR_STUB_LIBRARY && +kNoDevice == CUDA_ERR
 static_assert(+kDeviceUnavailable == CUDA_ERROR_DEVICE_UNAVAILABLE);
 static_assert(+kMultiprocessorCount == CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT);
 static_assert(+kMajorCapability == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR);
+static_assert(kBlockingUntimedEvent == (CU_EVENT_BLOCKING_SYNC | CU_EVENT_DISABLE_TIMING));
 static_assert(kMostDynamicSharedBytes == CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES);
 
 }  // namespace

@@ -155,6 +155,9 @@ int cuMemcpyDtoHAsync_v2(void* to, const void* from, std::size_t bytes, void* /*
   return copy(to, from, bytes, from);
 }
 int cuStreamSynchronize(void* /*stream*/) { return current == nullptr ? kInvalidContext : kSuccess; }
+int cuEventCreate(void** event, unsigned /*flags*/) { return give(event, current); }
+int cuEventRecord(void* event, void* /*stream*/) { return event == current ? kSuccess : kInvalidValue; }
+int cuEventSynchronize(void* event) { return cuEventRecord(event, nullptr); }
 
 int cuModuleLoadData(void** module, const void* /*image*/) {
   return current->kind == "old" ? kNoBinaryForGpu : give(module, current);
