@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 
 namespace tidalbench::detector::tracks {
@@ -86,94 +87,124 @@ std::vector<Shape> shapes_over(const std::vector<CellMaps::Pixel>& pixels, const
   return shapes;
 }
 
-/// Eight cells, which is few enough for their sums to stay in the caches.
+/// Cells are binned eight at a time, which is few enough for their sums to stay in the caches.
 using Eight [[gnu::vector_size(32)]] = float;
-using EightCodes [[gnu::vector_size(32)]] = int;
-constexpr std::size_t kEight = sizeof(Eight) / sizeof(float);
+constexpr std::size_t kEight = 8;
 
+/// The stars seen in each of them, and then those expected.
 struct alignas(64) Sums {
-  Eight seen{}, expected{};
+  std::array<float, 2 * kEight> at{};
 };
 
-struct alignas(64) Best {
-  Eight score{};
+struct Best {
+  std::array<float, kEight> score{};
   /// ((shape · spans + span) · 32 + width) · kOffsets + first offset.
-  EightCodes code{};
+  std::array<int, kEight> code{};
 };
 
 /// Of the cells from `first`: the sum of each pixel and those before it in its line.
 std::vector<Sums> sums_along(const std::vector<int>& line, const std::vector<Counts>& maps, std::size_t first) {
   std::vector<Sums> sums(line.size());
   for (std::size_t i = 0; i < line.size(); ++i) {
-    for (std::size_t lane = 0; lane < kEight && line[i] != kLineStart; ++lane) {
-      sums[i].seen[lane] = sums[i - 1].seen[lane] + maps[line[i]].seen[first + lane];
-      sums[i].expected[lane] = sums[i - 1].expected[lane] + maps[line[i]].expected[first + lane];
-    }
+    if (line[i] == kLineStart) continue;
+    std::copy_n(&maps[line[i]].seen[first], kEight, sums[i].at.begin());
+    std::copy_n(&maps[line[i]].expected[first], kEight, &sums[i].at[kEight]);
+    std::ranges::transform(sums[i].at, sums[i - 1].at, sums[i].at.begin(), std::plus());
   }
   return sums;
 }
 
-/// The flanks rescale what is expected, which takes out broad trends. With n seen and e expected in the strip, and N
-/// and E in its flanks, each with one more, the strip should hold m = e N / E, and scores
-///   3 (n − m) |n − m| / ((n + 2m + 1) (1 + e / E)).
-/// That variance, a third of the way from m to n, makes it close to twice the Poisson log-likelihood ratio.
-[[gnu::always_inline]] inline void try_strip(const Sums& outer_low, const Sums& low, const Sums& high,
-                                             const Sums& outer_high, int code, Best& best) {
-  const Eight seen = high.seen - low.seen;
-  const Eight strip = high.expected - low.expected;
-  const Eight whole = outer_high.expected - outer_low.expected + 1;
-  const Eight flanks = whole - strip;
-  const Eight due = strip * (outer_high.seen - outer_low.seen - seen + 1);  // m E
-  const Eight counted = seen * flanks;                                      // n E
-  const Eight excess = counted > due ? counted - due : Eight{};
-  const Eight score = 3 * excess * excess / ((counted + flanks + 2 * due) * whole);
-  best.code = score > best.score ? code + EightCodes{} : best.code;
-  best.score = score > best.score ? score : best.score;
+/// [offset][cell]: the sums of all lower offsets, carried on past both ends for the flanks.
+struct Below {
+  static constexpr int kWidest = 16, kMargin = 4 + kWidest, kCells = kEight;
+  alignas(64) std::array<float, kEight*(kOffsets + 2 * kMargin + 1)> seen{}, expected{};
+
+  /// The flanks rescale what is expected, which takes out broad trends. With n seen and e expected in the strip, and N
+  /// and E in its flanks, each with one more, the strip should hold m = e N / E, and scores
+  ///   3 (n − m) |n − m| / ((n + 2m + 1) (1 + e / E)).
+  /// That variance, a third of the way from m to n, makes it close to twice the Poisson log-likelihood ratio.
+  /// `place` is kEight × the strip's first offset + its cell.
+  [[nodiscard, gnu::always_inline]] float score(int place, int width) const {
+    const int low = place + kCells * kMargin, high = low + kCells * width, flank = kCells * (4 + width);
+    const float count = seen[high] - seen[low];
+    const float strip = expected[high] - expected[low];
+    const float whole = expected[high + flank] - expected[low - flank] + 1;
+    const float flanks = whole - strip;
+    const float due = strip * (seen[high + flank] - seen[low - flank] - count + 1);  // m E
+    const float counted = count * flanks;                                            // n E
+    return 3 * (counted - due) * std::abs(counted - due) / ((counted + flanks + 2 * due) * whole);
+  }
+};
+
+/// Few rows of strips hold a new best, so each is first scored without a note of where.
+template <int Width>
+[[gnu::always_inline]] inline void try_strips(const Below& below, int number, Best& best) {
+  constexpr int kStep = (Width + 1) / 2, kAtOnce = kStep == 1 ? 2 : 1, kLast = kOffsets - Width;
+  std::array<float, kAtOnce * kEight> most{};
+  for (int first = 0; first <= kLast; first += kAtOnce * kStep) {
+#pragma omp simd
+    for (int lane = 0; lane < kAtOnce * Below::kCells; ++lane) {
+      const float score = below.score(first * Below::kCells + lane, Width);
+      most[lane] = score > most[lane] ? score : most[lane];
+    }
+  }
+  for (int cell = 0; cell < Below::kCells; ++cell) {
+    if (std::max(most[cell], most[most.size() - kEight + cell]) <= best.score[cell]) continue;
+    for (int first = 0; first <= kLast; first += kStep) {
+      const float score = below.score(first * Below::kCells + cell, Width);
+      if (score <= best.score[cell]) continue;
+      best.score[cell] = score;
+      best.code[cell] = (number * 32 + Width) * kOffsets + first;
+    }
+  }
 }
 
-TIDALBENCH_VECTOR_CLONES void find_best(const std::array<std::vector<Sums>, 2>& along, const std::vector<Shape>& shapes,
-                                        Best& found) {
-  constexpr int kWidest = 16, kMargin = 4 + kWidest;
+TIDALBENCH_VECTOR_CLONES Best find_best(const std::array<std::vector<Sums>, 2>& along,
+                                        const std::vector<Shape>& shapes) {
   Best best;
-  const Sums none;
   std::vector<Sums> bins(kArcBins + 1);
-  // The sums of all lower offsets, carried on past both ends for the flanks.
-  std::vector<Sums> padded(kOffsets + 1 + 2 * kMargin);
-  Sums* below = padded.data() + kMargin;
+  Below below;
   int number = -1;
   for (const Shape& shape : shapes) {
     std::ranges::fill(bins, Sums{});
-    Eight seen{}, expected{};
-    for (const Sums* sums = along[shape.way].data(); const PixelRun run : shape.runs) {
-      const Eight seen_before = seen, expected_before = expected;
-      seen = sums[run.last].seen;
-      expected = sums[run.last].expected;
-      bins[run.bin].seen += seen - seen_before;
-      bins[run.bin].expected += expected - expected_before;
+    const Sums* sums = along[shape.way].data();
+    for (const Sums* before = sums; const PixelRun run : shape.runs) {
+#pragma omp simd
+      for (std::size_t i = 0; i < 2 * kEight; ++i) bins[run.bin].at[i] += sums[run.last].at[i] - before->at[i];
+      before = sums + run.last;
     }
     for (const auto& [from, to] : kSpans) {
       if (++number % kSpans.size() != 0 && (to - from == 1 ? shape.bend != 0 : !shape.coarse)) continue;
-      seen = expected = Eight{};
-      for (int offset = 0; offset < kOffsets + kMargin; ++offset) {
-        for (int quarter = from; quarter < to && offset < kOffsets; quarter += 2) {
-          const Sums& one = bins[quarter * kOffsets + offset];
-          const Sums& next = quarter + 1 < to ? bins[(quarter + 1) * kOffsets + offset] : none;
-          seen += one.seen + next.seen;
-          expected += one.expected + next.expected;
+      const auto share = [&, from = from, to = to](int quarter) {
+        return from <= quarter && quarter < to ? 1.0F : 0.0F;
+      };
+      const std::array shares{share(0), share(1), share(2), share(3)};
+      Eight seen{}, expected{};
+      for (int offset = 0; offset < kOffsets + Below::kMargin; ++offset) {
+        if (offset < kOffsets) {
+          Eight more_seen{}, more_expected{};
+#pragma GCC unroll 4
+          for (int quarter = 0; quarter < kQuarters; ++quarter) {
+            const auto* halves = reinterpret_cast<const Eight*>(&bins[quarter * kOffsets + offset]);
+            more_seen += shares[quarter] * halves[0];
+            more_expected += shares[quarter] * halves[1];
+          }
+          seen += more_seen;
+          expected += more_expected;
         }
-        below[offset + 1].seen = seen;
-        below[offset + 1].expected = expected;
+        const std::size_t place = kEight * (Below::kMargin + offset + 1);
+        std::memcpy(&below.seen[place], &seen, sizeof seen);
+        std::memcpy(&below.expected[place], &expected, sizeof expected);
       }
-      for (int width = 1; width <= (shape.coarse ? kWidest : 2); width *= 2) {
-        const int flank = 4 + width;
-        for (int first = 0; first + width <= kOffsets; first += (width + 1) / 2) {
-          try_strip(below[first - flank], below[first], below[first + width], below[first + width + flank],
-                    (number * 32 + width) * kOffsets + first, best);
-        }
-      }
+      try_strips<1>(below, number, best);
+      try_strips<2>(below, number, best);
+      if (!shape.coarse) continue;
+      try_strips<4>(below, number, best);
+      try_strips<8>(below, number, best);
+      try_strips<Below::kWidest>(below, number, best);
     }
   }
-  found = best;
+  return best;
 }
 
 }  // namespace
@@ -190,7 +221,7 @@ std::vector<Arc> find_arcs(const Stars& stars, double radius, std::span<const Ce
     const std::vector<Counts> counts = maps.counts(group);
     Best best;
     for (std::size_t i = 0; i < group.size(); ++i) {
-      if (i % kEight == 0) find_best({sums_along(lines[0], counts, i), sums_along(lines[1], counts, i)}, shapes, best);
+      if (i % kEight == 0) best = find_best({sums_along(lines[0], counts, i), sums_along(lines[1], counts, i)}, shapes);
       const int code = best.code[i % kEight];
       const int low = code % kOffsets;
       const int width = code / kOffsets % 32;

@@ -17,8 +17,8 @@ unsigned likeness_of(const Star& star) {
 Band::Band(Course& followed, const Field& whole, Round own_round, const Stars& bystanders)
     : course(followed), round(own_round), field(whole) {
   constexpr double kSure = 0.25;
-  constexpr double kWideEdge = 0.65;            // in radii
-  constexpr std::size_t kEnoughBeside = 30000;  // while a course moves, more would only cost time
+  constexpr double kWideEdge = 0.65;    // in radii
+  constexpr Row kEnoughBeside = 30000;  // while a course moves, more would only cost time
   if (round != Round::kMoving && course.certainty > kSure) least_edge_ = kWideEdge * course.radius;
   constexpr int kAttempts = 8;          // each narrows by √e, which together span every width
   constexpr double kLeastBeside = 0.3;  // for each field star on the track
@@ -32,14 +32,19 @@ Band::Band(Course& followed, const Field& whole, Round own_round, const Stars& b
     gather();
   }
   if (round == Round::kMoving)
-    stride += static_cast<std::size_t>(std::ranges::count(stars, true, &Nearby::beside)) / kEnoughBeside;
+    stride += static_cast<Row>(std::ranges::count(stars, true, &Nearby::beside)) / kEnoughBeside;
   std::erase_if(stars, [&](const Nearby& star) { return star.beside && star.index % stride != 0; });
   for (Nearby& star : stars) star.weight = star.beside ? static_cast<float>(stride) : 1;
   for (std::size_t index = field.stars.size(); const Star& star : bystanders) {
     const Placed at = course.place(star);
     const std::optional<Nearby> near = if_nearby(at, course.offsets(at), index++);
-    if (near && holds(star)) stars.emplace_back(*near).weight = 0;
+    if (near && reaches(star)) stars.emplace_back(*near).weight = 0;
   }
+}
+
+inline bool Band::reaches(const Star& star) const {
+  const Placed at = course.place(star);
+  return std::abs(at.t - at.along.read(course.track.values)) <= edges(at.along.read(course.width)).both;
 }
 
 inline std::optional<Nearby> Band::if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const {
@@ -60,7 +65,8 @@ void Band::gather() {
   };
   Part all;
   all.sums.fill(Nodes::Zero());
-  const auto in_band = [&](const Star& star) { return holds(star); };
+  held_.resize(std::ssize(field.stars));
+  const auto in_band = [&](const Star& star) { return held_[&star - field.stars.data()] = reaches(star); };
   const auto add = [&](Part& part, const Star& star) {
     const Placed at = course.place(star);
     const Offsets offsets = course.offsets(at);
@@ -159,11 +165,13 @@ double Band::excess_of_like_stars() const {
     sums.col(static_cast<Eigen::Index>(depths + (likeness_of(at.star) >> (kLikenessBits - bits)))) += terms;
   };
   const auto columns = static_cast<Eigen::Index>(depths + (std::size_t{1} << bits));
-  Grid sums = summed(field.stars, Grid::Zero(4, columns), [&](Grid& part, const Star& star) {
-    if (!holds(star)) return;
-    const Placed at = course.place(star);
-    add(part, at, course.offsets(at).profile, 1, 0);
-  });
+  Grid sums = summed(
+      field.stars, Grid::Zero(4, columns),
+      [&](Grid& part, const Star& star) {
+        const Placed at = course.place(star);
+        add(part, at, course.offsets(at).profile, 1, 0);
+      },
+      [&](const Star& star) { return holds(star); });
   for (const Nearby& star : stars)
     add(sums, star, star.profile, -star.weight * star.probability, star.weight * star.probability);
   const auto excess_in = [](const Grid& some) {

@@ -50,10 +50,8 @@ class Band {
   [[nodiscard]] BandEdges edges(double width) const {
     return {course.inner_edge(width), course.outer_edge(width), std::max(course.outer_edge(width), least_edge_)};
   }
-  [[nodiscard]] bool holds(const Star& star) const {
-    const Placed at = course.place(star);
-    return std::abs(at.t - at.along.read(course.track.values)) <= edges(at.along.read(course.width)).both;
-  }
+  /// For a star of the field, of any motion: whether it lay in the band when that was gathered.
+  [[nodiscard]] bool holds(const Star& star) const { return held_[&star - field.stars.data()]; }
 
   /// The E-step: p = o / (1 + o). It sets the course's members. The first also measures ⟨P⟩.
   void expect();
@@ -75,16 +73,18 @@ class Band {
   const Field& field;
   std::vector<Nearby> stars;
   /// Beside the track, only the stars whose index is a multiple of this are kept.
-  std::size_t stride = 1;
+  Row stride = 1;
   /// At each node: the stars of any motion in each band, and ⟨P⟩.
   std::array<Nodes, kSides> counts, mean_profiles;
 
  private:
   void gather();
+  [[nodiscard]] bool reaches(const Star& star) const;
   [[nodiscard]] std::optional<Nearby> if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const;
   void measure_mean_profiles();
   [[nodiscard]] double excess_of_like_stars() const;
 
+  Eigen::ArrayX<bool> held_;
   /// Σ P over the stars of any motion.
   Nodes profile_sums_;
   bool measured_ = false;

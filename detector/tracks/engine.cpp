@@ -20,6 +20,15 @@ Detection in_window(Detection found, const Search& search) {
   return found;
 }
 
+/// Whether the stars that were taken away between two searches have left an arc as it was.
+bool is_unchanged(const Arc& before, const Arc& now) {
+  const auto shape = [](const Arc& arc) {
+    return std::tuple(arc.cell.mu_phi, arc.cell.mu_lambda, arc.cell.of_class, arc.angle, arc.offset, arc.bend,
+                      arc.width, arc.from, arc.to);
+  };
+  return shape(before) == shape(now) && std::abs(before.significance - now.significance) < 0.1;
+}
+
 }  // namespace
 
 Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, MakeRatio make_ratio, ClassesOf classes_of)
@@ -56,6 +65,9 @@ Fit Engine::first_look(const Arc& arc, const Field& field) const {
   constexpr std::size_t kOthers = 10000;
   constexpr float kReach = 2.5F;  // in radii of the cell
   constexpr int kRounds = 2;
+  for (const auto& [earlier, look] : looked_at_) {
+    if (is_unchanged(earlier, arc)) return look;
+  }
   const Course course(arc, sky_.radius);
   const std::uint32_t classes = arc.cell.of_class < kUsualClasses ? (1U << kUsualClasses) - 1 : 1U << arc.cell.of_class;
   const auto others = std::span(sky_.stars).first(std::min(kOthers, sky_.stars.size()));
@@ -105,6 +117,7 @@ std::vector<Fit> Engine::first_looks(const Field& field) {
 #pragma omp parallel for schedule(dynamic)
     for (auto& next_look : batch) next_look.second = first_look(*next_look.first, field);
     for (auto& [arc, look] : batch) {
+      looked_at_.emplace_back(*arc, *look);
       if (look->score > kKeptScore) cells_.push_back(arc->cell);
       if (!explained(*arc) || look->score > looks[0].score) looks.push_back(std::move(*look));
     }

@@ -47,6 +47,8 @@ class Engine {
   std::vector<Detection> objects_;
   /// What stood out as a clump, and is a line.
   std::vector<Arc> short_lines_;
+  /// The first looks so far, with their arcs.
+  std::vector<std::pair<Arc, Fit>> looked_at_;
   /// The stars that have left `sky_`: those of each bound object in turn, and then the members of streams.
   Stars removed_;
   std::vector<std::size_t> object_ends_;

@@ -39,7 +39,7 @@ struct Fit {
   }
 
   Course course;
-  std::unique_ptr<Ratio> ratio;
+  std::shared_ptr<Ratio> ratio;
   /// ln L; and that less the logarithm of the number of other courses that the fit could have reached.
   double log_likelihood = 0, score = 0;
 

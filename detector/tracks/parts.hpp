@@ -38,9 +38,10 @@ template <class Part>
 }
 
 /// The sum of what visit(grid, star) adds to `zeros`.
-[[nodiscard]] Grid summed(const Stars& stars, const Grid& zeros, const auto& visit) {
+template <class Wanted = decltype(kEveryStar)>
+[[nodiscard]] Grid summed(const Stars& stars, const Grid& zeros, const auto& visit, const Wanted& wanted = {}) {
   Grid sum = zeros;
-  for (const Grid& part : in_parts(stars, zeros, kEveryStar, visit)) sum += part;
+  for (const Grid& part : in_parts(stars, zeros, wanted, visit)) sum += part;
   return sum;
 }
 
