@@ -79,7 +79,8 @@ Output run_survey(const Arguments& arguments) {
                               list.table,
                               list.columns,
                               list.stream,
-                              latitude};
+                              latitude,
+                              arguments.has("--mode")};
   const Folder folder(arguments.text("--output"));
   const Shard shard = arguments.shard();
   if (arguments.has("--slurm")) {

@@ -324,7 +324,7 @@ PYBIND11_MODULE(_core, module) {
   py::class_<ReportPlace>(module, "ReportPlace").def(py::init<std::optional<path>, std::vector<path>>());
   py::class_<studies::SurveySources>(module, "SurveySources")
       .def(py::init<std::vector<path>, std::string, path, std::string, std::string, Names, std::string, Names,
-                    std::string, double>());
+                    std::string, double, bool>());
   module.def("look_for_galstreams_in", studies::look_for_galstreams_in);
   module.def("knows_unit", catalog::is_known_unit);
   module.def("search_modes", studies::search_modes);

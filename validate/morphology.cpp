@@ -228,9 +228,10 @@ Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<
   shape.clipped_widths = fit_core_and_wings(thinned(shape.offsets), clip, false);
   Column field_along;
   for (const Rotated& star : field) {
-    if (std::abs(star.lambda - track_at(shape.track, star.phi)) < clip / 2) field_along.push_back(star.phi);
+    if (std::abs(star.lambda - track_at(shape.track, star.phi)) < std::max(clip / 2, 0.5))
+      field_along.push_back(star.phi);
   }
-  if (!field.empty() && field_along.size() < stars.size() / 2)
+  if (!field.empty() && field_along.size() < std::min<std::size_t>(stars.size() / 2, 20))
     throw InputError("the field has {} stars along the stream, so it is not the field that these {} were found in",
                      field_along.size(), stars.size());
   std::ranges::sort(field_along);

@@ -151,42 +151,50 @@ void Band::refit_course() {
 
 /// The control is the field's stars in the members' own groups, each group weighted by its members. Stars are grouped
 /// by G, colour and error together, and again in finer steps of G alone, since only the faintest tell a deep scan.
-double Band::excess_of_like_stars() const {
+/// Each band has its own: a streak that is wider than the stream also fills the nearer field.
+std::array<double, kSides> Band::excess_of_like_stars() const {
   constexpr std::size_t kFewestInGroup = 200, kDepthSteps = 64;
   const auto groups = static_cast<std::size_t>(counts[kBoth].sum()) / kFewestInGroup;
   const unsigned bits = std::min<unsigned>(std::bit_width(groups), kLikenessBits);
   const std::size_t depths = std::clamp<std::size_t>(groups, 1, kDepthSteps);
-  enum Sum { kOnTrack, kVariance, kExpected, kMembers };
-  const auto add = [&](Grid& sums, const Placed& at, double profile, double weight, double members) {
-    const double strength = at.along.read(course.strength);
-    const Eigen::Array4d terms(weight * strength * profile, weight * std::pow(strength * profile, 2),
-                               weight * strength * at.along.read(mean_profiles[kBoth]), members);
-    sums.col(static_cast<Eigen::Index>(at.star.g_rank * depths / 256)) += terms;
-    sums.col(static_cast<Eigen::Index>(depths + (likeness_of(at.star) >> (kLikenessBits - bits)))) += terms;
+  enum Sum { kOnTrack = kSides, kVariance, kMembers, kSums };  // after what is expected in each band
+  const auto add = [&](Grid& sums, const Placed& at, double weight, double members) {
+    const Offsets offsets = course.offsets(at);
+    const BandEdges own = edges(offsets.width);
+    const double strength = at.along.read(course.strength), on_track = strength * offsets.profile;
+    Eigen::Array<double, kSums, 1> terms;
+    terms.tail<3>() << weight * on_track, weight * on_track * on_track, members;
+    for (std::size_t side = 0; side < kSides; ++side)
+      terms.data()[side] =
+          own.holds(side, offsets.off_track) ? weight * strength * at.along.read(mean_profiles[side]) : 0;
+    sums.col(static_cast<Eigen::Index>(at.star.g_rank * depths / 256)).head<kSums>() += terms;
+    sums.col(static_cast<Eigen::Index>(depths + (likeness_of(at.star) >> (kLikenessBits - bits)))).head<kSums>() +=
+        terms;
   };
   const auto columns = static_cast<Eigen::Index>(depths + (std::size_t{1} << bits));
   Grid sums = summed(
-      field.stars, Grid::Zero(4, columns),
-      [&](Grid& part, const Star& star) {
-        const Placed at = course.place(star);
-        add(part, at, course.offsets(at).profile, 1, 0);
-      },
+      field.stars, Grid::Zero(kSums, columns),
+      [&](Grid& part, const Star& star) { add(part, course.place(star), 1, 0); },
       [&](const Star& star) { return holds(star); });
-  for (const Nearby& star : stars)
-    add(sums, star, star.profile, -star.weight * star.probability, star.weight * star.probability);
-  const auto excess_in = [](const Grid& some) {
-    const Grid weights = some.row(kMembers) / (some.row(kExpected).max(0) + 0.1 * some.row(kExpected).mean() + kTiny);
+  for (const Nearby& star : stars) add(sums, star, -star.weight * star.probability, star.weight * star.probability);
+  const auto excess_in = [](const Grid& some, Eigen::Index side) {
+    const Grid weights = some.row(kMembers) / (some.row(kBoth).max(0) + 0.1 * some.row(kBoth).mean() + kTiny);
     return control_excess((weights * some.row(kOnTrack)).sum(), (weights.square() * some.row(kVariance).max(0)).sum(),
-                          (weights * some.row(kExpected)).sum() + kTiny);
+                          (weights * some.row(side)).sum() + kTiny);
   };
   const auto split = static_cast<Eigen::Index>(depths);
-  return std::max(excess_in(sums.leftCols(split)), excess_in(sums.rightCols(columns - split)));
+  std::array<double, kSides> excess{};
+  for (Eigen::Index side = 0; double& own : excess) {
+    own = std::max(excess_in(sums.leftCols(split), side), excess_in(sums.rightCols(columns - split), side));
+    ++side;
+  }
+  return excess;
 }
 
 double Band::log_likelihood_ratio() const {
   constexpr double kWideMargin = 1.15;  // the field changes more across a wide band
-  const double excess = excess_of_like_stars();
-  const std::array raised{std::max(excess, least_edge_ > 0 ? kWideMargin : 1), excess, excess, excess};
+  std::array raised = excess_of_like_stars();
+  if (least_edge_ > 0) raised[kBoth] = std::max(raised[kBoth], kWideMargin);
   LikelihoodRatio sum;
   for (const Nearby& star : stars) {
     if (star.weight == 0) continue;

@@ -82,7 +82,7 @@ class Band {
   [[nodiscard]] bool reaches(const Star& star) const;
   [[nodiscard]] std::optional<Nearby> if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const;
   void measure_mean_profiles();
-  [[nodiscard]] double excess_of_like_stars() const;
+  [[nodiscard]] std::array<double, kSides> excess_of_like_stars() const;
 
   Eigen::ArrayX<bool> held_;
   /// Σ P over the stars of any motion.

@@ -59,6 +59,7 @@ class SurveySources:
         stream: str,
         min_latitude_deg: float,
         /,
+        mode_named: bool,
     ) -> None: ...
 
 def look_for_galstreams_in(folders: list[str], /) -> None: ...

@@ -164,6 +164,7 @@ def survey(
             dict(members_columns or {}),
             str(which_stream),
             in_unit(min_latitude, "deg"),
+            mode is not None,
         )
         return Study(pathlib.Path(folder), json.loads(_core.survey(sources, chosen, folder, threads)))
 

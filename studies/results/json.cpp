@@ -253,6 +253,8 @@ void fields(Archive& a, catalog::StarFile& stars) {
   if (stars.truth) stars.truth->member.resize(patch.size());
 }
 
+void fields(Archive& a, Footprint& footprint) { a("pixels", footprint.pixels, "stars", footprint.stars); }
+
 void fields(Archive& a, PatchResult& patch) {
   const Archive summary = a.in("summary");
   summary("center", patch.center, "stars", patch.stars, "members", patch.labelled, "window", patch.window);
@@ -263,6 +265,7 @@ void fields(Archive& a, PatchResult& patch) {
   a.maybe("mode_version", patch.mode_version);
   a.maybe("file_sizes", patch.file_sizes);
   a.maybe("leads", patch.leads);
+  a.maybe("footprint", patch.footprint);
 }
 
 void fields(Archive& a, std::optional<MockProperties>& properties) {

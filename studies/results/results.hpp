@@ -313,6 +313,12 @@ struct Counts {
   [[nodiscard]] Estimate completeness() const { return validate::proportion(found.value_or(0), members); }
 };
 
+/// The stars in each nested HEALPix pixel of order 7, which is about half a degree wide.
+struct Footprint {
+  static constexpr unsigned kOrder = 7;
+  std::vector<std::int64_t> pixels, stars;
+};
+
 /// One patch of a survey. A star is its `catalog::identity_of`.
 struct PatchResult {
   std::size_t number = 0;
@@ -339,6 +345,8 @@ struct PatchResult {
   std::optional<std::string> file_sizes;
   /// How many streams of other patches it was searched for again.
   std::optional<std::size_t> leads;
+  /// Where its stars lie, if any was selected.
+  std::optional<Footprint> footprint;
 
   [[nodiscard]] static std::string name(std::size_t number) { return fmt::format("patch-{:05}", number); }
 };

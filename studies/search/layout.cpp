@@ -16,18 +16,18 @@ constexpr std::array<catalog::SkyPosition, 21> kGd1Centers{
      {192.0, 58.7}, {171.8, 54.7}, {160.5, 45.5}, {156.9, 34.1}, {203.7, 49.1}, {185.4, 50.0}, {171.4, 43.0}}};
 
 /// The circle on the sky that holds all stars of a file.
-struct Footprint {
+struct Extent {
   catalog::SkyPosition center;
   double radius_deg = -1;
 };
 
-Footprint footprint_of(const std::filesystem::path& file, const SurveySources& sources) {
+Extent extent_of(const std::filesystem::path& file, const SurveySources& sources) {
   const catalog::Patch stars = catalog::read_stars(file, {.table = sources.table,
                                                           .columns = sources.columns,
                                                           .others = std::vector<std::string>{},
                                                           .keep_repeats = true})
                                    .patch;
-  Footprint footprint{catalog::center_of(stars)};
+  Extent footprint{catalog::center_of(stars)};
   for (const catalog::Row i : catalog::placed_rows(stars))
     footprint.radius_deg =
         std::max(footprint.radius_deg, catalog::separation_deg(footprint.center, {stars.ra[i], stars.dec[i]}));
@@ -70,8 +70,7 @@ CenterTable centers_in(const std::string& file) {
 }
 
 /// If files and patches correspond one to one, gives each patch its file and returns true.
-bool pair_off(std::vector<SurveyPatch>& patches, const SurveySources& sources,
-              const std::vector<Footprint>& footprints) {
+bool pair_off(std::vector<SurveyPatch>& patches, const SurveySources& sources, const std::vector<Extent>& footprints) {
   if (patches.size() != footprints.size()) return false;
   std::vector<SurveyPatch> paired = patches;
   for (std::size_t i = 0; i < footprints.size(); ++i) {
@@ -128,10 +127,10 @@ std::vector<SurveyPatch> lay_out(std::vector<SurveyPatch> patches, const SurveyS
   for (SurveyPatch& patch : patches) {
     if (!sources.window.empty() || !needs_of(settings.detect.mode, settings).window) patch.window.reset();
   }
-  std::vector<Footprint> footprints;
+  std::vector<Extent> footprints;
   // A single catalogue may be too large to hold in memory, and needs no footprint.
   if (patches.empty() || (may_pair && sources.files.size() > 1)) {
-    for (const std::filesystem::path& file : sources.files) footprints.push_back(footprint_of(file, sources));
+    for (const std::filesystem::path& file : sources.files) footprints.push_back(extent_of(file, sources));
   }
   if (patches.empty()) {
     for (std::size_t i = 0; i < footprints.size(); ++i) patches.push_back({footprints[i].center, {sources.files[i]}});

@@ -26,6 +26,9 @@ struct SurveySources {
   std::string stream;
   /// Stars that are nearer to the Galactic plane are left out.
   double min_latitude_deg = 0;
+  /// Whether the user named the mode for this survey. If not, the default gives way to `blind` where there is no
+  /// window.
+  bool mode_named = false;
 
   /// Whether `centers` is the word "sky". A file of that name takes precedence.
   [[nodiscard]] bool tiles_the_sky() const { return centers == "sky" && !std::filesystem::is_regular_file(centers); }

@@ -137,19 +137,21 @@ void join_patches(SurveyResult& survey, const Identities* members) {
     std::erase_if(rows, [&](catalog::Row row) { return stream_of[row] != static_cast<double>(i); });
     const catalog::Patch stars = catalog::take(candidates.patch, rows);
     SurveyResult::Stream& stream = survey.streams.emplace_back();
+    std::vector<Footprint> footprints;
     for (const std::size_t segment : streams[i]) {
-      stream.patches.insert(segments.patch[segment]);
+      const PatchResult& patch = *std::ranges::find(survey.patches, segments.patch[segment], &PatchResult::number);
+      if (stream.patches.insert(patch.number).second && patch.footprint) footprints.push_back(*patch.footprint);
       const Selection& selection = segments.selections[segment];
       if (selection.known) stream.known.insert(*selection.known);
-      stream.looked_up |=
-          std::ranges::find(survey.patches, segments.patch[segment], &PatchResult::number)->mode_version.has_value();
+      stream.looked_up |= patch.mode_version.has_value();
       const double log10_p = std::min(selection.log10_p + std::log10(survey.patches.size() + survey.missing), 0.0);
       if (selection.track && (!stream.track || log10_p < stream.log10_p))
         std::tie(stream.track, stream.log10_p) = std::tie(selection.track, log10_p);
     }
     stream.counts = counts_of(identities_in(stars), members);
     if (stars.size() >= validate::kFewestForShape && !(stream.track && stream.track->reach_deg > 0))
-      stream.shape = measure_shape(stars);
+      stream.shape = measure_shape(
+          stars, "auto", {}, footprints.size() == stream.patches.size() ? field_within(footprints) : catalog::Patch{});
   }
 }
 

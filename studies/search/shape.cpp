@@ -3,6 +3,7 @@
 #include <ranges>
 
 #include "base/text.hpp"
+#include "catalog/sky_map.hpp"
 #include "detector/segments.hpp"
 
 namespace tidalbench::studies {
@@ -26,6 +27,44 @@ bool along_gd1(const catalog::Patch& stars) {
 }
 
 }  // namespace
+
+Footprint footprint_of(const catalog::Patch& stars) {
+  const auto pixels = catalog::Pixels::of_order(Footprint::kOrder);
+  std::vector<std::int64_t> counts(std::size_t{12} << (2 * Footprint::kOrder));
+  for (const catalog::Row row : catalog::placed_rows(stars))
+    ++counts[pixels.at(catalog::unit_vector({stars.ra[row], stars.dec[row]}))];
+  Footprint footprint;
+  for (std::int64_t pixel = 0; pixel < std::ssize(counts); ++pixel) {
+    if (counts[pixel] == 0) continue;
+    footprint.pixels.push_back(pixel);
+    footprint.stars.push_back(counts[pixel]);
+  }
+  return footprint;
+}
+
+/// A pixel that a patch's edge cuts is fuller in the next patch. Its places are the centres of its 16 parts, in turn.
+catalog::Patch field_within(std::span<const Footprint> footprints) {
+  constexpr std::int64_t kParts = 16, kPartStep = 7;
+  std::map<std::int64_t, std::int64_t> counts;
+  for (const auto& [pixels, stars] : footprints) {
+    for (std::size_t i = 0; i < std::min(pixels.size(), stars.size()); ++i)
+      counts[pixels[i]] = std::max(counts[pixels[i]], stars[i]);
+  }
+  double total = 0;
+  for (const auto& [pixel, count] : counts) total += static_cast<double>(count);
+  const double kept = std::min(1.0, kParts * static_cast<double>(counts.size()) / total);
+  const auto parts = catalog::Pixels::of_order(Footprint::kOrder + 2);
+  catalog::Patch field;
+  for (const auto& [pixel, count] : counts) {
+    for (std::int64_t i = 0; i < std::llround(kept * static_cast<double>(count)); ++i) {
+      const auto [ra, dec] = catalog::sky_position(parts.center(pixel * kParts + (pixel + i * kPartStep) % kParts));
+      field.source_id.push_back(0);
+      field.ra.push_back(ra);
+      field.dec.push_back(dec);
+    }
+  }
+  return field;
+}
 
 StreamShape measure_shape(const catalog::Patch& all, const std::string& frame_name,
                           std::vector<std::pair<double, double>> slices, const catalog::Patch& field) {

@@ -5,6 +5,10 @@
 
 namespace tidalbench::studies {
 
+[[nodiscard]] Footprint footprint_of(const catalog::Patch& stars);
+/// Places that are spread as the stars of these overlapping patches are, to stand for their field.
+[[nodiscard]] catalog::Patch field_within(std::span<const Footprint> footprints);
+
 /// `frame` is "gd1", "fit", or "auto", which is GD-1's frame if most of the stars lie along GD-1. In that frame, the
 /// default `slices` are at GD-1's spur and blob. The `field` is the stars that were searched, if they are known.
 [[nodiscard]] StreamShape measure_shape(const catalog::Patch& stars, const std::string& frame = "auto",

@@ -6,6 +6,7 @@
 #include "studies/results/json.hpp"
 #include "studies/search/catalogue.hpp"
 #include "studies/search/reading.hpp"
+#include "studies/search/shape.hpp"
 #include "studies/search/tiles.hpp"
 #include "studies/settings/detectors.hpp"
 #include "studies/settings/known.hpp"
@@ -15,8 +16,6 @@ namespace {
 
 /// The ranks that are stored for purity against N.
 constexpr std::size_t kSurveyRanks = 2000;
-/// Where there is no window, this mode is the blind one, and no other mode can search.
-constexpr const char* kDefaultMode = "guided";
 constexpr const char* kLatitudeKey = "--min-latitude";
 /// Where inputs.json has the centres of `--centers sky`.
 constexpr const char* kTilesKey = "tiles";
@@ -53,6 +52,10 @@ std::vector<std::int64_t> identities(const catalog::StarFile& stars, std::span<c
   return found;
 }
 
+bool has_default_mode(const Settings& settings, const SurveySources& sources) {
+  return !sources.mode_named && settings.detect.mode == detector::DetectSettings().mode;
+}
+
 void keep_search(PatchResult& job, const catalog::StarFile& stars, const SearchResult& search) {
   catalog::Row first = 0;
   for (const detector::Pass& pass : search.passes) {
@@ -67,6 +70,8 @@ void keep_search(PatchResult& job, const catalog::StarFile& stars, const SearchR
     job.rankings.push_back(
         identities(stars, std::span(pass.ranking.rows).first(std::min(kSurveyRanks, pass.ranking.rows.size()))));
   }
+  // A table that is mostly members, such as a published list, says nothing of where other stars were seen.
+  if (first > 0 && stars.patch.size() > 5 * std::size_t{first}) job.footprint = footprint_of(stars.patch);
   job.pictures = search.pictures;
   job.search = search.summary;
 }
@@ -105,7 +110,7 @@ PatchResult search_patch(std::size_t number, const SurveyPatch& patch, catalog::
       window = survey_window(stars, members, patch, settings);
     if (window) job.window = used_window(stars, *window, !patch.window, settings.detect.wide);
     if (stars.patch.size() == 0) throw InputError("too few stars: none is in the patch");
-    if (!window && settings.detect.mode != kDefaultMode) check_search_mode(settings, false);
+    if (!window && !has_default_mode(settings, sources)) check_search_mode(settings, false);
     if (stars.truth) {
       const detector::Prepared prepared(stars.patch, settings.detect, settings.axis);
       catalog::Rows rows = prepared.rows;
@@ -147,7 +152,7 @@ Json survey_inputs(const SurveySources& sources, const std::vector<SurveyPatch>&
 /// The settings of the survey's mode. A resumed survey keeps its stored `likely_only`, unless the user sets that key.
 Settings survey_settings(const Settings& base_settings, const SurveySources& sources, const Folder& folder) {
   Settings settings = settings_under(base_settings.detect.mode, base_settings);
-  if (sources.window == "blind" && settings.detect.mode == kDefaultMode) settings.detect.mode = "blind";
+  if (sources.window == "blind" && has_default_mode(settings, sources)) settings.detect.mode = "blind";
   if (folder.is_survey() && !settings.likely_only) settings.likely_only = folder.settings().likely_only;
   return for_users_stars(settings);
 }
@@ -360,6 +365,7 @@ std::optional<Submission> submit_patches(const SurveySources& sources, const Set
   add(kLatitudeKey, sources.min_latitude_deg > 0 ? fmt::format("{}", sources.min_latitude_deg) : "");
   add("--members", sources.members.empty() ? "" : absolute(sources.members));
   add("--window", sources.window);
+  add("--mode", sources.mode_named ? base_settings.detect.mode : "");
   add("--table", sources.table);
   for (const auto& [ours, theirs] : sources.columns) add("--column", fmt::format("{}={}", ours, theirs));
   add("--members-table", sources.members_table);

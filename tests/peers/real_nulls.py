@@ -15,7 +15,8 @@ import pandas as pd
 from common import print_table, real_file, real_table, tidalbench
 from real_fields import m3_stars
 
-SEARCHES = 200
+MODES = ["guided", "refined", "blind", "matched"]
+SEARCHES, SEED = 200, 2000
 COLUMNS = ["source_id", "ra", "dec", "pmra", "pmdec", "parallax", "phot_g_mean_mag", "bp_rp"]
 ERRORS = ["pmra_error", "pmdec_error", "parallax_error"]
 
@@ -39,29 +40,32 @@ def cuts(seed: int) -> Iterator[tuple[pd.DataFrame, list[str], str]]:
         yield stars.filter(columns), cone, f"--window={star.pmdec},{random.uniform(0.3, 2.5)}"
 
 
-def least_log10_p(mode: str, stars: pd.DataFrame, cone: list[str], window: str) -> float:
+def least_log10_p(mode: str, file: Path, window: str, *options: str) -> float:
     """Of the claims that are new; 0 if there is none, and NaN if the mode refuses these stars."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        stars.to_parquet(folder / "stars.parquet")
-        command = ["scan"] if mode in ("blind", "matched") else ["detect", window]
-        options = [*cone, "--mode", mode, "--threads", 1, "-o", folder / "found.csv"]
-        try:
-            found = tidalbench(*command, folder / "stars.parquet", *options, settings={"known.galstreams": "none"})
-        except RuntimeError:
-            return np.nan
+    command = ["scan"] if mode in ("blind", "matched") else ["detect", window]
+    options += (f"--mode={mode}", "--threads=1", f"--output={file.with_name('found.csv')}")
+    try:
+        found = tidalbench(*command, file, *options, settings={"known.galstreams": "none"})
+    except RuntimeError:
+        return np.nan
     claims = found.get("detections", [found] if found.get("found_stream") else [])
     return float(min((claim["log10_p"] for claim in claims if claim["known"] is None), default=0))
 
 
-def row_of(mode: str, seed: int = 1000) -> list[object]:
+def search_cut(mode: str, stars: pd.DataFrame, cone: list[str], window: str) -> float:
+    with tempfile.TemporaryDirectory() as name:
+        stars.to_parquet(file := Path(name) / "stars.parquet")
+        return least_log10_p(mode, file, window, *cone)
+
+
+def row_of(mode: str, seed: int = SEED) -> list[object]:
     values: list[float] = []
     refused = 0
     source = cuts(seed)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         while len(values) < SEARCHES:
             batch = islice(source, SEARCHES - len(values))
-            answers = np.array(list(pool.map(lambda cut: least_log10_p(mode, *cut), batch)))
+            answers = np.array(list(pool.map(lambda cut: search_cut(mode, *cut), batch)))
             values += answers[~np.isnan(answers)].tolist()
             refused += int(np.isnan(answers).sum())
     return [f"`{mode}`", sum(value < 0 for value in values), sum(value < -4 for value in values), refused]
@@ -69,4 +73,4 @@ def row_of(mode: str, seed: int = 1000) -> list[object]:
 
 if __name__ == "__main__":
     header = ["mode", "a new stream at p < 0.05", "at p < 10⁻⁴", "further cuts that it refused"]
-    print_table(header, map(row_of, ["guided", "refined", "blind", "matched"]))
+    print_table(header, map(row_of, MODES))
