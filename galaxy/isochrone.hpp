@@ -23,7 +23,7 @@ struct Isochrone {
 };
 
 struct IsochroneChoice {
-  /// A MIST or PARSEC table; empty for the built-in isochrones.
+  /// A MIST, PARSEC or BaSTI table; empty for the built-in isochrones.
   std::string file;
   double feh = -1.6;
   double age_gyr = 10;
@@ -34,7 +34,7 @@ struct IsochroneChoice {
 /// Fits of 48 knots to MIST and PARSEC tables; docs/mocks.md lists them with their residuals.
 [[nodiscard]] const std::vector<Isochrone>& builtin_isochrones();
 
-/// Every isochrone of a MIST `.iso.cmd` file or a PARSEC (CMD) table.
+/// Every isochrone of a MIST `.iso.cmd` file, a PARSEC (CMD) table or a BaSTI-IAC one. A reddened one is refused.
 [[nodiscard]] std::vector<Isochrone> read_isochrones(const std::filesystem::path& path,
                                                      const std::vector<std::string>& bands = {});
 

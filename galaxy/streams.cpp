@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "base/input.hpp"
 #include "base/text.hpp"
 #include "catalog/io/plain_table.hpp"
 
@@ -133,15 +134,24 @@ std::vector<KnownStream> read_streams(const std::filesystem::path& path, const N
   return streams;
 }
 
-std::vector<std::filesystem::path> galstreams_files(const std::filesystem::path& folder) {
+std::map<std::filesystem::path, double> galstreams_files(const std::filesystem::path& folder) {
   std::error_code absent;
-  std::vector<std::filesystem::path> files;
-  for (const std::filesystem::path& place : {folder, folder / "tracks"}) {
-    for (const std::filesystem::path& file : std::filesystem::directory_iterator(place, absent)) {
-      if (file.extension() == ".ecsv" && !name_in(file).empty()) files.push_back(file);
+  const std::filesystem::path tracks =
+      std::filesystem::is_directory(folder / "tracks", absent) ? folder / "tracks" : folder;
+  std::map<std::filesystem::path, double> files;
+  if (const auto log = tracks / "../lib/master_log.txt"; std::filesystem::is_regular_file(log, absent)) {
+    enum Word { kKind, kOn, kName = 3, kAuthor, kWidth = 8 };
+    for (LineReader lines(log); const auto line = lines.next();) {
+      const std::vector<std::string_view> words = split_words(*line);
+      if (words.size() <= kWidth || words[kOn] != "1" || words[kKind].starts_with('#')) continue;
+      const auto file = tracks / fmt::format("track.{}.{}.{}.ecsv", words[kKind], words[kName], words[kAuthor]);
+      if (std::filesystem::exists(file, absent)) files[file] = std::max(parse_number(words[kWidth]).value_or(0), 0.0);
     }
+    return files;
   }
-  std::ranges::sort(files);
+  for (const std::filesystem::path& file : std::filesystem::directory_iterator(tracks, absent)) {
+    if (file.extension() == ".ecsv" && !name_in(file).empty()) files[file] = 0;
+  }
   return files;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 
 #include "base/error.hpp"
 #include "catalog/sky.hpp"
@@ -32,8 +33,9 @@ inline constexpr const char* kSagittariusStream = "Sagittarius stream";
 /// track.KIND.NAME.AUTHOR.ecsv. The placeholders of galstreams (Mateu 2023) count as not known.
 [[nodiscard]] std::vector<KnownStream> read_streams(const std::filesystem::path& path, const Notes& notes);
 
-/// The files of tracks in a folder of galstreams: the package's own, or its `tracks`.
-[[nodiscard]] std::vector<std::filesystem::path> galstreams_files(const std::filesystem::path& folder);
+/// The files of tracks in a folder of galstreams: the package's own, or its `tracks`. Where it has a `master_log.txt`,
+/// they are those that this switches on, each with its width in degrees; 0 stands for no width.
+[[nodiscard]] std::map<std::filesystem::path, double> galstreams_files(const std::filesystem::path& folder);
 
 /// In the frame (Λ, B) of Vasiliev, Belokurov & Erkal (2021).
 struct SagittariusNode {

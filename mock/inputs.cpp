@@ -25,11 +25,21 @@ std::shared_ptr<const catalog::SkyMap> dust_map(const SkySettings& sky, const No
   constexpr double kLargestMedian = 30;
   if (!sky.dusty() || sky.dust == "model") return nullptr;
   return remembered(
-      "sky.dust", sky.dust, std::to_string(static_cast<int>(sky.dust_frame)), notes, [&](const Notes& read_notes) {
-        return catalog::read_sky_map(sky.dust,
-                                     {"ebv e(b_v) e_b_v reddening", map_frame(sky.dust_frame), smooth_reddening,
-                                      catalog::MapFrame::kGalactic, kLargestMedian, "an E(B-V) in magnitudes"},
-                                     read_notes);
+      "sky.dust", sky.dust, fmt::format("{} {}", static_cast<int>(sky.dust_frame), sky.dust_scale), notes,
+      [&](const Notes& read_notes) {
+        return catalog::read_sky_map(
+            sky.dust,
+            {"ebv e(b_v) e_b_v reddening",
+             map_frame(sky.dust_frame),
+             smooth_reddening,
+             catalog::MapFrame::kGalactic,
+             kLargestMedian,
+             "an E(B-V) in magnitudes",
+             "mag",
+             sky.dust_scale,
+             "sky.dust_scale",
+             {{"av a_v av_rq a0 extinction", 1 / 3.1}, {"ag a_g", 1 / 2.74}, {"tau353 tau_353 tau", 1.49e4}}},
+            read_notes);
       });
 }
 
@@ -90,6 +100,10 @@ std::shared_ptr<const std::vector<FileStream>> file_streams(const MockSettings& 
 }
 
 void check_inputs(const MockSettings& settings, const Notes& notes) {
+  constexpr double kFaintestLimit = 21.5;
+  if (settings.gaia.release.has_errors() && settings.gaia.limit_g > kFaintestLimit)
+    throw InputError("errors.limit_g is {}, and Gaia's errors are known only to G = {}", settings.gaia.limit_g,
+                     kFaintestLimit);
   const PerturbSettings& p = settings.perturb;
   static_cast<void>(choose_isochrone(settings.stream.isochrone));
   static_cast<void>(dust_map(settings.sky, notes));

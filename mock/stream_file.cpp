@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "catalog/io/cells.hpp"
 #include "catalog/io/plain_table.hpp"
+#include "catalog/io/tidying.hpp"
 #include "catalog/statistics.hpp"
 
 namespace tidalbench::mock {
@@ -19,9 +20,29 @@ using catalog::value_or;
 constexpr double kFarthestKpc = 500;
 /// The fewest stars of a stream. A label on fewer rows is a typing error, or the name of a star.
 constexpr std::size_t kFewestStars = 5;
-constexpr std::string_view kDistanceNames = "distance distance_kpc dist d r_helio d_helio";
 
 double finite_median(const Column& values) { return catalog::median(catalog::only_finite(values)); }
+
+/// Whether the rows are stars as Gaia measured them, and not a model's particles.
+bool is_observed(const catalog::Patch& rows) {
+  return !rows.pmra_error.empty() || !rows.parallax_error.empty() ||
+         std::ranges::max(rows.source_id) > std::int64_t{1} << 32U;
+}
+
+/// In kpc; none if the table has none. A cone search adds a `dist` too, which is an angle. So a name as loose as that
+/// counts only with a unit of length, or among particles for which the user has set no distance.
+Column listed_distances(const PlainTable& table, const StreamSettings& settings) {
+  Column kpc = table.numbers("distance distance_kpc r_helio d_helio", "kpc");
+  if (const catalog::NamedColumn* loose = table.find("dist d");
+      kpc.empty() && loose != nullptr &&
+      (loose->unit.empty() ? !is_observed(table.rows) && !settings.distance_kpc
+                           : catalog::unit_factor(loose->unit, "kpc") > 0))
+    kpc = table.numbers(*loose, "kpc");
+  if (!kpc.empty()) return kpc;
+  kpc = table.numbers("distmod distance_modulus dm", "mag");
+  for (double& value : kpc) value = std::pow(10.0, value / 5 - 2);
+  return kpc;
+}
 
 /// On the axes of astropy's Galactocentric frame.
 std::vector<Heliocentric> from_cartesian(const PlainTable& table, const StreamSettings& settings,
@@ -38,12 +59,18 @@ std::vector<Heliocentric> from_cartesian(const PlainTable& table, const StreamSe
     for (std::size_t row = 0; row < states.size(); ++row)
       std::tie(states[row].position[k], states[row].velocity[k]) = std::tie(position[row], velocity[row]);
   }
-  Column speeds;
+  Column speeds, radii;
   std::vector<Heliocentric> places;
   for (const Galactocentric& state : states) {
     speeds.push_back(state.velocity.norm());
+    radii.push_back(state.position.norm());
     places.push_back(sun.observe(state));
   }
+  if (constexpr double kInnermostKpc = 0.5; finite_median(radii) < kInnermostKpc)
+    throw InputError(
+        "{}: its particles lie about the origin; they must be Galactocentric, so add the cluster's own position and "
+        "velocity",
+        table.place());
   const double speed = finite_median(speeds);
   if (!settings.velocity_unit_kms && (speed < kSlowestKms || speed > kFastestKms))
     throw InputError("{}: its median speed is {:.3g}, which is not in km/s; give its unit as stream.velocity_unit_kms",
@@ -51,14 +78,14 @@ std::vector<Heliocentric> from_cartesian(const PlainTable& table, const StreamSe
   return places;
 }
 
-std::vector<Heliocentric> from_sky(const PlainTable& table, const StreamSettings& settings, bool real) {
+std::vector<Heliocentric> from_sky(const PlainTable& table, const StreamSettings& settings, bool real,
+                                   const Notes& notes) {
   const catalog::Patch& rows = table.rows;
-  Column kpc = table.numbers(kDistanceNames, "kpc");
-  if (kpc.empty()) {
-    kpc = table.numbers("distmod distance_modulus dm", "mag");
-    for (double& value : kpc) value = std::pow(10.0, value / 5 - 2);
-  }
-  if (kpc.empty() && !real) {
+  Column kpc = listed_distances(table, settings);
+  if (!kpc.empty() && !real && settings.distance_kpc)
+    notes(fmt::format("{}: has distances, so stream.distance_kpc is only for rows without one", table.place()));
+  const bool noisy = is_observed(rows) || std::ranges::any_of(rows.parallax, [](double mas) { return mas <= 0; });
+  if (kpc.empty() && !real && !noisy && !settings.distance_kpc) {
     for (const double parallax : rows.parallax) kpc.push_back(1 / parallax);
   }
   // A real star's parallax is too noisy to give its distance, which is needed only to fill in a missing parallax.
@@ -66,7 +93,8 @@ std::vector<Heliocentric> from_sky(const PlainTable& table, const StreamSettings
   if (real && !(default_kpc > 0) && !rows.parallax.empty())
     default_kpc = 1 / std::max(finite_median(rows.parallax), 10 / kFarthestKpc);
   if (kpc.empty() && std::isnan(default_kpc))
-    throw InputError("{}: has no column 'distance'; give stream.distance_kpc", table.place());
+    throw InputError("{}: has no column 'distance'{}; give stream.distance_kpc", table.place(),
+                     rows.parallax.empty() ? "" : ", and measured parallaxes are too noisy to give one");
   const Column kms = table.numbers("radial_velocity vlos rv vr", "km/s");
   std::vector<Heliocentric> places;
   for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -94,10 +122,11 @@ std::set<std::string> distinct_in(const catalog::NamedColumn& column, std::size_
 
 /// Which rows are members, and the column that says of which stream.
 struct Labels {
-  const catalog::NamedColumn *flags, *names;
+  std::optional<catalog::Truth> truth;
+  const catalog::NamedColumn* names;
 
-  Labels(const PlainTable& table, bool real)
-      : flags(table.find("member")), names(table.find("stream stream_id stream_name")) {
+  Labels(const PlainTable& table, bool real, const Notes& notes) : names(table.find("stream stream_id stream_name")) {
+    const catalog::NamedColumn* flags = table.find("member");
     const std::size_t rows = table.rows.size();
     // Simulated streams may be numbered 0 and 1.
     const auto is_flag = [&](const std::string& cell) {
@@ -105,14 +134,15 @@ struct Labels {
     };
     if (names != nullptr && std::ranges::all_of(distinct_in(*names, rows), is_flag))
       flags = std::exchange(names, nullptr);
+    if (flags != nullptr)
+      truth = catalog::truth_in(*flags, [&](const std::string& note) { notes(table.place() + ": " + note); });
+    if (flags != nullptr && !truth)
+      throw InputError("{}, column '{}': holds neither flags nor probabilities", table.place(), flags->name);
     const catalog::NamedColumn* plain = table.find("name label");
     if (names == nullptr && plain != nullptr && kFewestStars * distinct_in(*plain, rows).size() <= rows) names = plain;
   }
 
-  [[nodiscard]] bool member(std::size_t row) const {
-    if (flags == nullptr) return true;
-    return flags->text.empty() ? flags->values[row] > 0.5 : catalog::parse_flag(flags->text[row]).value_or(false);
-  }
+  [[nodiscard]] bool member(std::size_t row) const { return !truth || truth->member[row] != 0; }
 };
 
 void add_streams(const PlainTable& table, const StreamSettings& settings, const catalog::Sun& sun, const Notes& notes,
@@ -121,11 +151,11 @@ void add_streams(const PlainTable& table, const StreamSettings& settings, const 
   if (rows.size() == 0) throw InputError("{}: has no rows", table.place());
   const bool on_sky = !rows.ra.empty() && !rows.dec.empty() && !rows.pmra.empty() && !rows.pmdec.empty();
   const bool has_photometry = on_sky && !rows.phot_g_mean_mag.empty() && !rows.bp_rp.empty();
-  const bool real = has_photometry && (!rows.pmra_error.empty() || table.find(kDistanceNames) == nullptr ||
-                                       std::ranges::max(rows.source_id) > std::int64_t{1} << 32U);
+  const bool real =
+      has_photometry && (is_observed(rows) || table.find("distance distance_kpc dist d r_helio d_helio") == nullptr);
   const std::vector<Heliocentric> places =
-      on_sky ? from_sky(table, settings, real) : from_cartesian(table, settings, sun);
-  const Labels labels(table, real);
+      on_sky ? from_sky(table, settings, real, notes) : from_cartesian(table, settings, sun);
+  const Labels labels(table, real, notes);
   const std::string stem = table.name.empty() ? std::filesystem::path(table.file).stem().string() : table.name;
   std::map<std::string, std::size_t> stream_index;
   Column distances;

@@ -18,6 +18,39 @@ namespace {
 
 constexpr int kCannotStart = 127;
 
+/// Kills a process group when this process ends, however that comes about: a shell waits for the end of a pipe that
+/// only this process holds open. It has a group of its own, so that Ctrl-C passes it by.
+class Guard {
+ public:
+  explicit Guard(pid_t group) {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0)
+      throw std::system_error(errno, std::generic_category(), "cannot make a pipe");
+    const std::string script = fmt::format("read line; kill -9 -{}", group);
+    id_ = fork();
+    if (id_ == 0) {
+      setpgid(0, 0);
+      dup2(ends[0], STDIN_FILENO);
+      close(STDOUT_FILENO);
+      close(STDERR_FILENO);
+      execl("/bin/sh", "sh", "-c", script.c_str(), nullptr);
+      _exit(kCannotStart);
+    }
+    close(ends[0]);
+    pipe_ = ends[1];
+  }
+  Guard(const Guard&) = delete;
+  Guard& operator=(const Guard&) = delete;
+  ~Guard() {
+    if (id_ > 0 && kill(id_, SIGKILL) == 0) waitpid(id_, nullptr, 0);
+    close(pipe_);
+  }
+
+ private:
+  pid_t id_;
+  int pipe_;
+};
+
 /// A program in a process group of its own.
 class Child {
  public:
@@ -54,6 +87,8 @@ class Child {
     waitpid(id_, nullptr, 0);
     close(pipe_);
   }
+
+  [[nodiscard]] pid_t group() const { return id_; }
 
   /// Waits a moment for output, and returns whether there was any.
   bool read_into(std::string& output) const {
@@ -92,6 +127,7 @@ std::string shell_word(std::string_view text) {
 std::string run_process(const std::vector<std::string>& arguments, double timeout_s,
                         const std::function<void()>& tick) {
   const Child child(arguments);
+  const Guard guard(child.group());
   const Stopwatch clock;
   std::string output;
   siginfo_t status{};

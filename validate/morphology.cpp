@@ -231,7 +231,9 @@ Morphology measure_morphology(std::vector<Rotated> stars, std::vector<std::pair<
     if (std::abs(star.lambda - track_at(shape.track, star.phi)) < std::max(clip / 2, 0.5))
       field_along.push_back(star.phi);
   }
-  if (!field.empty() && field_along.size() < std::min<std::size_t>(stars.size() / 2, 20))
+  constexpr double kEnoughPerDeg = 20;  // for a sample of the field
+  if (!field.empty() && field_along.size() < stars.size() / 2 &&
+      static_cast<double>(field_along.size()) < kEnoughPerDeg * (along.back() - along.front()))
     throw InputError("the field has {} stars along the stream, so it is not the field that these {} were found in",
                      field_along.size(), stars.size());
   std::ranges::sort(field_along);

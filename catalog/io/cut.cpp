@@ -35,6 +35,7 @@ void Cut::apply(const NamedColumn& cells, Rows& rows) const {
     if (by_number || (flag && cells.text.empty()))
       return std::isnan(cells.values[row]) || !passes(cells.values[row], number.value_or(flag == true));
     const std::string cell = cells.text_at(row);
+    if (const auto word = parse_flag(cell); word && number) return !passes(*word ? 1.0 : 0.0, *number);
     return cell.empty() || !(flag && parse_flag(cell) ? passes(parse_flag(cell), flag) : passes(cell, value));
   });
 }

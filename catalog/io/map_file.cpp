@@ -22,12 +22,26 @@ struct StoredMap {
   std::optional<bool> nested;
 };
 
+/// HEALPix marks a pixel without a value by −1.6375e30.
+bool has_value(float value) { return std::abs(value) < 1e29; }
+
+/// Maps often declare a unit that is none, such as "unknown". A user's own factor stands for any conversion.
+double factor_of(const std::string& unit, const MapRequest& request) {
+  const double factor = unit_factor(unit, request.unit);
+  return factor == 0 || std::abs(std::log10(request.scale / factor)) < 1 ? 1 : factor;
+}
+
 /// The index of the column that holds the map.
 std::size_t map_column(const auto& columns, const MapRequest& request, const Notes& notes) {
   if (const std::size_t named = column_index(columns, request.spellings); named < columns.size()) return named;
   const std::size_t pixels = column_index(columns, kPixelNames);
   const std::size_t first = pixels == 0 ? 1 : 0;
   if (first >= columns.size()) throw InputError("has no column of values");
+  for (const auto& [names, factor] : request.other_quantities) {
+    if (request.scale == 1 && column_index(columns, names) == first)
+      throw InputError("its column '{}' is not {}; convert it with {}, for which {:.3g} is usual",
+                       excerpt(columns[first].name), request.meaning, request.scale_key, factor);
+  }
   if (columns.size() > (pixels < columns.size() ? 2 : 1))
     notes(fmt::format("has no column '{}', so '{}' is read", split_words(request.spellings)[0],
                       excerpt(columns[first].name)));
@@ -95,10 +109,15 @@ std::optional<StoredMap> read_healpix_fits(const std::filesystem::path& path, co
   fits_get_num_cols(opened, &count, &status);
   check_read(status, "its table");
   std::vector<FileColumn> columns;
-  for (int i = 1; i <= count; ++i) columns.push_back({fits_text(opened, fmt::format("TTYPE{}", i))});
+  for (int i = 1; i <= count; ++i)
+    columns.push_back({fits_text(opened, fmt::format("TTYPE{}", i)), fits_text(opened, fmt::format("TUNIT{}", i))});
   const std::string ordering = lowercase(fits_text(opened, "ORDERING"));
   if (ordering.empty() && supplied_fields(columns, {})[kRa]) return std::nullopt;
-  StoredMap map{fits_cells<float>(opened, map_column(columns, request, notes), TFLOAT, NAN)};
+  const std::size_t column = map_column(columns, request, notes);
+  StoredMap map{fits_cells<float>(opened, column, TFLOAT, NAN)};
+  const float fill = fits_keyword<float>(opened, TFLOAT, "BAD_DATA").value_or(NAN);
+  const auto factor = static_cast<float>(factor_of(columns[column].unit, request));
+  for (float& value : map.values) value = value == fill || !has_value(value) ? NAN : factor * value;
   if (!request.frame) map.frame = frame_named(fits_text(opened, "COORDSYS"));
   if (ordering.starts_with("nest") || ordering == "ring") map.nested = ordering != "ring";
   if (!ordering.empty() && !map.nested)
@@ -127,9 +146,6 @@ SkyMap placed_by_position(const PlainTable& table, const Column& values) {
   throw InputError("its ra and dec are not the centres of HEALPix pixels, one in each");
 }
 
-/// HEALPix marks a pixel without a value by −1.6375e30.
-bool has_value(float value) { return std::abs(value) < 1e29; }
-
 /// Pearson's correlation of the logarithms of a map and its model.
 double log_correlation(const Pixels& pixels, std::span<const float> values, const MapRequest& request) {
   constexpr int kDirections = 1000;
@@ -145,30 +161,40 @@ double log_correlation(const Pixels& pixels, std::span<const float> values, cons
   return both.row(0).normalized().dot(both.row(1).normalized());
 }
 
+/// What the file does not state is told from the model. So is an ordering that it plainly misstates.
 SkyMap with_orientation(StoredMap stored, const MapRequest& request, const Notes& notes) {
   constexpr double kMinCorrelation = 0.6;  // a real map in the right frame has 0.9, and in a wrong one under 0.4
+  constexpr double kPlainlyBetter = 0.3;
   if (request.frame) stored.frame = request.frame;
   const std::size_t count = stored.values.size();
   MapFrame best_frame = stored.frame.value_or(request.usual_frame);
   bool best_nested = stored.nested.value_or(false);
-  if (stored.frame && stored.nested) return {Pixels(count, best_frame, best_nested), std::move(stored.values)};
+  const Pixels as_stated(count, best_frame, best_nested);
   double best_correlation = kMinCorrelation;
   for (const MapFrame frame : kMapFrames) {
     for (const bool nested : {false, true}) {
-      if (stored.frame.value_or(frame) != frame || stored.nested.value_or(nested) != nested ||
-          (nested && !std::has_single_bit(count / 12)))
-        continue;
+      if (request.frame.value_or(frame) != frame || (nested && !std::has_single_bit(count / 12))) continue;
+      const bool contrary = stored.frame.value_or(frame) != frame || stored.nested.value_or(nested) != nested;
       const double correlation = log_correlation(Pixels(count, frame, nested), stored.values, request);
-      if (correlation > best_correlation)
+      if (correlation > best_correlation &&
+          (!contrary || correlation > log_correlation(as_stated, stored.values, request) + kPlainlyBetter))
         std::tie(best_frame, best_nested, best_correlation) = std::tuple(frame, nested, correlation);
     }
   }
   const bool inferred = best_correlation > kMinCorrelation;
+  const char* frame_name = kFrameNames[static_cast<std::size_t>(best_frame)];
   if (!inferred && !stored.nested)
     throw InputError("has no ORDERING, and its values do not tell whether it is RING or NESTED");
-  notes(fmt::format("does not state its {}; it is taken to be {} and {}, {}", stored.frame ? "ordering" : "frame",
-                    kFrameNames[static_cast<std::size_t>(best_frame)], best_nested ? "NESTED" : "RING",
-                    inferred ? "as which it is like the real sky" : "as such maps mostly are"));
+  if (stored.frame && *stored.frame != best_frame)
+    throw InputError("is like the real sky only in the {} frame, which is not that of its COORDSYS; set its frame",
+                     frame_name);
+  if (!stored.frame || stored.nested != best_nested)
+    notes(fmt::format("{}; it is taken to be {} and {}, {}",
+                      stored.nested == !best_nested ? "misstates its ordering"
+                      : stored.frame                ? "does not state its ordering"
+                                                    : "does not state its frame",
+                      frame_name, best_nested ? "NESTED" : "RING",
+                      inferred ? "as which it is like the real sky" : "as such maps mostly are"));
   return {Pixels(count, best_frame, best_nested), std::move(stored.values)};
 }
 
@@ -179,15 +205,21 @@ SkyMap with_gaps_filled(SkyMap map, const MapRequest& request, const Notes& note
     if (has_value(value) && known++ % (1 + map.values.size() / 100'000) == 0) sample.push_back(value);
   }
   if (known == 0) throw InputError("no pixel has a value");
-  if (const double middle = median(sample); middle < 0 || middle > request.largest_median)
-    throw InputError("its median, {:.4g}, is not {}", middle, request.meaning);
+  constexpr double kLeastMedian = 1e-4;
+  const double scale = request.scale > 0 ? request.scale : 1, middle = median(sample);
+  if (middle < 0 || scale * middle > request.largest_median || (scale == 1 && middle > 0 && middle < kLeastMedian))
+    throw InputError("its median, {:.4g}, is not {}{}", middle, request.meaning,
+                     request.scale_key.empty() ? "" : "; convert it with " + request.scale_key);
+  // A factor near 1 recalibrates the dust, the model's too. Any other converts this map alone.
+  const double model_scale = scale > 0.5 && scale < 2 ? 1 : 1 / scale;
   if (known < map.values.size())
     notes(fmt::format("{} of {} pixels have no value, and take the built-in model's", map.values.size() - known,
                       map.values.size()));
 #pragma omp parallel for schedule(dynamic, 4096)
   for (std::size_t pixel = 0; pixel < map.values.size(); ++pixel) {
     float& value = map.values[pixel];
-    value = has_value(value) ? std::max(value, 0.0F) : static_cast<float>(request.model(map.pixels.center(pixel)));
+    value = has_value(value) ? std::max(value, 0.0F)
+                             : static_cast<float>(model_scale * request.model(map.pixels.center(pixel)));
   }
   return map;
 }
@@ -218,7 +250,8 @@ SkyMap read_sky_map(const std::filesystem::path& path, const MapRequest& request
   }
   const PlainTable table = std::move(read_plain_tables(path, "", notes)[0]);
   const std::size_t column = with_file_in_errors([&] { return map_column(table.rows.others, request, file_notes); });
-  const Column values = table.numbers(table.rows.others[column], "");
+  Column values = table.numbers(table.rows.others[column], "");
+  for (double& value : values) value *= factor_of(table.rows.others[column].unit, request);
   return with_file_in_errors([&] { return with_gaps_filled(placed_by_position(table, values), request, file_notes); });
 }
 

@@ -21,6 +21,14 @@ struct MapRequest {
   /// A map with a larger median is refused, with a message that the median is not `meaning`.
   double largest_median;
   std::string meaning;
+  /// The unit that a declared one is converted to; empty for none.
+  std::string unit;
+  /// The user's factor on the map, and its key, where there is such a setting.
+  double scale = 1;
+  std::string scale_key;
+  /// The names of columns that hold another quantity, with the factor that makes this one of it. Such a column is
+  /// refused unless the user has given a factor.
+  std::vector<std::pair<std::string, double>> other_quantities;
 };
 
 /// From HEALPix's FITS layout, whole or partial; or from any table with the ra and dec of every pixel's centre.

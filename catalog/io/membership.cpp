@@ -8,9 +8,7 @@
 #include "catalog/io/tidying.hpp"
 
 namespace tidalbench::catalog {
-namespace {
 
-/// Membership from a column of flags or of probabilities. Returns nothing for a column of stream labels.
 std::optional<Truth> truth_in(const NamedColumn& column, const Notes& notes) {
   Column values = column.values;
   for (const std::string& word : column.text) {
@@ -35,6 +33,8 @@ std::optional<Truth> truth_in(const NamedColumn& column, const Notes& notes) {
   for (const double value : values) truth.member.push_back(value > threshold ? 1 : 0);
   return truth;
 }
+
+namespace {
 
 /// Marks the stars of the chosen stream. Without a choice it returns nothing, and refuses a list of several streams.
 std::optional<Truth> truth_of_labels(const NamedColumn& labels, std::size_t rows, const ReadOptions& options,

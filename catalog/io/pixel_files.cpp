@@ -51,17 +51,51 @@ std::optional<PixelRange> hats_pixels(std::filesystem::path leaf) {
   return pixel && order ? at_file_order(*pixel, *pixel, *order) : std::nullopt;
 }
 
-/// Whether the folder is a HATS table that only serves another, such as its margin.
-bool is_supplement(const std::filesystem::path& folder) {
-  for (const char* name : {"hats.properties", "properties"}) {
+/// Of a HATS table or collection; empty if the folder has no such property.
+std::string hats_property(const std::filesystem::path& folder, std::string_view key) {
+  for (const char* name : {"collection.properties", "hats.properties", "properties"}) {
     std::error_code absent;
     const std::string text = std::filesystem::is_regular_file(folder / name, absent) ? read_text(folder / name) : "";
-    for (const std::string_view line : split_words(text, "\n")) {
-      const std::vector<std::string_view> words = split_words(line, " \t=");
-      if (words.size() == 2 && words[0] == "dataproduct_type") return words[1] != "object" && words[1] != "source";
+    for (const std::string_view line : split_words(text, "\r\n")) {
+      const std::size_t equals = line.find('=');
+      if (equals != line.npos && trim(line.substr(0, equals)) == key) return std::string(trim(line.substr(equals + 1)));
     }
   }
-  return false;
+  return "";
+}
+
+/// Whether the folder is a HATS table that only serves another, such as its margin.
+bool is_supplement(const std::filesystem::path& folder) {
+  const std::string type = hats_property(folder, "dataproduct_type");
+  return !type.empty() && type != "object" && type != "source";
+}
+
+/// The folder itself, unless it is a HATS collection.
+std::filesystem::path primary_table(const std::filesystem::path& folder) {
+  const std::string url = hats_property(folder, "hats_primary_table_url");
+  if (std::error_code absent; url.empty() || !std::filesystem::exists(folder / "collection.properties", absent))
+    return folder;
+  const std::vector<std::string_view> parts = split_words(url, "/");
+  return parts.empty() ? folder : folder / parts.back();
+}
+
+/// The parts that a HATS table lists, by name.
+std::map<std::string, PixelRange> listed_parts(const std::filesystem::path& list) {
+  std::map<std::string, PixelRange> parts;
+  LineReader lines(list);
+  std::vector<FileColumn> header;
+  for (const std::string_view name : split_words(lines.next().value_or(""), ", \""))
+    header.push_back({std::string(name)});
+  const std::size_t order = column_index(header, "norder"), pixel = column_index(header, "npix");
+  while (const auto line = lines.next()) {
+    const std::vector<std::string_view> cells = split_words(*line, ", ");
+    if (cells.empty()) continue;
+    const auto number = [&](std::size_t i) { return i < cells.size() ? parse_integer(cells[i]).value_or(-1) : -1; };
+    const auto range = at_file_order(number(pixel), number(pixel), number(order));
+    if (!range) throw InputError("{}: has no Norder and Npix of a pixel", lines.place());
+    parts[fmt::format("Norder={}, Npix={}", number(order), number(pixel))] = *range;
+  }
+  return parts;
 }
 
 void add_pixel_files(const std::filesystem::path& folder, std::size_t depth,
@@ -74,7 +108,7 @@ void add_pixel_files(const std::filesystem::path& folder, std::size_t depth,
     if (!std::filesystem::is_directory(entry, absent)) {
       if (pixels_named_by(entry)) files.push_back(entry);
     } else if (depth < kDeepest && !is_supplement(entry)) {
-      add_pixel_files(entry, depth + 1, files);
+      add_pixel_files(primary_table(entry), depth + 1, files);
     }
   }
   if (error) throw InputError("{}: cannot open: {}", folder.string(), error.message());
@@ -91,7 +125,8 @@ std::vector<std::filesystem::path> star_files_at(std::span<const std::filesystem
   std::vector<std::filesystem::path> files;
   for (const std::filesystem::path& path : paths) {
     std::vector<std::filesystem::path> inside;
-    if (std::error_code absent; std::filesystem::is_directory(path, absent)) add_pixel_files(path, 0, inside);
+    if (std::error_code absent; std::filesystem::is_directory(path, absent))
+      add_pixel_files(primary_table(path), 0, inside);
     if (inside.empty()) inside.push_back(path);
     std::ranges::sort(inside);
     files.insert(files.end(), inside.begin(), inside.end());
@@ -105,6 +140,45 @@ ConePixels::ConePixels(SkyPosition center, double radius_deg)
 bool ConePixels::meet(PixelRange range) const {
   const auto next = std::ranges::upper_bound(ranges_, range.first, {}, &PixelRange::end);
   return next != ranges_.end() && next->first < range.end;
+}
+
+void refuse_missing_parts(std::span<const std::filesystem::path> paths, std::span<const SkyPosition> centers,
+                          ReadOptions options) {
+  constexpr double kRimDeg = 0.4;  // a pixel that only grazes a cone is not needed
+  std::vector<ConePixels> cones;
+  for (const SkyPosition center : centers)
+    cones.emplace_back(center, std::max(options.radius_deg.value_or(0) - kRimDeg, 0.0));
+  std::vector<bool> covered(std::size_t{12} << (2 * kFileOrder));
+  std::map<std::string, PixelRange> wanted;
+  std::filesystem::path folder;
+  std::filesystem::path bulk;
+  for (const std::filesystem::path& path : paths) {
+    std::error_code absent;
+    const bool is_folder = std::filesystem::is_directory(path, absent);
+    if (is_folder) folder = path;
+    for (const std::filesystem::path& file : star_files_at({&path, 1})) {
+      const PixelRange range = pixels_named_by(file).value_or(PixelRange{});
+      for (std::size_t pixel = range.first; pixel < range.end; ++pixel) covered[pixel] = true;
+      if (bulk.empty() && is_folder && bulk_pixels(file.filename().string())) bulk = file;
+    }
+    if (const auto list = primary_table(path) / "partition_info.csv"; std::filesystem::is_regular_file(list, absent))
+      wanted.merge(listed_parts(list));
+  }
+  for (std::size_t first = 0, end = 0; !bulk.empty() && !cones.empty() && first < covered.size(); first = end) {
+    while (end < covered.size() && covered[end] == covered[first]) ++end;
+    wanted[fmt::format("pixels {} to {} of order {}", first, end - 1, kFileOrder)] = {first, end};
+  }
+  std::erase_if(wanted, [&](const auto& part) {
+    const auto meets = [&](const ConePixels& cone) { return cone.meet(part.second); };
+    return covered[part.second.first] || (!cones.empty() && std::ranges::none_of(cones, meets));
+  });
+  options.notes = ignore_notes;
+  if (!wanted.empty() && (bulk.empty() || keeps_to_its_name(bulk, options)))
+    throw InputError(
+        "{}: lacks {} of the parts that are needed, such as {}; complete the download, or if these files are all that "
+        "you "
+        "want, give them in place of their folder",
+        folder.string(), wanted.size(), wanted.begin()->first);
 }
 
 bool all_in_pixels(const Patch& stars, PixelRange range) {
@@ -143,6 +217,12 @@ std::vector<std::filesystem::path> files_near_cone(const std::vector<std::filesy
     if (range && !cone.meet(*range)) continue;
     near.push_back(file);
     if (range && !sample) sample = file;
+  }
+  if (near.empty() && keeps_to_its_name(files[0], options)) {
+    const SkyPosition first =
+        sky_position(Pixels::of_order(kFileOrder).center(pixels_named_by(files[0]).value_or(PixelRange{}).first));
+    throw InputError("none of the {} files reaches the cone; {} lies near ({:.0f}, {:.0f})", files.size(),
+                     files[0].string(), first.ra, first.dec);
   }
   return sample && keeps_to_its_name(*sample, options) ? near : files;
 }

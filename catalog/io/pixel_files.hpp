@@ -25,13 +25,18 @@ class ConePixels {
   std::vector<PixelRange> ranges_;
 };
 
+/// Throws InputError if one of the folders lacks a file that its HATS table lists, or one that the cones of
+/// `options.radius_deg` need. Without cones, bulk files may cover any part of the sky.
+void refuse_missing_parts(std::span<const std::filesystem::path> paths, std::span<const SkyPosition> centers,
+                          ReadOptions options);
+
 /// Whether all stars lie in the pixels of `range`, allowing for their proper motion.
 [[nodiscard]] bool all_in_pixels(const Patch& stars, PixelRange range);
 
 /// Whether the first stars of a file lie where its name says. If not, a note says that every file will be read.
 [[nodiscard]] bool keeps_to_its_name(const std::filesystem::path& file, const ReadOptions& options);
 
-/// Drops the files whose names show that they miss the cone of `options`. If all miss it, all are returned.
+/// Drops the files whose names show that they miss the cone of `options`. Throws InputError if all miss it.
 [[nodiscard]] std::vector<std::filesystem::path> files_near_cone(const std::vector<std::filesystem::path>& files,
                                                                  const ReadOptions& options);
 

@@ -54,7 +54,8 @@ std::vector<std::string> tables_at(const std::string& path) {
   std::vector<std::string> files;
   for (const std::filesystem::path& file : std::filesystem::directory_iterator(path)) {
     const std::string name = lowercase(file.filename().string());
-    if (!name.starts_with('.') && !name.starts_with("readme") && !std::filesystem::is_directory(file, absent) &&
+    if (!name.starts_with('.') && !name.starts_with("readme") && !name.ends_with(".summary.ecsv") &&
+        !std::filesystem::is_directory(file, absent) &&
         std::ranges::count(kNoTables, lowercase(file.extension().string())) == 0)
       files.push_back(file);
   }

@@ -27,7 +27,8 @@ struct PlainTable {
 [[nodiscard]] std::vector<PlainTable> read_plain_tables(const std::filesystem::path& path, const std::string& table,
                                                         const Notes& notes);
 
-/// The file itself; or the files of a folder in order of name, without hidden ones, notes and pictures.
+/// The file itself; or the files of a folder in order of name, without hidden ones, notes, pictures and the summaries
+/// of galstreams.
 [[nodiscard]] std::vector<std::string> tables_at(const std::string& path);
 
 }  // namespace tidalbench::catalog

@@ -13,11 +13,8 @@ class ColumnNames {
  public:
   explicit ColumnNames(std::span<const FileColumn> columns) : columns_(columns) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      const std::string name = canonical_name(columns[i].name);
-      by_name_[name].push_back(i);
-      // astropy stores the parts of a coordinate as "coord.ra" and so on.
-      if (const std::size_t dot = name.rfind('.'); dot != std::string::npos)
-        by_suffix_[name.substr(dot + 1)].push_back(i);
+      by_name_[canonical_name(columns[i].name)].push_back(i);
+      by_suffix_[last_part_of(columns[i].name)].push_back(i);
     }
   }
 
@@ -34,7 +31,7 @@ class ColumnNames {
     for (const Indices* indices : {&by_name_, &by_suffix_}) {
       for (const std::string_view spelling : spellings) {
         std::vector<std::size_t> found = lookup(*indices, std::string(spelling));
-        std::erase_if(found, [&](std::size_t i) { return is_another_surveys_g(field, columns_[i].name); });
+        std::erase_if(found, [&](std::size_t i) { return means_another(field, columns_[i].name); });
         if (!found.empty()) return found;
       }
     }
@@ -48,8 +45,12 @@ class ColumnNames {
     return indices.contains(name) ? indices.at(name) : std::vector<std::size_t>{};
   }
 
-  /// A column named with a lower-case g is Gaia's G only if no column has the same name with r, i or G instead.
-  [[nodiscard]] bool is_another_surveys_g(Field field, std::string name) const {
+  /// Gaia's `g_rp` is the colour G − RP, and only beside a `G_BP` is it a magnitude. `B-R` is Johnson's colour, and
+  /// `b-r` the paper's name for Gaia's. A lower-case g is Gaia's G only if no column has the same name with r, i or G
+  /// instead.
+  [[nodiscard]] bool means_another(Field field, std::string name) const {
+    if (canonical_name(name) == "g_rp") return by_name_.contains("g_bp") == (field == field_named("g_rp"));
+    if (canonical_name(name) == "b_r") return name[0] == 'B';
     const std::size_t band = name.starts_with("e_") ? 2 : 0;
     if ((field != kG && field != field_named("phot_g_mean_mag_error")) || name[band] != 'g') return false;
     return std::ranges::any_of(std::string_view("riG"), [&](char other) {
@@ -106,6 +107,8 @@ std::string canonical_name(std::string_view name) {
   std::ranges::replace(canonical, ' ', '_');
   return canonical;
 }
+
+std::string last_part_of(std::string_view name) { return canonical_name(name.substr(name.rfind('.') + 1)); }
 
 double unit_factor(std::string_view declared, std::string_view ours) {
   static constexpr double kDegree = 3.6e6;  // mas

@@ -27,10 +27,12 @@ struct FileColumn {
   bool text = false, single = false;
   /// Why the column cannot be read; empty if it can.
   std::string obstacle;
-  /// The column's coordinate frame as `foreign_frame` names it; empty for ICRS.
+  /// The column's coordinate frame as `foreign_frame` names it; empty for ICRS, and where none is stated.
   std::string frame;
   /// The column's length, in a format whose columns may differ in length.
   std::size_t rows = 0;
+  /// Of a proper motion in right ascension: whether the file says that it lacks the factor cos δ.
+  bool without_cosine = false;
 };
 
 inline constexpr const char* kHoldsArrays = "holds arrays or records, not one value a row";
@@ -55,12 +57,18 @@ struct Binding {
 /// "BP-RP", "bp_rp" and "Bp Rp" are one name.
 [[nodiscard]] std::string canonical_name(std::string_view name);
 
-/// The index of the column that has the earliest of the blank-separated `spellings`, or else the number of columns.
+/// The name of a part of astropy's coordinates, such as "ra" for "coord.ra"; the whole of any other name.
+[[nodiscard]] std::string last_part_of(std::string_view name);
+
+/// The index of the column that has the earliest of the blank-separated `spellings`, as its name or else as the last
+/// part of that; or the number of columns.
 template <class Columns>
 [[nodiscard]] std::size_t column_index(const Columns& columns, std::string_view spellings) {
-  for (const std::string_view name : split_words(spellings)) {
-    const auto found = std::ranges::find(columns, name, [](const auto& column) { return canonical_name(column.name); });
-    if (found != columns.end()) return found - columns.begin();
+  for (const auto name_of : {canonical_name, last_part_of}) {
+    for (const std::string_view name : split_words(spellings)) {
+      const auto found = std::ranges::find(columns, name, [&](const auto& column) { return name_of(column.name); });
+      if (found != columns.end()) return found - columns.begin();
+    }
   }
   return columns.size();
 }

@@ -142,7 +142,9 @@ StarFile read_all_stars(std::span<const std::filesystem::path> paths, const Read
     return cut_about_own_center(read_all_stars(paths, without_cone), *options.radius_deg);
   }
   std::vector<std::filesystem::path> files = star_files_at(paths);
-  if (options.center && options.radius_deg) files = files_near_cone(files, options);
+  const bool cone = options.center && options.radius_deg;
+  if (cone) files = files_near_cone(files, options);
+  refuse_missing_parts(paths, cone ? std::span(&*options.center, 1) : std::span<const SkyPosition>(), options);
   return join_files(files, options, read_stars);
 }
 

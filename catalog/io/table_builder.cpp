@@ -28,18 +28,18 @@ bool looks_like_fill(double value) {
 }
 
 bool is_error(Field field) { return field_name(field).ends_with("_error") && !kColumnTable[field].unit.empty(); }
-bool is_band(Field field) { return kColumnTable[field].unit == "mag" && field != kColor && !is_error(field); }
+bool is_band(Field field) { return field_name(field).ends_with("_mag"); }
 
 /// The range outside which a value may be a fill, in the field's unit. No Gaia star has a magnitude 0 or a colour 10.
 std::pair<double, double> usual_range(Field field) {
   constexpr double kLeast = std::numeric_limits<double>::min();
   const double limit = std::min(kColumnTable[field].limit, kSmallestFill);
   if (field == kRa || field == kDec || field == kSourceId) return {-limit, limit};
-  if (field == kColor) return {-9.9, 9.9};
   if (is_band(field)) return {kLeast, limit};
   if (is_error(field)) return {0, 9.9};
+  if (kColumnTable[field].unit == "mag") return {-9.9, 9.9};
   if (field == kPmra || field == kPmdec || field == kParallax) return {-98, 98};
-  return {-9.9, field_name(field).ends_with("over_error") ? limit : 98};
+  return {-9.9, field_name(field).ends_with("over_error") || field_name(field).ends_with("ivar") ? limit : 98};
 }
 
 bool is_set(const Cell& mask) {
@@ -51,6 +51,19 @@ Cell cell_of(const NamedColumn& column, std::size_t row) {
   if (!column.text.empty()) return column.text[row];
   if (column.integers.empty()) return column.values[row];
   return column.integers[row] == kMissingInteger ? Cell(double{NAN}) : Cell(column.integers[row]);
+}
+
+/// Why a table has no ra and dec, where its columns tell; otherwise empty.
+std::string_view cause_of_no_place(std::span<const FileColumn> columns) {
+  const auto has = [&](std::string_view names) { return column_index(columns, names) < columns.size(); };
+  if (!columns.empty() &&
+      std::ranges::all_of(columns, [](const FileColumn& c) { return parse_number(c.name).has_value(); }))
+    return "has no header; add a first line that names its columns, such as '# ra dec pmra pmdec' or '# x y z vx vy "
+           "vz'";
+  if (has("l glon") && has("b glat")) return "is in Galactic coordinates; transform the table to ICRS";
+  if (has("healpix_id healpix hpx pixel ipix"))
+    return "has numbers of pixels, which are read only from a HEALPix FITS file; add the ra and dec of their centres";
+  return "";
 }
 
 }  // namespace
@@ -132,12 +145,18 @@ const std::vector<std::size_t>& TableBuilder::bind(std::span<const FileColumn> c
   }
   for (const Field field : needed(in_file_)) {
     if (in_file_[field] || cartesian(columns)) continue;
+    if (const std::string_view cause = cause_of_no_place(columns); field == kRa && !cause.empty())
+      throw InputError("{}: {}", file_, cause);
     if (plain_tables_ != nullptr)
       throw InputError("{}: has no column '{}', and no x, y and z", file_, field_name(field));
     throw InputError("{0}: has no column '{1}'{3}; if it has another name, give {2}column {1}=NAME", file_,
                      field_name(field), options_.option_prefix, options_.member_list ? ", and no source_id" : "");
   }
   key_column_ = cartesian(columns) ? column_index(columns, kAxisNames[0]) : bindings_[0].column;
+  // astropy writes "coord.x" for any frame, such as ICRS about the Sun.
+  if (const FileColumn& x = columns[key_column_];
+      !in_file_[kRa] && x.name.ends_with(".x") && x.name != "pos.x" && x.frame != "galactocentric")
+    throw InputError("{}, column '{}': is not declared to be in the frame Galactocentric; transform it", file_, x.name);
   for (const Binding& binding : bindings_) {
     if (const std::string cause = obstacle_of(binding.column); !cause.empty())
       throw InputError("{}, column '{}': {}", file_, binding.name, cause);
@@ -476,6 +495,14 @@ void TableBuilder::finish_carried() {
 
 StarFile TableBuilder::finish() {
   finish_carried();
+  for (const Binding& binding : bindings_) {
+    if (binding.field != kPmra || !(columns_[binding.column].without_cosine || binding.name.ends_with(".pm_ra")))
+      continue;
+    note(fmt::format("'{}' is astropy's motion without cos δ, and is multiplied by that", binding.name));
+    Patch& patch = stars_.patch;
+    for (std::size_t row = 0; row < patch.pmra.size(); ++row)
+      patch.pmra[row] *= std::cos(value_or(patch.dec, row, NAN) * kRadPerDeg);
+  }
   if (plain_tables_ != nullptr) {
     derive_columns(stars_.patch);
     return std::move(stars_);

@@ -79,6 +79,17 @@ void derive_columns(Patch& stars) {
       std::ranges::transform(a->values, b->values, std::back_inserter(column), formula);
   };
   derive(stars.bp_rp, "phot_bp_mean_mag", "phot_rp_mean_mag", std::minus());
+  derive(stars.bp_rp, "bp_g", "g_rp", std::plus());
+  if (stars.bp_rp.empty() && !stars.phot_g_mean_mag.empty()) {
+    derive(stars.bp_rp, "phot_bp_mean_mag", "g_rp", std::plus());
+    const double sign = stars.bp_rp.empty() ? 1 : -1;
+    derive(stars.bp_rp, "bp_g", "phot_rp_mean_mag", std::minus());
+    for (std::size_t row = 0; row < stars.bp_rp.size(); ++row) stars.bp_rp[row] += sign * stars.phot_g_mean_mag[row];
+  }
+  for (const auto& [errors, name] : {std::pair{&stars.parallax_error, "parallax_ivar"},
+                                     {&stars.pmra_error, "pmra_ivar"},
+                                     {&stars.pmdec_error, "pmdec_ivar"}})
+    derive(*errors, name, name, [](double ivar, double /*same*/) { return ivar > 0 ? 1 / std::sqrt(ivar) : NAN; });
   derive(stars.phot_g_mean_mag_error, "phot_g_mean_flux_over_error", "phot_g_mean_flux_over_error",
          [](double g, double /*same*/) { return kMagPerRelativeFlux / g; });
   derive(stars.bp_rp_error, "phot_bp_mean_flux_over_error", "phot_rp_mean_flux_over_error",

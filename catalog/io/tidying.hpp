@@ -14,10 +14,13 @@ namespace tidalbench::catalog {
 
 /// Some exports write zeros for a star that has no proper motion and parallax.
 void clear_zero_solutions(Patch& stars, const Notes& notes);
-/// Computes the colour from BP and RP, and photometric errors from the flux errors, where the table lacks them.
+/// Where the table lacks them: the colour from bands or other colours, and errors from those of the fluxes or from
+/// inverse variances.
 void derive_columns(Patch& stars);
 /// Keeps the stars that pass `options.cuts`. `options.columns` must hold the file's name for each known field.
 void apply_cuts(StarFile& stars, const ReadOptions& options, const Notes& notes);
+/// Membership from a column of flags or of probabilities. Returns nothing for a column of stream labels.
+[[nodiscard]] std::optional<Truth> truth_in(const NamedColumn& column, const Notes& notes);
 /// Sets `stars.truth` from the columns `member` and `stream`, and withholds every column that reveals membership.
 void extract_truth(StarFile& stars, const ReadOptions& options, const Notes& notes);
 /// Leaves only the other columns that are to be kept.

@@ -94,7 +94,7 @@ void set_field_density(Stars& stars) {
 }
 
 /// By a hash of their places and motions. Any first part of them is then a random sample, and no result depends on the
-/// order of a file's rows.
+/// order of a file's rows. Rows of one place and motion are one star, whatever their ids, and would pass for a pair.
 void sort_by_values(Stars& stars) {
   const auto bits = [](float a, float b) { return std::bit_cast<std::uint64_t>(std::array{a, b}); };
   const auto index_bits = static_cast<unsigned>(std::bit_width(stars.size()));
@@ -107,6 +107,8 @@ void sort_by_values(Stars& stars) {
   Stars sorted;
   reserve_large(sorted, stars.size());
   for (const std::uint64_t key : keys) sorted.push_back(stars[key & ((std::uint64_t{1} << index_bits) - 1)]);
+  const auto values = [](const Star& star) { return std::array{star.x, star.y, star.mu_phi, star.mu_lambda}; };
+  sorted.erase(std::ranges::unique(sorted, {}, values).begin(), sorted.end());
   stars = std::move(sorted);
 }
 
@@ -147,9 +149,9 @@ Sky::Sky(const Prepared& prepared, bool use_errors, bool ranked) {
     radius = std::max<double>(radius, star.x * star.x + star.y * star.y);
     stars.push_back(star);
   }
+  sort_by_values(stars);
   if (stars.size() < kFewest)
     throw InputError("too few stars: a track needs {}, and {} pass the cuts", kFewest, stars.size());
-  sort_by_values(stars);
   radius = std::max(std::sqrt(radius), 1e-3);
   typical_error = std::sqrt(catalog::median(thinned(stars, &Star::variance)));
   has_errors = 2 * with_errors > stars.size();

@@ -31,6 +31,11 @@ Background::Background(const catalog::Patch& stars, const GaiaRelease& release, 
     : stars_(stars), release_(release), neighbors_(stars.ra, stars.dec), selection_(stars, cuts, find_cuts) {
   if (stars.size() < kLocalSample)
     throw InputError("too few stars: the background has {}, and injection needs {}", stars.size(), kLocalSample);
+  if (release.last_day > gaia_release("dr3").last_day && !stars.pmra_error.empty())
+    throw InputError(
+        "the background has errors of its own, which the members take too, so those of {} cannot be forecast from it; "
+        "leave errors.release out",
+        release.name);
   for (std::size_t i = 0; i < stars.size(); ++i)
     max_motion_ = std::max(max_motion_, std::hypot(stars.pmra[i], stars.pmdec[i]));
   if (const auto parallax = finite_values(stars.parallax); !parallax.empty())

@@ -42,7 +42,7 @@ struct GaiaRelease {
 inline constexpr std::array kGaiaReleases{
     GaiaRelease{"dr2", "dr2", 1.24, 1.58, 1.37, 1, 1, 5986.5, &kDr2Systematics},
     GaiaRelease{"dr3", "edr3 dr3", 1, 1.03, 0.89, 0.755, 0.707, 6356.5, &kDr3Systematics},
-    GaiaRelease{"dr4", "", 0.749, 0.58, 0.50, 0.568, 0.535, 7323.5, &kDr3Systematics},
+    GaiaRelease{"dr4", "dr4", 0.749, 0.58, 0.50, 0.568, 0.535, 7323.5, &kDr3Systematics},
     GaiaRelease{"dr5", "", 0.527, 0.29, 0.25, 0.402, 0.378, 9145.5, &kDr3Systematics},
     GaiaRelease{"none", "", 0, 0, 0, 0, 0, 6356.5, &kDr3Systematics},
 };

@@ -1,5 +1,6 @@
 """The columns of other packages' tables, as the library takes them."""
 
+import importlib
 from collections import Counter
 from typing import Any
 
@@ -12,6 +13,18 @@ from ._table import Table
 MISSING_INTEGER = np.iinfo(np.int64).min
 
 
+def _arrow_columns(stars: Any) -> dict[str, Any]:
+    """Of polars' frames and the like. Integers with gaps must not pass through floats, which would round an id."""
+    arrow = importlib.import_module("pyarrow")
+    table = arrow.table(stars)
+    return {
+        name: np.ma.array(column.fill_null(0).to_numpy(), mask=column.is_null().to_numpy())
+        if arrow.types.is_integer(column.type)
+        else column.to_numpy()
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    }
+
+
 def columns_of(stars: Any) -> dict[str, Any]:
     if isinstance(stars, Table):
         return {name: values for name, values in stars.columns.items() if stars.has_ids or name != "source_id"}
@@ -20,6 +33,8 @@ def columns_of(stars: Any) -> dict[str, Any]:
             return {name: stars[name] for name in stars.dtype.names}
         if stars.ndim == 2:
             return dict(zip(_core.published_names(stars.shape[1]), stars.T, strict=True))
+    if not hasattr(stars, "keys") and hasattr(stars, "__arrow_c_stream__"):
+        return _arrow_columns(stars)
     if not hasattr(stars, "keys"):
         raise TypeError(f"a {type(stars).__name__} is not a table of stars")
     columns = {str(name): stars[name] for name in list(stars.keys())}

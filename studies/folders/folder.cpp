@@ -188,7 +188,10 @@ void Folder::damaged(const std::string& job, const std::exception& cause) const 
 }
 
 void Folder::store(const std::string& job, Json content) const {
-  content.update({{"format_version", kStudyFormatVersion}, {"version", TIDALBENCH_VERSION}, {"hardware", hardware()}});
+  content.update({{"job", job},
+                  {"format_version", kStudyFormatVersion},
+                  {"version", TIDALBENCH_VERSION},
+                  {"hardware", hardware()}});
   write_file(file_of(job), json_text(content, -1));
 }
 

@@ -465,6 +465,10 @@ bool load_stored(const Folder& folder, const std::string& name, Job& job) {
   Json json = folder.load(name);
   if (json.is_null()) return false;
   try {
+    // Files of release 0.2.0 have no name, and those of a study the number of their stream.
+    if (json.value("job", name) != name ||
+        (json.contains("stream") && name.find(fmt::format("{:05}", json["stream"].get<long>())) == name.npos))
+      throw InputError("it holds another job's result");
     job.version = json.at("version");
     job.hardware = json.at("hardware");
     Archive::read(std::move(json), job);

@@ -36,12 +36,13 @@ std::string adql_query(const PatchSettings& patch, const std::string& release, c
   notes("run it as an asynchronous job; the archive cuts other jobs at 2,000 rows, and anonymous ones at 3,000,000");
   return fmt::format(R"(SELECT source_id, ra, dec, pmra, pmdec, parallax, phot_g_mean_mag, bp_rp,
   parallax_error, pmra_error, pmdec_error, pmra_pmdec_corr,
-  phot_g_mean_flux_over_error, phot_bp_mean_flux_over_error, phot_rp_mean_flux_over_error
-FROM gaia{}.gaia_source
+  phot_g_mean_flux_over_error, phot_bp_mean_flux_over_error, phot_rp_mean_flux_over_error, ruwe
+FROM gaia{}.gaia_source{}
 WHERE 1 = CONTAINS(POINT('ICRS', ra, dec), CIRCLE('ICRS', {}, {}, {}))
   AND parallax < {}
 )",
-                     release, patch.center->ra + (patch.center->ra < 0 ? 360 : 0), patch.center->dec, patch.radius_deg,
+                     release, release == "dr2" ? " JOIN gaiadr2.ruwe USING (source_id)" : "",
+                     patch.center->ra + (patch.center->ra < 0 ? 360 : 0), patch.center->dec, patch.radius_deg,
                      patch.max_parallax_mas);
 }
 

@@ -207,6 +207,11 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, con
   sources.files = catalog::star_files_at(requested.files);
   const bool sky = sources.tiles_the_sky();
   if (!sky && !sources.centers.empty()) survey.patches = read_centers(sources.centers, settings.axis);
+  std::vector<catalog::SkyPosition> centers;
+  for (const SurveyPatch& patch : survey.patches) centers.push_back(patch.center);
+  catalog::refuse_missing_parts(
+      requested.files, centers,
+      {.table = sources.table, .columns = sources.columns, .radius_deg = settings.patch.radius_deg});
   survey.catalogue = std::make_unique<Catalogue>(sources, survey.patches, settings, folder, listener.notes);
   const Json stored = folder.is_survey() ? folder.inputs() : Json::object();
   if (!stored.empty() && !stored.contains(kLatitudeKey) && sources.min_latitude_deg > 0)

@@ -68,15 +68,22 @@ std::shared_ptr<const std::vector<galaxy::KnownStream>> galstreams_tracks(const 
   const std::string folder = setting == "auto" ? installed_galstreams() : setting;
   if (folder.empty() || folder == "none") return std::make_shared<Streams>();
   try {
-    const std::vector<std::filesystem::path> files = galaxy::galstreams_files(folder);
+    const std::map<std::filesystem::path, double> files = galaxy::galstreams_files(folder);
     if (files.empty()) throw InputError("{}: is no folder of galstreams: it holds no file track.*.ecsv", folder);
-    return catalog::remembered("known.galstreams", files[0].parent_path(), "", notes, [&](const Notes& read_notes) {
-      Streams all;
-      for (const std::filesystem::path& file : files)
-        std::ranges::move(galaxy::read_streams(file, ignore_notes), std::back_inserter(all));
-      read_notes(fmt::format("detections are also named from the {} tracks of galstreams in {}", all.size(), folder));
-      return all;
-    });
+    return catalog::remembered(
+        "known.galstreams", files.begin()->first.parent_path(), "", notes, [&](const Notes& read_notes) {
+          Streams all;
+          for (const auto& [file, width_deg] : files) {
+            for (galaxy::KnownStream& stream : galaxy::read_streams(file, ignore_notes)) {
+              for (galaxy::KnownStream::Point& point : stream.points)
+                point.width_deg = width_deg > 0 ? width_deg : point.width_deg;
+              all.push_back(std::move(stream));
+            }
+          }
+          read_notes(
+              fmt::format("detections are also named from the {} tracks of galstreams in {}", all.size(), folder));
+          return all;
+        });
   } catch (const InputError& error) {
     if (setting != "auto") throw;
     notes(fmt::format("the installed galstreams is not used: {}", error.what()));

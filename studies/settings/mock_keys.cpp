@@ -193,7 +193,7 @@ void add_sky_keys(KeyTable& add, mock::SkySettings& sky, KnownSettings& known) {
   const Choice<mock::SkySettings::Frame> frames{{"auto", "galactic", "icrs", "ecliptic"}};
   add("sky.dust", sky.dust, WordOrFile("none", "model"), "none, model, or a HEALPix map of E(B-V)", kKind);
   add("sky.dust_frame", sky.dust_frame, frames, "of that map: galactic, icrs or ecliptic");
-  add("sky.dust_scale", sky.dust_scale, Number{0, 100}, "multiplies it; 0.86 recalibrates the map of Schlegel et al.");
+  add("sky.dust_scale", sky.dust_scale, Number{0, 1e6}, "multiplies it; 0.86 recalibrates the map of Schlegel et al.");
   add("sky.dust_height_kpc", sky.dust_height_kpc, Number{0.001, 10}, "its exponential scale height");
   add("sky.scanning", sky.scanning, WordOrFile("uniform", "model"), "uniform, model, or a HEALPix map of transits",
       kKind);

@@ -102,6 +102,13 @@ def test_a_stream_is_named_by_an_installed_galstreams_whatever_its_placeholders(
     assert named(track.pmra, track.pmdec) == named(0.0, 0.0) == "20.0-1"
     assert named(track.pmra + 6, track.pmdec) is None
 
+    # Its log switches a superseded track off.
+    (folder / "track.st.Other.author2024.ecsv").write_text((folder / "track.st.20.0-1.author2020.ecsv").read_text())
+    (log := folder.with_name("lib") / "master_log.txt").parent.mkdir()
+    for on, expected in [(1, "20.0-1"), (0, None)]:
+        log.write_text(f"st {on} A 20.0-1 author2020 A - 0 0.3\nst 1 B Other author2024 B - 0 -9.0\n")
+        assert named(0.0, 0.0) == expected
+
 
 def test_the_whole_corridor_is_tiled_and_gives_gd1_alone_with_its_orbit():
     found = run_json("scan", real_file(CORRIDOR), "--mode", "matched", "-o", "found.csv")["detections"]

@@ -1,12 +1,14 @@
 """Named detectors, in studies and in searches of a file."""
 
 import os
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from program import ROOT, TINY, refusal, run, run_json
+from program import ROOT, TINY, command, refusal, run, run_json, wait_until
 
 EXAMPLE = ROOT / "examples/three_detectors.toml"
 ENVIRONMENT = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
@@ -72,16 +74,16 @@ def test_each_works_in_detect_scan_and_survey_on_a_file_with_its_own_ids(stars):
     members = set(stars.query("member == 1")["source_id"])
     trees = f"--set=detectors.trees.command=python,{ROOT / 'examples/sklearn_detector.py'}"
     own = ["stars.csv", "--config", EXAMPLE, trees, "--set=training.effort=0.1", "--top", 50]
-    for command, mode, *window in [
+    for verb, mode, *window in [
         ("detect", "big", "--window=truth"),
         ("detect", "trees", "--window=truth"),
         ("scan", "strips"),
         ("survey", "big"),
         ("survey", "strips"),
     ]:
-        output = mode if command == "survey" else "top.csv"
-        summary = run_json(command, *own, "--mode", mode, *window, "-o", output, env=ENVIRONMENT)
-        found = pd.read_csv(f"{mode}/candidates.csv" if command == "survey" else output)["source_id"]
+        output = mode if verb == "survey" else "top.csv"
+        summary = run_json(verb, *own, "--mode", mode, *window, "-o", output, env=ENVIRONMENT)
+        found = pd.read_csv(f"{mode}/candidates.csv" if verb == "survey" else output)["source_id"]
         assert found.isin(members).sum() > 25
         assert summary.get("mode", mode) == mode
     assert "cannot search a file in a window" in refusal("detect", *own, "--mode=strips", "--window=1,1", "-o", "a.csv")
@@ -114,3 +116,13 @@ def test_what_a_blind_detector_claims(text, claims):
         return
     run(*scan)
     assert [rows["source_id"].tolist() for _, rows in pd.read_csv("top.csv").groupby("detection")] == claims
+
+
+def test_ctrl_c_also_ends_what_a_detectors_script_has_started():
+    Path("detector.sh").write_text("sleep 600 &\necho $! > started.tmp\nmv started.tmp started\nwait\n")
+    Path("mine.toml").write_text('[detectors.mine]\ncommand = ["sh", "detector.sh"]\n')
+    with subprocess.Popen(command("study", "mine.toml", "--modes=mine", "--streams=1", *TINY, "-o", "a")) as study:
+        wait_until(Path("started").exists)
+        study.send_signal(signal.SIGINT)
+    name = Path("/proc", Path("started").read_text().strip(), "exe")
+    wait_until(lambda: not name.exists(), 20)

@@ -132,3 +132,32 @@ def test_a_magellanic_cloud_hides_no_stream_and_leaves_none():
     found = run_json("scan", "mock.h5", "--mode", "matched", "-o", "found.csv", "--set=known.galstreams=none")
     [new] = [one for one in found["detections"] if one["known"] is None]
     assert new["purity"] > 0.7 and found["detections"][0]["known"] == "LMC"
+
+
+def test_a_rich_stream_along_a_streak_of_deep_scans_is_claimed():
+    run("mock", "-o", "mock.h5", "--config", "hard", "--stream", 12)
+    found = run_json("detect", "mock.h5", "--window", "truth", "-o", "found.csv")
+    assert found["log10_p"] < -10 and found["purity"] > 0.7
+
+
+def test_stars_that_stand_twice_under_two_ids_make_no_stream():
+    run("mock", "-o", "mock.csv", "--seed", 4, *SMALL[:-1], 0)
+    stars = pd.read_csv("mock.csv")
+    pd.concat([stars, stars.assign(source_id=stars.source_id + 10**6)]).to_csv("twice.csv", index=False)
+    once, twice = (run_json("scan", file, "-o", "found.csv") for file in ["mock.csv", "twice.csv"])
+    assert twice["detections"] == [] and twice["p_value"] == pytest.approx(once["p_value"], abs=0.01)
+
+
+@pytest.mark.parametrize("release", ["dr3", "dr4"])
+def test_the_recipe_for_real_data_runs_on_just_the_columns_of_the_query(release):
+    query = run("query", "--center", "148.6,24.2", "--release", release).stdout
+    assert f"FROM gaia{release}.gaia_source\n" in query
+    run("mock", "-o", "mock.csv", "--seed", 4, "--center", "148.6,24.2", "--errors", release, "--field-stars", 30000)
+    stars = pd.read_csv("mock.csv").assign(ruwe=lambda table: 1 + (table.index % 10 == 0))
+    for band, error in [("g", "phot_g_mean_mag_error"), ("bp", "bp_rp_error"), ("rp", "bp_rp_error")]:
+        stars[f"phot_{band}_mean_flux_over_error"] = 1.086 / stars[error]
+    stars[query.removeprefix("SELECT").split("FROM")[0].replace(",", " ").split()].to_csv("gaia.csv", index=False)
+    run("scan", "gaia.csv", "--center", "148.6,24.2", "--where", "ruwe<1.4", "-o", "found.csv")
+    found = pd.read_csv("found.csv")
+    assert found.ruwe.max() == 1 and found.source_id.isin(stars.source_id[stars.member == 1]).mean() > 0.9
+    assert run_json("morphology", "found.csv")["length_deg"] > 10

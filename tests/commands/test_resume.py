@@ -70,8 +70,10 @@ def test_after_a_full_disk(undisturbed, most_bytes):
     assert table("a") == undisturbed[0]
 
 
-def test_a_damaged_job_is_named():
-    run("study", "reference", "--streams", 1, "--modes", "guided", *TINY, "-o", "a")
+def test_a_damaged_job_is_named_and_so_is_the_copy_of_another():
+    run("study", "reference", "--streams", 2, "--modes", "guided", *TINY, "-o", "a")
+    Path("a/jobs/00000.json").write_text(Path("a/jobs/00001.json").read_text())
+    assert "00000.json: is damaged (it holds another job's result)" in refusal("report", "a")
     Path("a/jobs/00000.json").write_text('{"format_version": 1')
     assert "00000.json: is damaged" in refusal("report", "a")
 
@@ -82,7 +84,7 @@ def test_a_shard_of_a_large_study_reads_only_its_own_jobs_unless_it_is_the_last(
     job = json.loads(Path("a/jobs/00000.json").read_text())
     job["modes"]["guided"]["picture"] = []
     for stream in range(3, 10_001):
-        Path(f"a/jobs/{stream:05}.json").write_text(json.dumps({**job, "stream": stream}))
+        Path(f"a/jobs/{stream:05}.json").write_text(json.dumps({**job, "stream": stream, "job": f"{stream:05}"}))
     Path("a/jobs/00003.json").write_text("{")
     assert run_json(*study, "--shard", "1/10001") == {"jobs": 10_001, "missing": 1}
     assert "00003.json: is damaged" in refusal(*study, "--shard", "2/10001")

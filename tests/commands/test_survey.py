@@ -133,3 +133,16 @@ def test_the_real_members_show_gd1s_gap_and_spur():
     assert shape["frame"]["name"] == "gd1"
     assert any(abs(gap["phi1"] + 20) < 3 for gap in shape["gaps"])
     assert any(abs(spur["phi1"] + 35) < 4 and spur["offset_deg"] > 0.5 for spur in shape["spurs"])
+
+
+def test_a_mode_that_needs_a_window_is_refused_without_one_even_if_it_is_the_default(sky):
+    sky.drop(columns="member").to_csv("sky.csv", index=False)
+    for window in [[], ["--window", "blind"]]:
+        assert "guided cannot search a file without a window" in refusal(*SURVEY, "-o", "a", "--mode=guided", *window)
+
+
+@pytest.mark.parametrize("hole", [False, True])
+def test_a_gap_in_a_stream_is_one_unless_the_field_has_it_too(sky, hole):
+    sky[~(sky.ra.between(3, 7) & (sky.dec.abs() < 3) & (hole | (sky.member == 1)))].to_csv("sky.csv", index=False)
+    stream = run_json(*SURVEY, "-o", "a", "--window", "5,0.4")["streams"][0]
+    assert stream["morphology"]["length_deg"] > 40 and len(stream["morphology"]["gaps"]) == (0 if hole else 1)

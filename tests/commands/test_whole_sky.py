@@ -1,6 +1,8 @@
 """Surveys that lay their own tiles, and catalogues whose files are named by their pixels."""
 
 import json
+import os
+import re
 import shutil
 from pathlib import Path
 
@@ -177,3 +179,21 @@ def test_files_whose_names_mislead_lose_no_star(stars):
     away = SkyCoord(stars["ra"], stars["dec"], unit="deg").separation(SkyCoord(45, 0, unit="deg")).deg
     assert len(pd.read_csv("cone.csv")) == (away <= 30).sum()
     assert_tiles_hold_every_star(stars, "dr3")
+
+
+@pytest.mark.parametrize("layout", [hats, bulk])
+def test_a_broken_download_and_a_cone_beside_the_files_are_refused(stars, layout):
+    files = layout(stars)
+    if layout is hats:
+        parts = {",".join(re.findall(r"(?:Norder|Npix)=(\d+)", file)) for file in files}
+        Path("dr3/gaia/partition_info.csv").write_text("\n".join(["Norder,Npix", *parts]))
+        Path("dr3/collection.properties").write_text("hats_primary_table_url=gaia\n")
+        shutil.copytree("dr3/margin/dataset", "dr3/extension/dataset")
+    cone = ["-o", "cone.csv", "--center", "0,0", "--radius", 5]
+    run("convert", "dr3", *cone)
+    assert "reaches the cone" in refusal("convert", "dr3", "-o", "far.csv", "--center", "180,60", "--radius", 5)
+    Path(files[np.hypot(stars.ra - 1, stars.dec - 1).argmin()]).unlink()
+    assert "dr3: lacks 1 of the parts" in refusal("convert", "dr3", *cone)
+    Path("centers.csv").write_text("ra,dec\n0,0\n")
+    assert "dr3: lacks 1 of the parts" in refusal("survey", "dr3", "--centers", "centers.csv", "--radius", 5, "-o", "a")
+    run("convert", *filter(os.path.exists, sorted(set(files))), *cone)

@@ -34,6 +34,7 @@ def rows(folder: Path) -> Iterator[list[object]]:
         for job in range(POINTS, jobs):
             ending, text = real[job % len(real)]
             text = re.sub(r'"stream":\d+', f'"stream":{job // POINTS}', text, count=1)
+            text = re.sub(r'"job":"\d+', f'"job":"{job // POINTS:05}', text, count=1)
             (folder / f"many/jobs/{job // POINTS:05}{ending}").write_text(text)
         costs.append(measured(*study, settings=TINY))
         megabytes = (folder / "many/report.html").stat().st_size / 1e6

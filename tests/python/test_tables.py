@@ -5,6 +5,7 @@ import logging
 import astropy.units as u
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 import tidalbench
 from astropy.table import MaskedColumn, QTable
@@ -43,3 +44,10 @@ def test_a_member_list_is_accounted_for(caplog):
         found = tidalbench.scan(patch, members=listed, members_columns={"source_id": "star"}, which_stream="b")
     assert found.summary["detections"][0]["members"] == 200
     assert "200 of 200 listed stars are matched" in caplog.text
+
+
+def test_any_object_with_arrows_interface_is_a_table():
+    table = pyarrow.table(BASE | {"source_id": [2**62 + 1, None, 5], "name": ["a", None, "c"]})
+    frame = type("Frame", (), {"__arrow_c_stream__": lambda _, requested_schema=None: table.__arrow_c_stream__()})
+    stars = tidalbench.read(frame()).to_pandas()
+    assert stars["source_id"].tolist() == [2**62 + 1, -1, 5] and stars["name"].tolist() == ["a", "", "c"]

@@ -47,7 +47,8 @@ FoundHeader find_header(const std::filesystem::path& path, const TableBuilder& t
     if (!line) break;
     bytes += line->size();
     refuse_quoted_whole(*line, lines, table);
-    if (line->starts_with('#')) line->remove_prefix(1);
+    const bool comment = line->starts_with('#');
+    if (comment) line->remove_prefix(1);
     for (const char delimiter : kDelimiters) {
       TextHeader header = header_in(*line, delimiter);
       table.check_size(1, header.columns.size());
@@ -59,6 +60,9 @@ FoundHeader find_header(const std::filesystem::path& path, const TableBuilder& t
       const auto is_number = [](const FileColumn& c) {
         return parse_number(c.name.substr(0, c.name.find_first_of(",;|"))).has_value();
       };
+      if (best_count == 0 && count == 0 && !comment && (best.line == 0 || best.line == lines.line_number()) &&
+          header.columns.size() > std::max<std::size_t>(best.header.columns.size(), 1))
+        best = {header, lines.line_number()};
       if (count + (enough ? 1 : 0) <= best_count || std::ranges::any_of(header.columns, is_number)) continue;
       best_count = count;
       best = {std::move(header), lines.line_number()};

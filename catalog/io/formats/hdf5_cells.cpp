@@ -9,6 +9,12 @@
 namespace tidalbench::catalog {
 namespace {
 
+/// As if a column that is a row of a matrix were a dataset of its own.
+std::vector<hsize_t> extent_of_column(hid_t dataset, const Hdf5Column& column) {
+  const std::vector<hsize_t> extent = extent_of(dataset);
+  return column.axis && extent.size() == 2 ? std::vector{extent[1]} : extent;
+}
+
 /// The type of a column's cells, and the offset of its cell in a row of the dataset.
 struct CellType {
   explicit CellType(hid_t dataset, const Hdf5Column& column) : type(find(dataset, column)) {}
@@ -24,7 +30,7 @@ struct CellType {
     const Hdf5Handle cell(member < 0 ? H5Tcopy(record_type) : H5Tget_member_type(record_type, member));
     const hid_t element_type = H5Tget_class(cell) == H5T_ARRAY ? H5Tget_super(cell) : H5Tcopy(cell);
     const std::size_t bytes = std::max<std::size_t>(H5Tget_size(element_type), 1);
-    const std::vector<hsize_t> extent = extent_of(dataset);
+    const std::vector<hsize_t> extent = extent_of_column(dataset, column);
     const std::size_t count = H5Tget_size(cell) / bytes * (extent.size() == 2 ? extent[1] : 1);
     offset = (member < 0 ? 0 : H5Tget_member_offset(record_type, member)) + column.place.value_or(0) * bytes;
     scalar = (extent.size() == 1 || extent.size() == 2) && (column.place ? *column.place < count : count == 1) &&
@@ -88,10 +94,11 @@ std::vector<hsize_t> extent_of(hid_t dataset) {
 /// An open dataset, with the raw bytes of the rows that were last read.
 class Hdf5Cells::Dataset {
  public:
-  Dataset(hid_t file, const std::string& path)
-      : handle(H5Dopen2(file, path.c_str(), Hdf5Handle(access()))),
+  Dataset(hid_t file, const Hdf5Column& column)
+      : handle(H5Dopen2(file, column.dataset.c_str(), Hdf5Handle(access()))),
         type_(H5Dget_type(handle)),
-        extent_(extent_of(handle)) {
+        extent_(extent_of_column(handle, column)),
+        axis_(column.axis) {
     row_bytes = H5Tget_size(type_) * (extent_.size() == 2 ? extent_[1] : 1);
   }
   Dataset(const Dataset&) = delete;
@@ -107,8 +114,9 @@ class Hdf5Cells::Dataset {
     count_ = {count, extent_.back()};
     bytes_.assign(count * row_bytes + 1, 0);
     const Hdf5Handle space(H5Dget_space(handle));
-    const std::array<hsize_t, 2> start{first, 0};
-    H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count_.data(), nullptr);
+    using Pair = std::array<hsize_t, 2>;
+    const Pair start = axis_ ? Pair{*axis_, first} : Pair{first, 0}, size = axis_ ? Pair{1, count} : count_;
+    H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr);
     return H5Dread(handle, type_, Hdf5Handle(memory()), space, H5P_DEFAULT, bytes_.data()) < 0 ? nullptr
                                                                                                : bytes_.data();
   }
@@ -138,6 +146,7 @@ class Hdf5Cells::Dataset {
 
   Hdf5Handle type_;
   std::vector<hsize_t> extent_;
+  std::optional<hsize_t> axis_;
   hsize_t first_ = 0;
   std::array<hsize_t, 2> count_{};
   std::vector<char> bytes_{0};
@@ -146,22 +155,21 @@ class Hdf5Cells::Dataset {
 Hdf5Cells::Hdf5Cells(hid_t file, const TableBuilder& table) : file_(file), table_(table) {}
 Hdf5Cells::~Hdf5Cells() = default;
 
-Hdf5Cells::Dataset& Hdf5Cells::dataset(const std::string& path) {
-  if (!datasets_.contains(path)) datasets_[path] = std::make_unique<Dataset>(file_, path);
-  return *datasets_[path];
+Hdf5Cells::Dataset& Hdf5Cells::dataset(const Hdf5Column& column) {
+  std::unique_ptr<Dataset>& opened = datasets_[fmt::format("{} {}", column.axis.value_or(0), column.dataset)];
+  if (!opened) opened = std::make_unique<Dataset>(file_, column);
+  return *opened;
 }
 
-std::size_t Hdf5Cells::row_bytes(const Hdf5Column& column) { return dataset(column.dataset).row_bytes; }
+std::size_t Hdf5Cells::row_bytes(const Hdf5Column& column) { return dataset(column).row_bytes; }
 
-std::size_t Hdf5Cells::stored_bytes(const Hdf5Column& column) {
-  return H5Dget_storage_size(dataset(column.dataset).handle);
-}
+std::size_t Hdf5Cells::stored_bytes(const Hdf5Column& column) { return H5Dget_storage_size(dataset(column).handle); }
 
 FileColumn Hdf5Cells::describe(std::string name, const Hdf5Column& column) const {
   const Hdf5Handle stored(H5Dopen2(file_, column.dataset.c_str(), H5P_DEFAULT));
   const CellType cell(stored, column);
   const H5T_class_t kind = H5Tget_class(cell.type);
-  const std::vector<hsize_t> extent = extent_of(stored);
+  const std::vector<hsize_t> extent = extent_of_column(stored, column);
   FileColumn described{std::move(name),
                        "",
                        kind == H5T_STRING,
@@ -184,7 +192,7 @@ FileColumn Hdf5Cells::describe(std::string name, const Hdf5Column& column) const
 }
 
 NamedColumn Hdf5Cells::read_stored(const Hdf5Column& column, std::size_t first, std::size_t count) {
-  Dataset& stored = dataset(column.dataset);
+  Dataset& stored = dataset(column);
   const CellType cell(stored.handle, column);
   const std::size_t bytes = H5Tget_size(cell.type);
   const char* rows = cell.offset + bytes <= stored.row_bytes ? stored.rows(first, count) : nullptr;
@@ -226,7 +234,7 @@ NamedColumn Hdf5Cells::read(const Hdf5Column& column, std::size_t first, std::si
     const std::vector<std::int64_t> starts = read_stored({column.starts}, first, count + 1).integers;
     const bool valid =
         !starts.empty() && starts[0] >= 0 && std::ranges::is_sorted(starts) && starts.back() - starts[0] < 1 << 30;
-    const char* chars = valid ? dataset(column.dataset).rows(starts[0], starts.back() - starts[0]) : nullptr;
+    const char* chars = valid ? dataset(column).rows(starts[0], starts.back() - starts[0]) : nullptr;
     if (chars == nullptr) throw InputError("{}, dataset '{}': is damaged", table_.file(), excerpt(column.starts));
     for (std::size_t i = 0; i < count; ++i)
       cells.text.emplace_back(chars + (starts[i] - starts[0]), starts[i + 1] - starts[i]);

@@ -46,6 +46,9 @@ class Hdf5Walk {
                                                               : group(child, depth + 1);
       } else if (extent.size() == 1 && H5Tget_class(Hdf5Handle(H5Dget_type(object))) == H5T_COMPOUND) {
         records(child, child);
+      } else if ((name == "pos" || name == "vel") && extent.size() == 2 && extent[0] == 3) {  // as gala writes them
+        for (hsize_t axis = 0; axis < 3; ++axis)
+          add(found, fmt::format("{}.{}", name, "xyz"[axis]), {.dataset = child, .axis = axis}, unit_of(object));
       } else if (!extent.empty() && !name.ends_with(kAstropyMeta)) {
         const std::string stored_name = text_attribute(object, "column_name");
         add(found, stored_name.empty() ? name : stored_name, {child}, unit_of(object));

@@ -40,6 +40,8 @@ struct Hdf5Column {
   std::vector<Hdf5Column> categories;
   /// For text that is stored as one array of bytes: the dataset of the offsets at which the strings start.
   std::string starts;
+  /// The column's row in a matrix that has a row for each axis.
+  std::optional<hsize_t> axis;
 };
 
 /// Reads the cells of columns. The rows that it last read of each dataset are kept, since columns may share them.
@@ -60,7 +62,7 @@ class Hdf5Cells {
 
  private:
   class Dataset;
-  Dataset& dataset(const std::string& path);
+  Dataset& dataset(const Hdf5Column& column);
   [[nodiscard]] NamedColumn read_stored(const Hdf5Column& column, std::size_t first, std::size_t count);
 
   hid_t file_;

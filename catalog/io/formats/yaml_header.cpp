@@ -29,6 +29,7 @@ void read_own_entry(const YAML::Node& ours, TableBuilder& table) {
 std::string frame_of(const YAML::Node& coordinate) {
   if (!coordinate.IsMap() || !coordinate["frame"]) return "";
   const YAML::Node equinox = coordinate["equinox"];
+  if (coordinate["frame"].as<std::string>("") == "galactocentric") return "galactocentric";
   const double day = equinox && equinox.IsMap() ? equinox["jd1"].as<double>(0) + equinox["jd2"].as<double>(0) : 2451545;
   return foreign_frame(coordinate["frame"].as<std::string>(""), fmt::format("{:.0f}", 2000 + (day - 2451545) / 365.25));
 }
@@ -43,9 +44,14 @@ TextHeader described_columns(const YAML::Node& root, TableBuilder& table) {
     const auto name = column["name"].as<std::string>();
     header.columns.push_back(
         {name, column["unit"].as<std::string>(""), column["datatype"].as<std::string>("") == "string"});
-    if (!name.ends_with(".ra") || !objects.IsMap()) continue;
-    if (const YAML::Node coordinate = objects[name.substr(0, name.size() - 3)])
+    // A SkyCoord is described as a column of the table or, by its own `to_table`, in the table's meta.
+    const std::size_t dot = name.rfind('.');
+    const YAML::Node coordinate =
+        dot != std::string::npos && objects.IsMap() ? objects[name.substr(0, dot)] : YAML::Node();
+    if (coordinate && (name.ends_with(".ra") || name.ends_with(".x")))
       header.columns.back().frame = frame_of(coordinate);
+    header.columns.back().without_cosine =
+        name == "pm_ra" && meta_entry(root["meta"], "differential_type").as<std::string>("").ends_with("spherical");
   }
   read_own_entry(meta_entry(root["meta"], "tidalbench"), table);
   return header;
@@ -71,6 +77,7 @@ void apply_yaml_header(const std::string& yaml, TableBuilder& table, std::vector
     if (column == columns.end()) continue;
     if (column->unit.empty()) column->unit = described.unit;
     if (column->frame.empty()) column->frame = described.frame;
+    column->without_cosine = described.without_cosine;
   }
 }
 
