@@ -208,6 +208,7 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, con
   const bool sky = sources.tiles_the_sky();
   if (!sky && !sources.centers.empty()) survey.patches = read_centers(sources.centers, settings.axis);
   std::vector<catalog::SkyPosition> centers;
+  centers.reserve(survey.patches.size());
   for (const SurveyPatch& patch : survey.patches) centers.push_back(patch.center);
   catalog::refuse_missing_parts(
       requested.files, centers,
@@ -270,6 +271,7 @@ void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches
                       const Settings& settings, const Notes& notes) {
   validate::ListMatches matches;
   std::vector<catalog::SkyPosition> centers;
+  centers.reserve(survey.patches.size());
   for (const SurveyPatch& patch : patches) {
     const auto patch_matches = load_patch(folder, centers.size()).value_or(PatchResult{}).member_list;
     if (!patch_matches) return;
