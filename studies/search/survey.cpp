@@ -271,7 +271,6 @@ void account_for_list(const Folder& folder, std::span<const SurveyPatch> patches
                       const Settings& settings, const Notes& notes) {
   validate::ListMatches matches;
   std::vector<catalog::SkyPosition> centers;
-  centers.reserve(survey.patches.size());
   for (const SurveyPatch& patch : patches) {
     const auto patch_matches = load_patch(folder, centers.size()).value_or(PatchResult{}).member_list;
     if (!patch_matches) return;

@@ -3,6 +3,7 @@
 //   kernel_races [N]   leaves out the threads' N-th barrier, which shows that a race would be seen
 #include <pthread.h>
 
+#include <array>
 #include <memory>
 #include <string>
 #include <thread>
@@ -16,18 +17,22 @@ using namespace tidalbench::cwola::cuda;
 
 void launch(const Work& work, int left_out) {
   const auto shared = std::make_unique<SharedMemory>();
-  pthread_barrier_t barrier;
-  pthread_barrier_init(&barrier, nullptr, kThreads);
+  // Two take turns. With one, the sanitizer orders a thread that leaves it late after those that have come to it again.
+  std::array<pthread_barrier_t, 2> barriers{};
+  for (pthread_barrier_t& barrier : barriers) pthread_barrier_init(&barrier, nullptr, kThreads);
   std::vector<std::thread> threads;
   threads.reserve(kThreads);
   for (int index = 0; index < kThreads; ++index) {
     threads.emplace_back([&, index] {
       int reached = 0;
-      Thread(index, *shared, [&] { return ++reached == left_out ? 0 : pthread_barrier_wait(&barrier); }).run(work);
+      std::size_t passed = 0;
+      Thread(index, *shared, [&] {
+        return ++reached == left_out ? 0 : pthread_barrier_wait(&barriers[passed++ % 2]);
+      }).run(work);
     });
   }
   for (std::thread& thread : threads) thread.join();
-  pthread_barrier_destroy(&barrier);
+  for (pthread_barrier_t& barrier : barriers) pthread_barrier_destroy(&barrier);
 }
 
 }  // namespace
