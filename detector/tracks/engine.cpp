@@ -196,7 +196,12 @@ Detection Engine::best_in_window() {
   Detection found = no_detection(INFINITY);
   if (std::optional<Fit> fit = best_fit(field)) {
     std::vector<float> odds = fit->finish(field, removed_);
+    std::optional<Clump> clump = clump_in(fit->course, sky_.stars, odds);
     found = stream_of(*fit, std::move(odds), log_alarms(*fit));
+    if (clump && found.p_value < search_.settings.max_p) {
+      clump->log_alarms = log_alarms(*fit);
+      found = describe(*clump, sky_.stars, search_, sky_.stars.size()).clump;
+    }
   }
   const bool object = !objects_.empty() && found.p_value >= search_.settings.max_p;
   return in_window(std::move(object ? objects_.front() : found), search_);

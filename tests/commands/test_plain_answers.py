@@ -161,3 +161,9 @@ def test_the_recipe_for_real_data_runs_on_just_the_columns_of_the_query(release)
     found = pd.read_csv("found.csv")
     assert found.ruwe.max() == 1 and found.source_id.isin(stars.source_id[stars.member == 1]).mean() > 0.9
     assert run_json("morphology", "found.csv")["length_deg"] > 10
+
+
+def test_a_faint_dwarf_in_a_window_is_a_clump_and_no_line():
+    run("mock", "-o", "mock.h5", "--config", "realistic", "--seed", 2000, "--stream", 86)
+    found = run_json("detect", "mock.h5", "--window", "truth", "-o", "found.csv")
+    assert (found["known"], found["shape"]) == ("Coma Berenices", "clump") and found["length_deg"] < 2
