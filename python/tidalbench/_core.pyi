@@ -58,8 +58,8 @@ class SurveySources:
         members_columns: Mapping[str, str],
         stream: str,
         min_latitude_deg: float,
-        /,
         mode_named: bool,
+        /,
     ) -> None: ...
 
 def look_for_galstreams_in(folders: list[str], /) -> None: ...
