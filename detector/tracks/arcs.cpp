@@ -168,10 +168,15 @@ TIDALBENCH_VECTOR_CLONES Best find_best(const std::array<std::vector<Sums>, 2>& 
   for (const Shape& shape : shapes) {
     std::ranges::fill(bins, Sums{});
     const Sums* sums = along[shape.way].data();
-    for (const Sums* before = sums; const PixelRun run : shape.runs) {
+    Sums before = sums[0];
+#pragma GCC unroll 4
+    for (const PixelRun run : shape.runs) {
 #pragma omp simd
-      for (std::size_t i = 0; i < 2 * kEight; ++i) bins[run.bin].at[i] += sums[run.last].at[i] - before->at[i];
-      before = sums + run.last;
+      for (std::size_t i = 0; i < 2 * kEight; ++i) {
+        const float through = sums[run.last].at[i];
+        bins[run.bin].at[i] += through - before.at[i];
+        before.at[i] = through;
+      }
     }
     for (const auto& [from, to] : kSpans) {
       if (++number % kSpans.size() != 0 && (to - from == 1 ? shape.bend != 0 : !shape.coarse)) continue;

@@ -125,7 +125,9 @@ CellMaps::CellMaps(const Stars& stars, double radius, const ClassesOf& classes_o
   const auto bin_of = [](const Entry& star) {
     return Entries::bin(star.mu_phi) * Entries::kBins + Entries::bin(star.mu_lambda);
   };
-  for (auto& [all, starts] : entries_) {
+#pragma omp parallel for schedule(dynamic)
+  for (Entries& entries : entries_) {
+    auto& [all, starts] = entries;
     if (!all.empty()) starts = sort_into_bins(all, std::size_t{Entries::kBins} * Entries::kBins, bin_of);
   }
 

@@ -39,23 +39,29 @@ Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, MakeRatio
       make_ratio_(std::move(make_ratio)),
       classes_of_(std::move(classes_of)),
       log_starts_(Course::log_starts(cells_.size())) {
-  std::vector<Clump> clumps;
-  for (const Clump& clump : find_clumps(sky_.stars, sky_.radius, cells_)) {
-    const bool ranks_all = std::isfinite(search.window.sigma) && objects_.empty();
-    auto [object, line] = describe(clump, sky_.stars, search, ranks_all ? sky_.stars.size() : search.settings.top);
-    if (line) {
-      short_lines_.push_back(*line);
-    } else {
-      clumps.push_back(clump);
-      objects_.push_back(std::move(object));
-    }
+  const std::vector<Clump> clumps = find_clumps(sky_.stars, sky_.radius, cells_);
+  std::vector<Described> described(clumps.size());
+  // In a window the first bound object may be the answer, and so ranks every star.
+  const bool has_window = std::isfinite(search.window.sigma);
+#pragma omp parallel for schedule(dynamic) if (!has_window && clumps.size() > 1)
+  for (std::size_t i = 0; i < clumps.size(); ++i) {
+    const auto is_line = [](const Described& earlier) { return earlier.line.has_value(); };
+    const bool ranks_all = has_window && std::ranges::all_of(std::span(described).first(i), is_line);
+    described[i] = describe(clumps[i], sky_.stars, search, ranks_all ? sky_.stars.size() : search.settings.top);
   }
-  for (const Clump& clump : clumps) {
-    const auto holds = [&](const Star& star) { return clump.takes(star); };
+  for (std::size_t i = 0; i < clumps.size(); ++i) {
+    if (const std::optional<Arc>& line = described[i].line) {
+      short_lines_.push_back(*line);
+      continue;
+    }
+    objects_.push_back(std::move(described[i].clump));
+    const auto holds = [&](const Star& star) { return clumps[i].takes(star); };
     if (sky_.stars.size() - std::ranges::count_if(sky_.stars, holds) < Sky::kFewest) continue;
-    std::ranges::copy_if(sky_.stars, std::back_inserter(removed_), holds);
+    std::erase_if(sky_.stars, [&](const Star& star) {
+      if (holds(star)) removed_.push_back(star);
+      return holds(star);
+    });
     object_ends_.push_back(removed_.size());
-    std::erase_if(sky_.stars, holds);
   }
   if (sky_.has_photometry) level_dust(sky_.stars, sky_.radius);
   sky_.rank();
@@ -181,12 +187,25 @@ Detection Engine::stream_of(const Fit& fit, std::vector<float> odds, double log_
   return found;
 }
 
-void Engine::take_away(std::span<const float> odds) {
+/// A lane of dust across a Magellanic Cloud is fitted as a line, with a large share of all the stars there. The Cloud's
+/// stars that it leaves are no control for the reddened field, so such a stretch is cut out whole, as a clump is.
+void Engine::take_away(const Course& course, std::span<const float> odds) {
+  constexpr double kGalaxyMembers = 5000, kLargeShare = 0.1;
+  const auto on_track = [&](const Star& star) {
+    const Offsets offsets = course.offsets(course.place(star));
+    return std::abs(offsets.off_track) < Course::kOnTrack * offsets.width;
+  };
+  const bool is_galaxy = course.members.sum() > kGalaxyMembers;
+  Nodes surplus = course.members;
+  if (is_galaxy)
+    for_each_wanted(sky_.stars, on_track,
+                    [&](const Star& star) { course.place(star).along.add(surplus, -kLargeShare); });
   const std::size_t key = removed_.size();
   std::size_t kept = 0;
   for (std::size_t i = 0; i < sky_.stars.size(); ++i) {
     const Star star = sky_.stars[i];
-    (is_taken_away(odds[i], key, i) ? removed_.emplace_back() : sky_.stars[kept++]) = star;
+    const bool cut_out = is_galaxy && on_track(star) && course.place(star).along.read(surplus) > 0;
+    (cut_out || is_taken_away(odds[i], key, i) ? removed_.emplace_back() : sky_.stars[kept++]) = star;
   }
   sky_.stars.resize(kept);
 }
@@ -240,7 +259,7 @@ std::vector<Detection> Engine::every_stream() {
     stream.histograms =
         histograms_of(*stream.pass.track, sky_.stars, [&](const Star& star) { return fit.without_motion(star); });
     add_detection(found, std::move(stream), patch, search_.settings);
-    take_away(odds);
+    take_away(fit.course, odds);
   };
 
   // A stream that is claimed elsewhere has no start to pay for here, and only half of its other trials, since its

@@ -37,7 +37,7 @@ class Engine {
   [[nodiscard]] std::pair<bool, double> merit(const Fit& fit) const;
   [[nodiscard]] double log_alarms(const Fit& fit) const { return noise_.log_alarms(fit.score - log_starts_); }
   [[nodiscard]] Detection stream_of(const Fit& fit, std::vector<float> odds, double log_alarms) const;
-  void take_away(std::span<const float> odds);
+  void take_away(const Course& course, std::span<const float> odds);
 
   const Search& search_;
   Sky sky_;

@@ -103,10 +103,18 @@ void sort_by_values(Stars& stars) {
     const Star& star = stars[i];
     keys[i] = cwola::draw(bits(star.x, star.y), bits(star.mu_phi, star.mu_lambda)) >> index_bits << index_bits | i;
   });
-  boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
+  // The keys are uniform, so their highest bits share them out evenly.
+  constexpr unsigned kShareBits = 8;
+  const Rows starts =
+      sort_into_bins(keys, 1U << kShareBits, [](std::uint64_t key) { return key >> (64 - kShareBits); });
+#pragma omp parallel for
+  for (std::size_t bin = 1; bin < starts.size(); ++bin)
+    boost::sort::spreadsort::integer_sort(keys.begin() + starts[bin - 1], keys.begin() + starts[bin]);
   Stars sorted;
   reserve_large(sorted, stars.size());
-  for (const std::uint64_t key : keys) sorted.push_back(stars[key & ((std::uint64_t{1} << index_bits) - 1)]);
+  sorted.resize(stars.size());
+  for_each_place(keys.size(),
+                 [&](std::size_t i) { sorted[i] = stars[keys[i] & ((std::uint64_t{1} << index_bits) - 1)]; });
   const auto values = [](const Star& star) { return std::array{star.x, star.y, star.mu_phi, star.mu_lambda}; };
   sorted.erase(std::ranges::unique(sorted, {}, values).begin(), sorted.end());
   stars = std::move(sorted);

@@ -244,10 +244,10 @@ OpenSurvey open_survey(const Folder& folder, const SurveySources& requested, con
   return survey;
 }
 
-TileClaims claims_of(const Folder& folder, std::size_t number, catalog::SkyPosition center) {
+TileClaims claims_of(const Folder& folder, std::size_t number, catalog::SkyPosition center, double radius_deg) {
   const PatchResult patch = load_patch(folder, number).value_or(PatchResult{});
-  if (!patch.search || patch.window) return {center, SIZE_MAX};
-  TileClaims claims{center, patch.leads.value_or(0)};
+  if (!patch.search || patch.window) return {center, radius_deg, SIZE_MAX};
+  TileClaims claims{center, radius_deg, patch.leads.value_or(0)};
   for (const Selection& selection : patch.search->selections) claims.add(selection.track, selection.log10_p);
   return claims;
 }
@@ -328,11 +328,11 @@ std::pair<std::size_t, std::size_t> search_patches(const SurveySources& sources,
     std::vector<TileClaims> claims;
     if (base_of(settings.detect.mode, settings) != "external") {
       for (std::size_t number = 0; number < patches.size(); ++number)
-        claims.push_back(claims_of(folder, number, patches[number].center));
+        claims.push_back(claims_of(folder, number, patches[number].center, settings.patch.radius_deg));
     }
-    follow_streams(claims, settings.patch.radius_deg, [&](std::size_t number, const auto& leads) {
+    follow_streams(claims, [&](std::size_t number, const auto& leads) {
       search(number, full, leads);
-      claims[number] = claims_of(folder, number, patches[number].center);
+      claims[number] = claims_of(folder, number, patches[number].center, settings.patch.radius_deg);
     });
     survey.catalogue->remove_copies();
   }

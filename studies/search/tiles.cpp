@@ -10,6 +10,9 @@ namespace {
 
 using Directions = std::vector<Eigen::Vector3d>;
 
+/// A tile covers the sky out to this many of its radii. The rest is its overlap with others.
+constexpr double kWellInside = 0.8;
+
 double cosine_of(double degrees) { return std::cos(std::min(degrees, 180.0) * catalog::kRadPerDeg); }
 
 /// Thins the stars to one direction in each occupied cell of a cubic grid with this side.
@@ -58,23 +61,55 @@ struct Tile {
   std::string failure;
 };
 
-/// The centres of the tiles, or an empty list if the stars fit in one patch.
-std::vector<catalog::SkyPosition> tiles_of(const detector::Prepared& stars, double radius_deg) {
+catalog::Rows rows_in(const detector::Prepared& stars, const TileClaims& tile) {
+  catalog::Rows rows = stars.rows;
+  std::erase_if(rows, [&](catalog::Row row) {
+    return std::abs(stars.patch.dec[row] - tile.center.dec) > tile.radius_deg ||
+           catalog::separation_deg(tile.center, {stars.patch.ra[row], stars.patch.dec[row]}) > tile.radius_deg;
+  });
+  return rows;
+}
+
+bool fits_in_patch(const detector::Prepared& stars, double radius_deg) {
   constexpr double kLargestWhole = 1.3;  // in radii
   const catalog::Patch& patch = stars.patch;
   const double farthest = cosine_of(kLargestWhole * radius_deg);
-  if (std::ranges::all_of(stars.rows, [&](catalog::Row row) {
-        return std::hypot(patch.phi[row], patch.lambda[row]) < radius_deg ||
-               catalog::unit_vector({patch.phi[row], patch.lambda[row]}).x() >= farthest;
-      }))
-    return {};
-  return tiles_over(thinned_directions(stars, kTilingStep * radius_deg),
-                    catalog::unit_vector(catalog::center_of(patch)), radius_deg);
+  return std::ranges::all_of(stars.rows, [&](catalog::Row row) {
+    return Eigen::Vector2d(patch.phi[row], patch.lambda[row]).norm() < radius_deg ||
+           catalog::unit_vector({patch.phi[row], patch.lambda[row]}).x() >= farthest;
+  });
+}
+
+/// None if the stars fit in one patch. A tile of too many stars is dropped, and the sky that the other tiles leave
+/// uncovered gets tiles of half the radius.
+std::vector<TileClaims> tiles_of(const detector::Prepared& stars, const Settings& settings) {
+  constexpr double kLeastRadiusDeg = 0.1;
+  std::vector<TileClaims> tiles;
+  double radius = settings.patch.radius_deg;
+  if (fits_in_patch(stars, radius)) {
+    if (stars.rows.size() <= settings.most_stars) return tiles;
+    radius /= 2;
+  }
+  for (bool too_dense = true; std::exchange(too_dense, false); radius /= 2) {
+    Directions places = thinned_directions(stars, kTilingStep * radius);
+    for (const TileClaims& tile : tiles) {
+      std::erase_if(places,
+                    [center = catalog::unit_vector(tile.center), least = cosine_of(kWellInside * tile.radius_deg)](
+                        const Eigen::Vector3d& place) { return place.dot(center) >= least; });
+    }
+    for (const auto center : tiles_over(places, catalog::unit_vector(catalog::center_of(stars.patch)), radius)) {
+      tiles.push_back({center, radius});
+      if (radius < kLeastRadiusDeg || rows_in(stars, tiles.back()).size() <= settings.most_stars) continue;
+      tiles.pop_back();
+      too_dense = true;
+    }
+  }
+  return tiles;
 }
 
 }  // namespace
 
-void follow_streams(std::span<const TileClaims> tiles, double radius_deg,
+void follow_streams(std::span<const TileClaims> tiles,
                     const std::function<void(std::size_t, std::span<const detector::Lead>)>& search) {
   const auto is_among = [](const detector::Lead& lead, std::span<const detector::Lead> others) {
     return std::ranges::any_of(others, [&](const auto& other) { return same_stream(other.track, lead.track); });
@@ -82,7 +117,7 @@ void follow_streams(std::span<const TileClaims> tiles, double radius_deg,
   for (bool again = true; std::exchange(again, false);) {
     for (const TileClaims& own : tiles) {
       const auto inside = [&](const detector::TrackPoint& point) {
-        return catalog::separation_deg(own.center, {point.icrs.ra, point.icrs.dec}) < radius_deg;
+        return catalog::separation_deg(own.center, {point.icrs.ra, point.icrs.dec}) < own.radius_deg;
       };
       std::vector<detector::Lead> leads;
       for (const TileClaims& other : tiles) {
@@ -103,7 +138,6 @@ void follow_streams(std::span<const TileClaims> tiles, double radius_deg,
 /// A greedy cover: the outermost uncovered direction gets the tile that covers the most other uncovered directions.
 std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eigen::Vector3d& middle,
                                              double radius_deg) {
-  constexpr double kWellInside = 0.8;  // in radii
   const auto within = [](const Directions& all, const Eigen::Vector3d& center, double degrees) {
     Directions near;
     std::ranges::copy_if(all, std::back_inserter(near), [&, least = cosine_of(degrees)](const Eigen::Vector3d& place) {
@@ -129,40 +163,28 @@ std::vector<catalog::SkyPosition> tiles_over(const Directions& places, const Eig
 
 ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& settings, const TileSearch& search,
                              std::span<const detector::Lead> leads, const Listener& listener) {
-  constexpr double kLeastRadiusDeg = 0.1;
-  const double radius = settings.patch.radius_deg;
-  const std::vector<catalog::SkyPosition> centers = tiles_of(stars, radius);
-  if (centers.empty()) {
-    if (stars.rows.size() <= settings.most_stars || radius < kLeastRadiusDeg)
-      return search(stars, settings, leads, listener);
-    Settings finer = settings;
-    finer.patch.radius_deg /= 2;
-    return search_tiles(stars, finer, search, leads, listener);
-  }
-  listener.notes(fmt::format("the stars are more than a patch holds, and are searched in {} tiles of {:g} degrees",
-                             centers.size(), radius));
-  const auto count = static_cast<double>(centers.size());
+  std::vector<TileClaims> claims = tiles_of(stars, settings);
+  if (claims.empty()) return search(stars, settings, leads, listener);
+  const double widest = claims.front().radius_deg, narrowest = claims.back().radius_deg;
+  listener.notes(fmt::format("the stars are more than a patch holds, and are searched in {} tiles of {}{:g} degrees",
+                             claims.size(), narrowest < widest ? fmt::format("{:g} to ", narrowest) : "", widest));
+  const auto count = static_cast<double>(claims.size());
   Settings strict = settings;
   strict.detect.max_p /= count;
-  std::vector<Tile> tiles(centers.size());
-  std::vector<TileClaims> claims(centers.size());
-  for (std::size_t number = 0; number < centers.size(); ++number) claims[number].center = centers[number];
+  std::vector<Tile> tiles(claims.size());
   double done = 0;
-  follow_streams(claims, radius, [&](std::size_t number, std::span<const detector::Lead> own) {
-    const catalog::SkyPosition center = centers[number];
-    catalog::Rows rows = stars.rows;
-    std::erase_if(rows, [&](catalog::Row row) {
-      return std::abs(stars.patch.dec[row] - center.dec) > radius ||
-             catalog::separation_deg(center, {stars.patch.ra[row], stars.patch.dec[row]}) > radius;
-    });
+  follow_streams(claims, [&](std::size_t number, std::span<const detector::Lead> own) {
+    const catalog::SkyPosition center = claims[number].center;
+    strict.patch.radius_deg = claims[number].radius_deg;
+    const catalog::Rows rows = rows_in(stars, claims[number]);
     catalog::Patch part = catalog::take(stars.patch, rows);
     catalog::set_center(part, center);
     Tile& tile = tiles[number];
     tile.failure = detector::failure_of([&] {
-      tile.run = search_tiles(
-          detector::Prepared(part, strict.detect, strict.axis), strict, search, own.empty() ? leads : own,
-          {[&](double share) { listener.progress(std::min((done + share) / count, 1.0)); }, listener.notes});
-      claims[number] = {center, own.size()};
+      tile.run =
+          search(detector::Prepared(part, strict.detect, strict.axis), strict, own.empty() ? leads : own,
+                 {[&](double share) { listener.progress(std::min((done + share) / count, 1.0)); }, listener.notes});
+      claims[number] = {center, strict.patch.radius_deg, own.size()};
       for (detector::Detection& found : tile.run->detections) {
         found.pass.ranking.rows = catalog::take(rows, found.pass.ranking.rows);
         claims[number].add(found.pass.track, found.log10_p);
@@ -182,7 +204,7 @@ ModeRunner::Run search_tiles(const detector::Prepared& stars, const Settings& se
     }
   }
   std::erase_if(tiles, [](const Tile& tile) { return tile.run.has_value(); });
-  if (tiles.size() == centers.size()) throw InputError("{}", tiles[0].failure);
+  if (tiles.size() == claims.size()) throw InputError("{}", tiles[0].failure);
   if (!tiles.empty())
     listener.notes(fmt::format("{} tiles are left out; the first: {}", tiles.size(), tiles[0].failure));
   merged.detections = joined_across(std::move(merged.detections), stars.patch, settings.detect);

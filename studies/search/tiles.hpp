@@ -20,6 +20,7 @@ inline constexpr double kTilingStep = 0.1;
 /// The streams that a tile has claimed, and how many leads it was searched with, once it has been.
 struct TileClaims {
   catalog::SkyPosition center;
+  double radius_deg = 0;
   std::optional<std::size_t> leads;
   std::vector<detector::Lead> streams;
 
@@ -30,7 +31,7 @@ struct TileClaims {
 
 /// Searches each tile that has not been, and again each into which more streams run that only others have claimed.
 /// `search` gets the tile's number and those streams, and must renew its claims.
-void follow_streams(std::span<const TileClaims> tiles, double radius_deg,
+void follow_streams(std::span<const TileClaims> tiles,
                     const std::function<void(std::size_t, std::span<const detector::Lead>)>& search);
 
 using TileSearch = std::function<ModeRunner::Run(const detector::Prepared&, const Settings&,
