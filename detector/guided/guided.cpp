@@ -21,7 +21,7 @@ class Guided final : public Detector {
     if (!blind_) tracks::require_signal_stars(search);
     tracks::Sky sky(search.stars, search.settings.errors);
     std::vector<tracks::Cell> cells = cells_in(sky, search.window, search.settings.wide);
-    tracks::Engine engine(search, std::move(sky), std::move(cells), tracks::empirical_ratio);
+    tracks::Engine engine(search, std::move(sky), std::move(cells));
     return blind_ ? engine.every_stream() : std::vector{engine.best_in_window()};
   }
 

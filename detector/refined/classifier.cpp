@@ -74,21 +74,25 @@ double peak(const Band& band, const Nearby& star) {
 
 class LearntRatio final : public Ratio {
  public:
-  LearntRatio(Columns extras, cwola::RecipeChoice choice, std::function<Training()> next_training)
-      : extras_(std::move(extras)), choice_(std::move(choice)), next_training_(std::move(next_training)) {}
+  LearntRatio(std::unique_ptr<Ratio> histograms, Columns extras, cwola::RecipeChoice choice,
+              std::function<Training()> next_training)
+      : histograms_(std::move(histograms)),
+        extras_(std::move(extras)),
+        choice_(std::move(choice)),
+        next_training_(std::move(next_training)) {}
 
   /// The traits are learnt on the stars that are near in motion, and M stands in for the rest of the motion's part. So
   /// a fit can move μ₀ and v without a new classifier. A network is slow to find a thin sequence in a few hundred
-  /// members, so it is also told the excess that their own colour–magnitude diagram predicts. The geometric mean of the
+  /// members, so it is also told the excess that their own histograms predict. The geometric mean of the
   /// two is less noisy than either.
   void learn(Band& band) override {
-    constexpr int kDiagramSteps = 3;
+    constexpr int kHistogramSteps = 3;
     thorough_ = band.round == Round::kLast;
-    diagram_->learn(band);
-    for (int step = 0; step < kDiagramSteps; ++step) {
+    histograms_->learn(band);
+    for (int step = 0; step < kHistogramSteps; ++step) {
       band.expect();
       band.refit_strength();
-      diagram_->refit(band);
+      histograms_->refit(band);
     }
     const std::vector<float> scores = learn_traits(band, label(band));
     double before = kTiny, after = kTiny;
@@ -102,7 +106,8 @@ class LearntRatio final : public Ratio {
     for (Nearby& star : band.stars) star.traits *= static_cast<float>(before / after);
   }
 
-  [[nodiscard]] double at(const Star& star) const override { return diagram_->at(star); }
+  [[nodiscard]] double at(const Star& star) const override { return histograms_->at(star); }
+  [[nodiscard]] std::span<const ScaledColumn> columns() const override { return histograms_->columns(); }
   [[nodiscard]] double loss() const override { return loss_; }
 
  private:
@@ -195,19 +200,19 @@ class LearntRatio final : public Ratio {
     return over * over / (over + kNoise) + kFloor * density_ratio;
   }
 
+  std::unique_ptr<Ratio> histograms_;
   Columns extras_;
   cwola::RecipeChoice choice_;
   std::function<Training()> next_training_;
-  std::unique_ptr<Ratio> diagram_ = empirical_ratio();
   bool thorough_ = false;
   double sample_ratio_ = 1, loss_ = NAN;
 };
 
 }  // namespace
 
-std::unique_ptr<Ratio> learnt_ratio(const Columns& extras, const cwola::RecipeChoice& choice,
-                                    std::function<Training()> next_training) {
-  return std::make_unique<LearntRatio>(extras, choice, std::move(next_training));
+std::unique_ptr<Ratio> learnt_ratio(std::unique_ptr<Ratio> histograms, const Columns& extras,
+                                    const cwola::RecipeChoice& choice, std::function<Training()> next_training) {
+  return std::make_unique<LearntRatio>(std::move(histograms), extras, choice, std::move(next_training));
 }
 
 }  // namespace tidalbench::detector::refined

@@ -8,9 +8,10 @@
 
 namespace tidalbench::detector::refined {
 
-/// R as classifiers learn it from colour, magnitude, error and the `extras`, each star's out of fold. `next_training`
-/// gives each classifier its key and its share of the progress.
-[[nodiscard]] std::unique_ptr<tracks::Ratio> learnt_ratio(const Columns& extras, const cwola::RecipeChoice& choice,
+/// R as classifiers learn it from colour, magnitude, error and the `extras`, each star's out of fold, with the
+/// `histograms` as a first guess. `next_training` gives each classifier its key and its share of the progress.
+[[nodiscard]] std::unique_ptr<tracks::Ratio> learnt_ratio(std::unique_ptr<tracks::Ratio> histograms,
+                                                          const Columns& extras, const cwola::RecipeChoice& choice,
                                                           std::function<Training()> next_training);
 
 }  // namespace tidalbench::detector::refined

@@ -2,6 +2,7 @@
 // They differ in whether the cells are those of a window. Any column can be a feature.
 #include "catalog/statistics.hpp"
 #include "detector/refined/classifier.hpp"
+#include "detector/refined/histograms.hpp"
 #include "detector/tracks/engine.hpp"
 
 namespace tidalbench::detector {
@@ -122,10 +123,12 @@ class Refined final : public Detector {
       return search.training.part(4, 0, 1).part(trained, std::min((trained - 1) * share, 1.0),
                                                 std::min(trained * share, 1.0));
     };
-    const auto make_ratio = [&] {
-      return settings.learn ? learnt_ratio(extras, settings.training, next_training) : tracks::empirical_ratio();
-    };
-    tracks::Engine engine(search, std::move(sky), std::move(cells), make_ratio, classes);
+    std::vector<tracks::ScaledColumn> further;
+    for (const catalog::Column* column : chosen) further.push_back(scaled(*column, sky.stars));
+    const auto histograms = [&] { return histogram_ratio(further); };
+    const auto classifiers = [&] { return learnt_ratio(histograms(), extras, settings.training, next_training); };
+    const auto ratios = settings.learn ? tracks::Ratios{histograms, classifiers} : tracks::Ratios{};
+    tracks::Engine engine(search, std::move(sky), std::move(cells), ratios, classes);
     return blind_ ? engine.every_stream() : std::vector{engine.best_in_window()};
   }
 

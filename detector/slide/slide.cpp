@@ -1,5 +1,7 @@
 #include "detector/slide/slide.hpp"
 
+#include <future>
+
 #include "catalog/statistics.hpp"
 #include "detector/tracks/engine.hpp"
 
@@ -87,15 +89,12 @@ std::vector<Detection> slide_window(const Search& search,
     throw InputError("too few stars: no window has {} in its signal region and in its sidebands", kFewestStars);
   tracks::Sky sky(search.stars, search.settings.errors);
   std::vector<tracks::Cell> cells = all_cells(sky);
-  const tracks::Engine engine(search, std::move(sky), std::move(cells), tracks::empirical_ratio);
+  const tracks::Engine engine(search, std::move(sky), std::move(cells));
   // One for each stream: that of the window which has selected most of its members.
   std::vector<Candidate> candidates;
   const double share = 1 / static_cast<double>(coarse.size() + kFineWindows);
-  int tried = 0;
-  const auto try_window = [&](const Window& window) {
-    ++tried;
-    std::optional<Candidate> next =
-        candidate_of(pass_in(window, search.training.part(tried, (tried - 1) * share, tried * share)), engine, search);
+  const auto add_candidate = [&](const Pass& pass) {
+    std::optional<Candidate> next = candidate_of(pass, engine, search);
     if (!next) return;
     const auto same = std::ranges::find_if(candidates, [&](const Candidate& known) {
       return same_stream(*known.found.pass.track, *next->found.pass.track);
@@ -103,17 +102,27 @@ std::vector<Detection> slide_window(const Search& search,
     if (same == candidates.end()) return candidates.push_back(std::move(*next));
     if (next->members > same->members) *same = std::move(*next);
   };
-  const auto best_first = [&] {
+  // A GPU takes more work than the threads can give it, so there all windows train at once. The first tells the
+  // progress.
+  const bool at_once = search.training.trainer.streams_at_once(1) > 1;
+  int tried = 0;
+  const auto try_windows = [&](std::span<const Window> windows) {
+    std::vector<std::future<Pass>> passes;
+    for (const Window& window : windows) {
+      const double from = tried * share, to = from + share * static_cast<double>(at_once ? windows.size() : 1);
+      Training training = search.training.part(++tried, from, to);
+      if (at_once && !passes.empty()) training.progress = [](double /*done*/) {};
+      passes.push_back(std::async(at_once ? std::launch::async : std::launch::deferred, pass_in, window, training));
+    }
+    for (std::future<Pass>& pass : passes) add_candidate(pass.get());
     std::ranges::stable_sort(candidates, {}, [](const Candidate& one) { return one.found.log10_p; });
   };
-  std::ranges::for_each(coarse, try_window);
-  best_first();
+  try_windows(coarse);
   std::vector<Window> fine;
   for (const Candidate& candidate : std::span(candidates).first(std::min(kFineWindows, candidates.size()))) {
     if (has_enough_stars(search, candidate.window)) fine.push_back(candidate.window);
   }
-  std::ranges::for_each(fine, try_window);
-  best_first();
+  try_windows(fine);
   std::vector<Detection> found(candidates.size());
   std::ranges::transform(candidates, found.begin(), &Candidate::found);
   return found;

@@ -152,11 +152,17 @@ void Band::refit_course() {
 /// The control is the field's stars in the members' own groups, each group weighted by its members. Stars are grouped
 /// by G, colour and error together, and again in finer steps of G alone, since only the faintest tell a deep scan.
 /// Each band has its own: a streak that is wider than the stream also fills the nearer field.
-std::array<double, kSides> Band::excess_of_like_stars() const {
+///
+/// They are also grouped by each further column, which may be offset in a stripe of the sky. A fit can take a whole
+/// stripe for its members, so this control is of the stars that move as no member of a cold stream would.
+std::array<double, kSides> Band::excess_of_like_stars(std::span<const ScaledColumn> further) const {
   constexpr std::size_t kFewestInGroup = 200, kDepthSteps = 64;
   const auto groups = static_cast<std::size_t>(counts[kBoth].sum()) / kFewestInGroup;
   const unsigned bits = std::min<unsigned>(std::bit_width(groups), kLikenessBits);
   const std::size_t depths = std::clamp<std::size_t>(groups, 1, kDepthSteps);
+  constexpr double kColdMotion = 2.5, kColdShare = 0.1, kSigmas = 3;  // in mas/yr, of the speed, and in errors
+  constexpr Eigen::Index kNodesInGroup = 3, kColumnGroups = kColumnNodes / kNodesInGroup;
+  const auto usual_groups = static_cast<Eigen::Index>(depths + (std::size_t{1} << bits));
   enum Sum { kOnTrack = kSides, kVariance, kMembers, kSums };  // after what is expected in each band
   const auto add = [&](Grid& sums, const Placed& at, double weight, double members) {
     const Offsets offsets = course.offsets(at);
@@ -170,8 +176,18 @@ std::array<double, kSides> Band::excess_of_like_stars() const {
     sums.col(static_cast<Eigen::Index>(at.star.g_rank * depths / 256)).head<kSums>() += terms;
     sums.col(static_cast<Eigen::Index>(depths + (likeness_of(at.star) >> (kLikenessBits - bits)))).head<kSums>() +=
         terms;
+    if (further.empty()) return;
+    const double cold = kColdMotion + kColdShare * std::hypot(at.star.mu_phi, at.star.mu_lambda);
+    if (std::hypot(offsets.off_phi, offsets.off_lambda) < cold + kSigmas * std::sqrt(at.star.variance))
+      terms.head<kMembers>().setZero();
+    else if (members > 0)
+      return;
+    for (Eigen::Index first = usual_groups; const ScaledColumn& column : further) {
+      sums.col(first + static_cast<Eigen::Index>(column[at.star.row]) / kNodesInGroup).head<kSums>() += terms;
+      first += kColumnGroups;
+    }
   };
-  const auto columns = static_cast<Eigen::Index>(depths + (std::size_t{1} << bits));
+  const Eigen::Index columns = usual_groups + kColumnGroups * std::ssize(further);
   Grid sums = summed(
       field.stars, Grid::Zero(kSums, columns),
       [&](Grid& part, const Star& star) { add(part, course.place(star), 1, 0); },
@@ -185,15 +201,18 @@ std::array<double, kSides> Band::excess_of_like_stars() const {
   const auto split = static_cast<Eigen::Index>(depths);
   std::array<double, kSides> excess{};
   for (Eigen::Index side = 0; double& own : excess) {
-    own = std::max(excess_in(sums.leftCols(split), side), excess_in(sums.rightCols(columns - split), side));
+    own =
+        std::max(excess_in(sums.leftCols(split), side), excess_in(sums.middleCols(split, usual_groups - split), side));
+    for (Eigen::Index first = usual_groups; first < columns; first += kColumnGroups)
+      own = std::max(own, excess_in(sums.middleCols(first, kColumnGroups), side));
     ++side;
   }
   return excess;
 }
 
-double Band::log_likelihood_ratio() const {
+double Band::log_likelihood_ratio(std::span<const ScaledColumn> further) const {
   constexpr double kWideMargin = 1.15;  // the field changes more across a wide band
-  std::array raised = excess_of_like_stars();
+  std::array raised = excess_of_like_stars(further);
   if (least_edge_ > 0) raised[kBoth] = std::max(raised[kBoth], kWideMargin);
   LikelihoodRatio sum;
   for (const Nearby& star : stars) {

@@ -38,6 +38,10 @@ struct Nearby : Placed {
 inline constexpr unsigned kLikenessBits = 12;
 [[nodiscard]] unsigned likeness_of(const Star& star);
 
+/// A further column that a ratio uses: for each row of the patch, its value as a place among so many nodes.
+using ScaledColumn = std::vector<float>;
+inline constexpr int kColumnNodes = 81;
+
 /// A course moves for some rounds, and then stands still to be scored. The best has a last round for its members.
 enum class Round { kMoving, kScoring, kLast };
 
@@ -59,7 +63,7 @@ class Band {
   /// Moves the track, its width, both proper motions and their dispersion to the members.
   void refit_course();
   /// As of the last E-step.
-  [[nodiscard]] double log_likelihood_ratio() const;
+  [[nodiscard]] double log_likelihood_ratio(std::span<const ScaledColumn> further) const;
 
   /// What is added to a star's v to choose the band's stars, and to measure their field. Where the field is thin, it is
   /// enough for about a thousand of the patch's stars to count.
@@ -82,7 +86,7 @@ class Band {
   [[nodiscard]] bool reaches(const Star& star) const;
   [[nodiscard]] std::optional<Nearby> if_nearby(const Placed& at, const Offsets& offsets, std::size_t index) const;
   void measure_mean_profiles();
-  [[nodiscard]] std::array<double, kSides> excess_of_like_stars() const;
+  [[nodiscard]] std::array<double, kSides> excess_of_like_stars(std::span<const ScaledColumn> further) const;
 
   Eigen::ArrayX<bool> held_;
   /// Σ P over the stars of any motion.

@@ -32,11 +32,11 @@ bool is_unchanged(const Arc& before, const Arc& now) {
 
 }  // namespace
 
-Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, MakeRatio make_ratio, ClassesOf classes_of)
+Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, Ratios ratios, ClassesOf classes_of)
     : search_(search),
       sky_(std::move(sky)),
       cells_(populated(std::move(cells), sky_.stars, classes_of)),
-      make_ratio_(std::move(make_ratio)),
+      ratios_(std::move(ratios)),
       classes_of_(std::move(classes_of)),
       log_starts_(Course::log_starts(cells_.size())) {
   const std::vector<Clump> clumps = find_clumps(sky_.stars, sky_.radius, cells_);
@@ -87,7 +87,7 @@ Fit Engine::first_look(const Arc& arc, const Field& field) const {
     if ((classes_of_(star) & classes) != 0) stars.push_back(star);
   });
   const Field some(stars, field);
-  return {with_strength_of(arc, course, some), empirical_ratio(), some, kRounds};
+  return {with_strength_of(arc, course, some), ratios_.quick(), some, kRounds};
 }
 
 /// The arc of a stream that a fit is sure of may stand no higher than those of noise. So many arcs get a first look.
@@ -164,7 +164,7 @@ std::optional<Fit> Engine::best_fit(const Field& field) {
   for (const Fit& look : std::span(looks).first(std::min<std::size_t>(looks.size(), search_.settings.arcs))) {
     if (best && look.score < std::max(looks[0].score, best->score) - kBehind) break;
     if (best && is_hopeless(look, kBehind)) break;
-    Fit fit(look.course, make_ratio_(), field, kRounds);
+    Fit fit(look.course, ratios_.whole(), field, kRounds);
     if (!best || merit(fit) > merit(*best)) best = std::move(fit);
   }
   return best;
@@ -241,7 +241,7 @@ std::optional<Detection> Engine::test(const Rows& chosen) const {
   const auto start = track ? course_along(*track, *search_.stars.patch.center, sky_.radius) : std::nullopt;
   if (!start) return std::nullopt;
   const Field field(sky_.stars, sky_.radius);
-  Fit fit(with_strength_of(start->first, start->second, field), make_ratio_(), field);
+  Fit fit(with_strength_of(start->first, start->second, field), ratios_.whole(), field);
   const std::vector<float> odds = fit.finish(field, removed_);
   const std::optional<Clump> clump = clump_in(fit.course, sky_.stars, odds, log_alarms(fit));
   return clump ? describe(*clump, sky_.stars, search_, search_.settings.top).clump
@@ -267,7 +267,7 @@ std::vector<Detection> Engine::every_stream() {
   for (const Lead& lead : search_.leads) {
     const auto start = course_along(lead.track, *patch.center, sky_.radius);
     if (!start) continue;
-    Fit fit(with_strength_of(start->first, start->second, field), make_ratio_(), field);
+    Fit fit(with_strength_of(start->first, start->second, field), ratios_.whole(), field);
     const std::vector<float> odds = fit.finish(field, removed_);
     Detection stream = stream_of(fit, odds, std::min(lead.log_p, log_alarms(fit)));
     if (fit.log_likelihood + fit.score > 0 && same_stream(lead.track, *stream.pass.track))

@@ -8,10 +8,15 @@
 
 namespace tidalbench::detector::tracks {
 
+/// A mode's ratio for the first look at each of many arcs, and that for the whole fit of the best few.
+struct Ratios {
+  MakeRatio quick = empirical_ratio, whole = empirical_ratio;
+};
+
 class Engine {
  public:
   /// Finds the bound objects and cuts them out of the sky, and then levels its dust.
-  Engine(const Search& search, Sky sky, std::vector<Cell> cells, MakeRatio make_ratio,
+  Engine(const Search& search, Sky sky, std::vector<Cell> cells, Ratios ratios = {},
          ClassesOf classes_of = usual_classes);
 
   /// The best stream in the search's window, whether or not it is claimed. Where the window holds a bound object and no
@@ -42,7 +47,7 @@ class Engine {
   const Search& search_;
   Sky sky_;
   std::vector<Cell> cells_;
-  MakeRatio make_ratio_;
+  Ratios ratios_;
   ClassesOf classes_of_;
   /// ln of the number of distinct starts that the arcs offer to a fit.
   double log_starts_;

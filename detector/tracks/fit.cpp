@@ -49,7 +49,7 @@ void Fit::set_score(Band& band) {
     ratio->refit(band);
     band.expect();
   }
-  log_likelihood = band.log_likelihood_ratio();
+  log_likelihood = band.log_likelihood_ratio(ratio->columns());
   score = log_likelihood - course.log_trials();
   if (!std::isfinite(score)) score = -INFINITY;
 }

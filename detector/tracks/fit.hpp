@@ -16,6 +16,8 @@ class Ratio {
   virtual void refit(Band& /*band*/) {}
   /// R for any star of the patch, where the mode can tell it.
   [[nodiscard]] virtual double at(const Star& /*star*/) const { return 1; }
+  /// Those that R depends on, besides colour and magnitude.
+  [[nodiscard]] virtual std::span<const ScaledColumn> columns() const { return {}; }
   /// The out-of-fold cross-entropy of the last classifier, if there is one.
   [[nodiscard]] virtual double loss() const { return NAN; }
 };

@@ -122,7 +122,7 @@ void follow_streams(std::span<const TileClaims> tiles,
       std::vector<detector::Lead> leads;
       for (const TileClaims& other : tiles) {
         for (const detector::Lead& lead : other.streams) {
-          if (&other != &own && lead.track.reach_deg == 0 && std::ranges::count_if(lead.track.points, inside) >= 2 &&
+          if (&other != &own && !lead.track.compact() && std::ranges::count_if(lead.track.points, inside) >= 2 &&
               !is_among(lead, leads))
             leads.push_back(lead);
         }

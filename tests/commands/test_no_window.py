@@ -50,6 +50,16 @@ def test_cwola_finds_by_a_further_column_what_blind_misses_and_owes_its_list_to_
     )
 
 
+@pytest.mark.parametrize("offset", [0.4, 1.2])
+def test_a_stripe_of_the_sky_in_which_a_further_column_is_offset_is_no_stream_and_hides_none(offset):
+    field_with_a_line(80, (7, -6), feh=-2.2)
+    stars = pd.read_csv("stars.csv")
+    stars.loc[abs(stars.dec + 0.5 * (stars.ra - 178)) < 0.5, "feh"] -= offset
+    stars.to_csv("stars.csv", index=False)
+    [found] = scan("--mode=cwola", "--set=detect.more_features=feh")
+    assert found["purity"] > 0.8
+
+
 def test_cwola_finds_gd1_alone_in_the_real_corridor():
     found = run_json("scan", real_file("field/gd1_dr3_corridor.fits"), "--mode=cwola", "-o", "found.csv")
     assert {one["known"] for one in found["detections"]} == {"GD-1"}

@@ -110,13 +110,15 @@ def test_the_real_ophiuchus_is_claimed_though_it_is_short_and_its_motion_changes
     assert found["found_stream"] and found["purity"] > 0.5
 
 
-def test_a_patch_of_too_many_stars_is_searched_in_smaller_tiles_and_its_stream_is_one():
-    line_of(300, 190, -9, 9, 10, 100000).to_csv("stars.csv", index=False)
+def test_too_many_stars_are_searched_in_tiles_that_are_smallest_where_they_are_densest_and_a_stream_is_one():
+    stars = line_of(300, 190, -9, 9, 10, 60000)
+    dense = line_of(0, 190, -9, 9, 10, 300000).query("ra > 197")
+    pd.concat([stars, dense]).to_csv("stars.csv", index=False)
     done = run(
-        "scan", "stars.csv", "--center", "190,0", "--radius", 10, "--set=detect.most_stars=30000", "-o", "found.csv"
+        "scan", "stars.csv", "--center", "190,0", "--radius", 10, "--set=detect.most_stars=10000", "-o", "found.csv"
     )
     found = pd.read_csv("found.csv")
-    assert "tiles of 5 degrees" in done.stderr
+    assert "tiles of 2.5 to 5 degrees" in done.stderr
     assert found.detection.nunique() == 1 and found.member.sum() > 250 and found.member.mean() > 0.9
 
 
@@ -132,6 +134,21 @@ def test_a_magellanic_cloud_hides_no_stream_and_leaves_none():
     found = run_json("scan", "mock.h5", "--mode", "matched", "-o", "found.csv", "--set=known.galstreams=none")
     [new] = [one for one in found["detections"] if one["known"] is None]
     assert new["purity"] > 0.7 and found["detections"][0]["known"] == "LMC"
+
+
+def test_the_field_behind_a_lane_of_dust_across_a_galaxy_is_no_stream():
+    random = np.random.default_rng(6)
+    count, of_galaxy = 180000, 80000
+    stars = pd.DataFrame({"ra": random.uniform(176, 184, count), "dec": random.uniform(-4, 4, count)})
+    motion, photometry, galaxy = ["pmra", "pmdec"], ["bp_rp", "phot_g_mean_mag"], stars.index < of_galaxy
+    stars[motion] = random.normal(0, 4, (count, 2))
+    stars[photometry] = random.uniform([0.6, 14], [1.3, 20], (count, 2))
+    stars.loc[galaxy, motion] = random.normal([2, 0], 0.2, (of_galaxy, 2))
+    stars.loc[galaxy, photometry] = random.uniform([1.3, 15], [2.2, 17], (of_galaxy, 2))
+    stars[photometry] += np.outer(np.exp(-8 * (stars.dec - 0.3 * (stars.ra - 180)) ** 2), [0.8, 1.6])
+    stars.assign(member=galaxy.astype(int))[stars.phot_g_mean_mag < 20].to_parquet("stars.parquet")
+    found = run_json("scan", "stars.parquet", "-o", "found.csv")["detections"]
+    assert all(one["purity"] > 0.9 for one in found)
 
 
 def test_a_rich_stream_along_a_streak_of_deep_scans_is_claimed():

@@ -4,8 +4,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from blind import MODES, NATURAL, scan
+from blind import NATURAL, scan
 from common import print_table, tidalbench
+
+MODES = ["blind", "cwola", "matched"]
 
 
 def rows(patch: Path) -> Iterator[list[str]]:
