@@ -54,8 +54,11 @@ Engine::Engine(const Search& search, Sky sky, std::vector<Cell> cells, Ratios ra
       short_lines_.push_back(*line);
       continue;
     }
-    objects_.push_back(std::move(described[i].clump));
-    const auto holds = [&](const Star& star) { return clumps[i].takes(star); };
+    // Its cell may lie to one side of its motion, and would leave the other side of a Cloud's stars behind.
+    const Track& track = *objects_.emplace_back(std::move(described[i].clump)).pass.track;
+    Clump clump = clumps[i];
+    clump.cell = {static_cast<float>(track.mu_phi), static_cast<float>(track.mu_lambda)};
+    const auto holds = [&](const Star& star) { return clump.takes(star); };
     if (sky_.stars.size() - std::ranges::count_if(sky_.stars, holds) < Sky::kFewest) continue;
     std::erase_if(sky_.stars, [&](const Star& star) {
       if (holds(star)) removed_.push_back(star);
