@@ -7,8 +7,8 @@ namespace {
 
 using namespace tracks;
 
-/// By the chain rule, R = R(colour, G) · r₁(x₁) · r₂(x₂) ⋯, where each r is the members' density in its column over that
-/// of the field stars which the factors before it accept. So what two columns both tell is counted once.
+/// By the chain rule, R = R(colour, G) · r₁(x₁) · r₂(x₂) ⋯, where each r is the members' density in its column over
+/// that of the field stars which the factors before it accept. So what two columns both tell is counted once.
 class Histograms final : public Ratio {
  public:
   explicit Histograms(std::span<const ScaledColumn> columns)
@@ -56,8 +56,7 @@ class Histograms final : public Ratio {
       squares += weight * weight;
     }
     const double even = kLeastField + (1 - kLeastField) / (1 + field.sum() * field.sum() / squares);
-    const Grid expected =
-        (1 - even) * (kKernel * field.matrix()).array() / (field.sum() + kTiny) + even / kColumnNodes;
+    const Grid expected = (1 - even) * (kKernel * field.matrix()).array() / (field.sum() + kTiny) + even / kColumnNodes;
     const double count = members.sum() + kPriorMembers;
     ratios_[column] = ((kKernel * members.matrix()).array() / expected + kPriorMembers) / count;
     const double own_share = (band.round == Round::kMoving ? 1 : 1.5) * kKernel(0, 0) / count;

@@ -136,6 +136,12 @@ def test_a_magellanic_cloud_hides_no_stream_and_leaves_none():
     assert new["purity"] > 0.7 and found["detections"][0]["known"] == "LMC"
 
 
+def test_the_badly_measured_stars_of_a_magellanic_cloud_make_no_line_along_its_rim():
+    run("mock", "-o", "mock.h5", "--config", "realistic", "--seed", 2000, "--stream", 90, "--empty")
+    found = run_json("scan", "mock.h5", "--mode=cwola", "-o", "found.h5", "--set=known.galstreams=none")["detections"]
+    assert found and all(one["known"] for one in found)
+
+
 def test_the_field_behind_a_lane_of_dust_across_a_galaxy_is_no_stream():
     random = np.random.default_rng(6)
     count, of_galaxy = 180000, 80000

@@ -26,12 +26,13 @@ TEST(Slide, GivesAGpuItsWindowsAtOnceAndFindsTheSame) {
   const auto slide = [&](const cwola::Trainer& trainer) {
     std::mutex mutex;
     std::set<std::thread::id> threads;
-    const auto found = slide_window({stars, settings, {}, {trainer, 1}}, [&](const Window& window, const Training& own) {
-      Pass pass = run_pass(stars, window, settings.wide, settings, own);
-      const std::scoped_lock lock(mutex);
-      threads.insert(std::this_thread::get_id());
-      return pass;
-    });
+    const auto found =
+        slide_window({stars, settings, {}, {trainer, 1}}, [&](const Window& window, const Training& own) {
+          Pass pass = run_pass(stars, window, settings.wide, settings, own);
+          const std::scoped_lock lock(mutex);
+          threads.insert(std::this_thread::get_id());
+          return pass;
+        });
     return std::pair(found.at(0).pass.selected_rows(), threads.size());
   };
   const auto [in_turn, one_thread] = slide(tests::toy_training().trainer);
